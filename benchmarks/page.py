@@ -12,7 +12,7 @@ from statistics import median
 from playwright.sync_api import sync_playwright
 
 from benchmarks.shapes import hubs
-from groupage.planning.budget import Budget
+from groupage.market.budget import Budget
 from groupage.report.page import render_page
 from groupage.report.results import Results
 from groupage.runtime.local import Options, negotiate

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from groupage.behaviours.rules import DemandMargin, DemandWsd, FixedMargin, FixedWsd
     from groupage.checking import Violation, check
+    from groupage.market.kpis import Kpis
     from groupage.ontology.errors import GroupageError, InputError, RunError
     from groupage.ontology.plan import Plan
     from groupage.ontology.positions import Task
@@ -23,8 +24,7 @@ if TYPE_CHECKING:
         Tariff,
         Vehicle,
     )
-    from groupage.planning.kpis import Kpis
-    from groupage.planning.strategies import Choice, Option, Pricing, Queue, Rule
+    from groupage.ontology.strategies import Choice, Option, Pricing, Queue, Rule
     from groupage.scenario.generator import generate
     from groupage.workbench.api import load, plan, plan_async
     from groupage.workbench.result import Result
@@ -40,7 +40,7 @@ __all__ = [
 # The modules are tried in this order, which puts those that load SPADE last.
 _HOMES = (
     *("ontology.errors", "ontology.scenario", "ontology.positions", "ontology.plan"),
-    *("planning.strategies", "behaviours.rules", "planning.kpis", "checking"),
+    *("ontology.strategies", "behaviours.rules", "market.kpis", "checking"),
     *("scenario.generator", "workbench.result", "workbench.api"),
 )
 

@@ -3,9 +3,9 @@
 import asyncio
 
 from groupage.checking import check
+from groupage.market.budget import Budget
+from groupage.market.kpis import measure
 from groupage.ontology.units import HOUR
-from groupage.planning.budget import Budget
-from groupage.planning.kpis import measure
 from groupage.runtime.local import Options, negotiate
 from tests.builders import START
 

@@ -10,14 +10,15 @@ from groupage.agents.base import Account, GroupageAgent
 from groupage.behaviours.auction import Auctioneer, collect_plan, open_market
 from groupage.behaviours.baseline import shipped_alone
 from groupage.behaviours.renegotiation import renegotiate
+from groupage.market.accounts import profits
+from groupage.market.budget import Budget
+from groupage.market.kpis import totals
+from groupage.market.ledger import Ledger
 from groupage.ontology.messages.auction import ListOrders, OrderList
 from groupage.ontology.plan import Plan
 from groupage.ontology.record import Record
 from groupage.ontology.scenario import Location, Settings
-from groupage.planning.accounts import profits
-from groupage.planning.budget import Budget
-from groupage.planning.kpis import totals
-from groupage.planning.ledger import Ledger
+from groupage.travel.table import Travel
 
 
 class Progress(Protocol):
@@ -36,16 +37,24 @@ class Parties:
 
 
 class EnvironmentAgent(GroupageAgent):
-    def __init__(self, account: Account, settings: Settings, locations: Iterable[Location]) -> None:
+    def __init__(
+        self, account: Account, settings: Settings, locations: Iterable[Location], travel: Travel
+    ) -> None:
         super().__init__(account)
         self._settings, self._locations = settings, tuple(locations)
+        self._travel = travel
 
     async def negotiate(
         self, parties: Parties, budget: Budget, progress: Progress
     ) -> tuple[Plan, Record]:
         link = self.link
         market = await open_market(
-            link, self._settings, self._locations, parties.vehicle_agents, parties.path_finder
+            link,
+            self._settings,
+            self._locations,
+            parties.vehicle_agents,
+            parties.path_finder,
+            self._travel,
         )
         lists = await link.ask_all(dict.fromkeys(parties.order_agents, ListOrders()), OrderList)
         agent_of = {order.id: agent for agent, own in lists.items() for order in own.orders}

@@ -6,7 +6,7 @@ from groupage.agents.base import Account, GroupageAgent
 from groupage.behaviours.link import Handlers
 from groupage.behaviours.shipper import ShipperRole
 from groupage.ontology.scenario import Order, Settings
-from groupage.planning.strategies import Choice
+from groupage.ontology.strategies import Choice
 
 
 class OrderAgent(GroupageAgent):

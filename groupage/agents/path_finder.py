@@ -4,16 +4,24 @@ from collections.abc import Iterable
 
 from groupage.agents.base import Account, GroupageAgent
 from groupage.behaviours.link import Handlers
+from groupage.market.routes.finder import find_routes
+from groupage.market.routes.network import Network
 from groupage.ontology.acl import Done
 from groupage.ontology.messages.routes import FindRoutes, LearnNetwork, RoutesFound
 from groupage.ontology.scenario import Location, Settings
-from groupage.planning.routes.finder import find_routes
-from groupage.planning.routes.network import Network
+from groupage.travel.table import Travel
 
 
 class PathFinderAgent(GroupageAgent):
-    def __init__(self, account: Account, settings: Settings, locations: Iterable[Location]) -> None:
+    def __init__(
+        self,
+        account: Account,
+        settings: Settings,
+        locations: Iterable[Location],
+        travel: Travel | None = None,
+    ) -> None:
         super().__init__(account)
+        self._travel = travel
         self._network = Network(settings, locations, ())
 
     def handlers(self) -> Handlers:

@@ -1,10 +1,10 @@
 """The agent that speaks for one or more of one carrier's vehicles."""
 
 from groupage.agents.base import Account, GroupageAgent
-from groupage.behaviours import baseline, bidder, renegotiation, tour_quotes
+from groupage.behaviours import baseline, bidder, renegotiation
 from groupage.behaviours.link import Handlers
-from groupage.planning.fleet import Fleet
-from groupage.planning.strategies import Pricing, Rule
+from groupage.carrier.fleet import Fleet
+from groupage.ontology.strategies import Pricing, Rule
 
 
 class VehicleAgent(GroupageAgent):
@@ -29,6 +29,5 @@ def fleet_handlers(
     return {
         **bidder.vehicle_handlers(fleet, rule, pricing),
         **renegotiation.vehicle_handlers(fleet),
-        **tour_quotes.vehicle_handlers(fleet),
         **baseline.vehicle_handlers(fleet),
     }

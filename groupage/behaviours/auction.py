@@ -4,6 +4,11 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Final, TypeAlias
 
 from groupage.behaviours.link import Link
+from groupage.market.auction.blackboard import Blackboard
+from groupage.market.budget import Budget
+from groupage.market.directory import Market
+from groupage.market.ledger import Ledger
+from groupage.market.routes.reasons import out_of_time
 from groupage.ontology.acl import Content, Done, NoAnswer
 from groupage.ontology.cargo import order_of
 from groupage.ontology.messages.auction import (
@@ -21,11 +26,7 @@ from groupage.ontology.messages.routes import Advert, Advertise, LearnNetwork
 from groupage.ontology.plan import Plan
 from groupage.ontology.positions import Bid
 from groupage.ontology.scenario import Location, Settings
-from groupage.planning.auction.blackboard import Blackboard
-from groupage.planning.budget import Budget
-from groupage.planning.ledger import Ledger
-from groupage.planning.market import Market
-from groupage.planning.routes.reasons import out_of_time
+from groupage.travel.table import Travel
 
 CycleProgress: TypeAlias = Callable[[int, int], None]
 """Is told the cycle and the number of loads still in play."""
@@ -40,10 +41,13 @@ async def open_market(
     locations: Iterable[Location],
     vehicle_agents: Iterable[str],
     path_finder: str,
+    travel: Travel | None = None,
 ) -> Market:
     """Collect the carriers' adverts and pass them on to the path finder."""
     adverts = await link.ask_all(dict.fromkeys(vehicle_agents, Advertise()), Advert)
-    market = Market(settings, locations, {to: advert.lines for to, advert in adverts.items()})
+    market = Market(
+        settings, locations, {to: advert.lines for to, advert in adverts.items()}, travel
+    )
     await link.ask(path_finder, LearnNetwork(market.lines), Done)
     return market
 

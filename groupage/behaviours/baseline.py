@@ -3,6 +3,11 @@
 from collections import defaultdict
 
 from groupage.behaviours.link import Handlers, Link
+from groupage.carrier import charters
+from groupage.carrier.fleet import Fleet
+from groupage.market.baseline import Ride, ShippedAlone
+from groupage.market.directory import Market
+from groupage.market.ledger import Ledger
 from groupage.ontology.messages.baseline import (
     CharterEnquiry,
     CharterPrices,
@@ -10,11 +15,6 @@ from groupage.ontology.messages.baseline import (
     CharterTotals,
 )
 from groupage.ontology.plan import Totals
-from groupage.planning.baseline import charters
-from groupage.planning.baseline.alone import Ride, ShippedAlone
-from groupage.planning.fleet import Fleet
-from groupage.planning.ledger import Ledger
-from groupage.planning.market import Market
 
 
 async def shipped_alone(link: Link, market: Market, ledger: Ledger) -> Totals:

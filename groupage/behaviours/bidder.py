@@ -2,6 +2,9 @@
 
 from groupage.behaviours.link import Handlers
 from groupage.behaviours.rules import rule_of
+from groupage.carrier.adverts import lines
+from groupage.carrier.bidding.bidding import Bidding
+from groupage.carrier.fleet import Fleet
 from groupage.ontology.messages.auction import (
     AcceptProposals,
     CallForProposals,
@@ -11,9 +14,7 @@ from groupage.ontology.messages.auction import (
     Proposals,
 )
 from groupage.ontology.messages.routes import Advert, Advertise
-from groupage.planning.auction.bidding import Bidding
-from groupage.planning.fleet import Fleet
-from groupage.planning.strategies import Pricing, Rule
+from groupage.ontology.strategies import Pricing, Rule
 
 
 def vehicle_handlers(
@@ -22,7 +23,7 @@ def vehicle_handlers(
     """Without a rule each vehicle keeps its own, and without a pricing it bids its cost."""
     bidding = Bidding(fleet, lambda vehicle: rule or rule_of(vehicle), pricing)
     return {
-        Advertise: lambda _sender, _request: Advert(fleet.lines()),
+        Advertise: lambda _sender, _request: Advert(lines(fleet)),
         CallForProposals: lambda _sender, call: Proposals(bidding.propose(call)),
         AcceptProposals: lambda _sender, accepted: Confirmed(bidding.confirm(accepted.loads)),
         ListTrips: lambda _sender, _request: Itineraries(fleet.itineraries()),

@@ -1,8 +1,8 @@
 """The built-in ways for an order to choose among bids."""
 
+from groupage.market.auction.progress import merit
 from groupage.ontology.scenario import Order
-from groupage.planning.auction.progress import merit
-from groupage.planning.strategies import Choice, Option, Score
+from groupage.ontology.strategies import Choice, Option, Score
 
 
 class ByObjective(Choice):

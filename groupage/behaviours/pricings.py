@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from groupage.ontology.positions import Task
 from groupage.ontology.scenario import Vehicle
-from groupage.planning.strategies import Pricing
+from groupage.ontology.strategies import Pricing
 
 
 class AtCost(Pricing):

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Final
 
+from groupage.carrier.teams import by_margin
 from groupage.ontology.cargo import TOLERANCE
 from groupage.ontology.positions import Task
 from groupage.ontology.scenario import RuleName, Vehicle
+from groupage.ontology.strategies import Queue, Rule
 from groupage.ontology.units import MINUTE, Moment
-from groupage.planning.strategies import Queue, Rule
-from groupage.planning.teams import by_margin
 
 
 class FixedWsd(Rule):

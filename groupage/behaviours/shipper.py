@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from groupage.behaviours.link import Handlers, Link
+from groupage.market.auction.order_book import OrderBook
 from groupage.ontology.messages.auction import (
     JudgeBids,
     ListOrders,
@@ -13,8 +14,7 @@ from groupage.ontology.messages.auction import (
 )
 from groupage.ontology.messages.routes import FindRoutes, RoutesFound
 from groupage.ontology.scenario import Order
-from groupage.planning.auction.order_book import OrderBook
-from groupage.planning.strategies import Choice
+from groupage.ontology.strategies import Choice
 
 
 class ShipperRole:

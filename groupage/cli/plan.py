@@ -14,8 +14,8 @@ from groupage.ontology.scenario import Scenario
 from groupage.runtime.garbage import collect_rarely
 
 if TYPE_CHECKING:
-    from groupage.planning.budget import Budget
-    from groupage.planning.strategies import Strategies
+    from groupage.market.budget import Budget
+    from groupage.ontology.strategies import Strategies
     from groupage.runtime.local import Negotiated
 
 # What a time limit keeps back for starting Python and for checking and writing the plan.
@@ -70,7 +70,7 @@ def plan(
 
     collect_rarely()
     with warming_up(transport == "xmpp"):
-        from groupage.planning.budget import Budget
+        from groupage.market.budget import Budget
         from groupage.report.output import check_out_folder, write_outputs
         from groupage.report.summary import summary
         from groupage.workbench.plugins import assign, by_party

@@ -1,9 +1,11 @@
 """A plan: every trip, and what becomes of every order."""
 
+from typing import Literal
+
 from msgspec import Struct
 
 from groupage.ontology.positions import Hop
-from groupage.ontology.units import Moment
+from groupage.ontology.units import Moment, Span
 
 
 class Drive(Struct, frozen=True, omit_defaults=True, gc=False):
@@ -14,6 +16,7 @@ class Drive(Struct, frozen=True, omit_defaults=True, gc=False):
     km: float = 0
     cost: float = 0
     co2_kg: float | None = None
+    fixed_cost: float = 0
 
 
 class Itinerary(Struct, frozen=True):
@@ -44,11 +47,26 @@ class Trip(Struct, frozen=True, omit_defaults=True):
     """Of all its trucks; None where the carrier does not report it."""
     hired: bool = False
     """No load stays aboard from one hired trip to the next."""
+    pauses: tuple[Span, ...] = ()
+    """Breaks and rests on the road. The rest of the trip's time is driving."""
+    fixed_cost: float = 0
+    """The part of `cost` that is the vehicle's fixed cost, or that of a day which begins here."""
 
 
-class Part(Struct, frozen=True):
+class Handling(Struct, frozen=True, gc=False):
+    kind: Literal["load", "unload"]
+    start: Moment
+    end: Moment
+
+
+class Part(Struct, frozen=True, omit_defaults=True):
     quantity: float
     trips: tuple[str, ...]
+    handling: tuple[Handling, ...] = ()
+    """A load and an unload for each vehicle that it rides.
+
+    With none, it is loaded at each departure and unloaded on arrival, in no time.
+    """
 
 
 class Reason(Struct, frozen=True):

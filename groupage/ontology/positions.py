@@ -4,9 +4,9 @@ from typing import Literal, TypeAlias
 
 from msgspec import Struct
 
-from groupage.ontology.cargo import Load
+from groupage.ontology.cargo import NO_TERMS, Load, Terms
 from groupage.ontology.scenario import Objective
-from groupage.ontology.units import Moment, Seconds
+from groupage.ontology.units import Moment, Seconds, Span
 
 Obstacle: TypeAlias = Literal["timetable", "full", "approach", "busy", "queue", "waiting"]
 """Why a position starts after the load is ready.
@@ -35,6 +35,10 @@ class Task(Struct, frozen=True, omit_defaults=True, gc=False):
     confirmable: bool = False
     """False for a later leg, which is announced so that vehicles can plan for it."""
     divisible: bool = False
+    terms: Terms = NO_TERMS
+    """Those of the order's demands that bear on this task."""
+    unloaded: Moment = 0
+    """When unloading from the vehicle before ends, if that is after `ready`."""
 
 
 class Hop(Struct, frozen=True, gc=False):
@@ -46,6 +50,13 @@ class Hop(Struct, frozen=True, gc=False):
     arrive: Moment
     slot: int = 0
     """Tells apart a vehicle's trips that are otherwise alike. Only the vehicle reads it."""
+    pauses: tuple[Span, ...] = ()
+    """Breaks and rests on the road. The rest of the trip's time is driving."""
+
+    @property
+    def driving(self) -> Seconds:
+        seconds = self.arrive - self.depart
+        return seconds - sum(pause.seconds for pause in self.pauses) if self.pauses else seconds
 
 
 class Position(Struct, frozen=True, omit_defaults=True, gc=False):
@@ -58,6 +69,8 @@ class Position(Struct, frozen=True, omit_defaults=True, gc=False):
     aboard: bool = False
     """The load stays aboard from its previous leg, and so needs no hand-over."""
     obstacle: Obstacle | None = None
+    unloading: Span | None = None
+    """`start` and `end` are the departure and the arrival. None means on arrival, in no time."""
 
 
 class Portion(Struct, frozen=True, gc=False):
@@ -92,3 +105,16 @@ class Booking(Struct, frozen=True, omit_defaults=True, gc=False):
     hops: tuple[Hop, ...]
     aboard: bool = False
     """It stays aboard from the vehicle's previous trip."""
+    loading: Span | None = None
+    """None means at the departure, in no time. A load that stays aboard is not loaded again."""
+    unloading: Span | None = None
+    """None means on arrival, in no time. It lapses if the load's next booking is `aboard`."""
+
+    @property
+    def loaded(self) -> Span:
+        return self.loading or Span(self.hops[0].depart, self.hops[0].depart)
+
+    @property
+    def unloaded(self) -> Span:
+        """At the order's destination, its start is the delivery."""
+        return self.unloading or Span(self.hops[-1].arrive, self.hops[-1].arrive)

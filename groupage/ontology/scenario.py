@@ -1,12 +1,14 @@
 """A scenario: places, orders, and the carriers with their private fleets."""
 
+from datetime import date
 from itertools import pairwise
 from typing import Final, Literal, Self, TypeAlias, get_args
 
 from msgspec import Struct
 from msgspec.structs import replace
 
-from groupage.ontology.cargo import Hold
+from groupage.ontology.cargo import NO_TERMS, Hold, Terms
+from groupage.ontology.driver_rules import DriverRulesName
 from groupage.ontology.units import HOUR, NEVER, Moment, Seconds
 
 Objective: TypeAlias = Literal["early", "cost"]
@@ -17,12 +19,38 @@ RULES: Final[tuple[RuleName, ...]] = get_args(RuleName)
 EVERY_DAY: Final = (0, 1, 2, 3, 4, 5, 6)
 
 
+class Period(Struct, frozen=True, array_like=True, order=True, gc=False):
+    """One stretch of weekly hours, in seconds on the local clock after the midnight of its `day`.
+
+    Monday is 0. A period that runs into the next day has an `end` of over 24 hours.
+    """
+
+    day: int
+    start: Seconds
+    end: Seconds
+
+
+Hours: TypeAlias = tuple[Period, ...]
+"""Weekly hours. With no period at all, they mean always."""
+
+
+class RoadSettings(Struct, frozen=True, omit_defaults=True):
+    """How a leg is estimated from coordinates."""
+
+    detour: float = 1.3
+    """The distance by road, over the straight line."""
+    speed_kmh: float = 60
+
+
 class Settings(Struct, frozen=True, omit_defaults=True):
     start: Moment
     name: str = ""
     timezone: str = "UTC"
     currency: str = ""
     keep_apart: tuple[tuple[str, ...], ...] = ()
+    holidays: tuple[date, ...] = ()
+    """No period of opening hours or of a shift begins on these days."""
+    roads: RoadSettings = RoadSettings()
 
 
 class Location(Struct, frozen=True, omit_defaults=True):
@@ -34,6 +62,15 @@ class Location(Struct, frozen=True, omit_defaults=True):
     transfer_time: Seconds = 0
     transfer_cost: float = 0
     """For each unit of quantity that changes vehicle here."""
+    x: float | None = None
+    y: float | None = None
+    """In km on a plane, in place of `lat` and `lon`."""
+    open: Hours = ()
+    """When a handling may begin."""
+    stop_time: Seconds = 0
+    """Handling time for each visit."""
+    unit_time: float = 0
+    """Seconds of handling for each unit of quantity that is loaded or unloaded."""
 
 
 class Order(Struct, frozen=True, omit_defaults=True):
@@ -49,6 +86,33 @@ class Order(Struct, frozen=True, omit_defaults=True):
     product: str | None = None
     objective: Objective = "early"
     split: Splitting = "oversize"
+    pickup_by: Moment = NEVER
+    deliver_from: Moment = 0
+    deliver_by: Moment = NEVER
+    """These three are hard limits on when loading and unloading begin."""
+    load_time: Seconds | None = None
+    unload_time: Seconds | None = None
+    """For the whole order at its origin and its destination, in place of their `unit_time`."""
+    vehicle: tuple[str, str] | None = None
+    """The only carrier and vehicle that may carry it."""
+    max_hand_overs: int | None = None
+    priority: int = 0
+    """When not all orders can be served, one outranks any number of lower ones."""
+    carrier: str | None = None
+    """The carrier whose customer it is."""
+    private: bool = False
+    """Only its `carrier` carries it, and no other party hears of it."""
+
+    def terms(self, quantity: float) -> Terms:
+        """For a part of that quantity."""
+        load, unload = (
+            None if seconds is None else round(seconds * quantity / self.quantity)
+            for seconds in (self.load_time, self.unload_time)
+        )
+        terms = Terms(
+            self.pickup_by, self.deliver_from, self.deliver_by, load, unload, self.vehicle
+        )
+        return NO_TERMS if terms == NO_TERMS else terms
 
 
 class Leg(Struct, frozen=True, omit_defaults=True, gc=False):
@@ -77,6 +141,10 @@ class Tariff(Struct, frozen=True, omit_defaults=True):
     per_km: float = 0
     per_hour: float = 0
     per_unit: float = 0
+    fixed: float = 0
+    """Once, if the vehicle drives at all."""
+    per_day: float = 0
+    """For each calendar day on which it sets off, from a stop or a pause."""
 
     def running(self, km: float, driving: Seconds) -> float:
         """The cost of one vehicle on one trip, whatever it carries."""
@@ -104,6 +172,13 @@ class Vehicle(Struct, frozen=True, omit_defaults=True):
     tariff: Tariff = Tariff()
     co2_g_per_km: float | None = None
     timetable: tuple[Run, ...] = ()
+    shift: Hours = ()
+    """Outside these hours it neither drives nor handles loads."""
+    overnight: Literal["anywhere", "home"] = "anywhere"
+    """With `home`, it is there outside its shifts, and finishes there unless it has an `end`."""
+    driver_rules: DriverRulesName | None = None
+    pooled: bool = True
+    """Hired trucks that leave together may share their capacity."""
 
     @property
     def mode(self) -> Movement | Literal["timetable"]:
@@ -114,9 +189,21 @@ class Vehicle(Struct, frozen=True, omit_defaults=True):
         return own if own and self.rule in ("demand-wsd", "demand-margin") else "timetable"
 
     @property
+    def crewed(self) -> bool:
+        """A carrier's own vehicle with no timetable, whose driver also handles the loads."""
+        return self.mode in ("circuit", "free")
+
+    @property
+    def finish(self) -> str | None:
+        """Where a crewed vehicle must be when its work is done. None means anywhere."""
+        if self.end is None and self.overnight == "home":
+            return self.home or self.route[0]
+        return self.end
+
+    @property
     def hold(self) -> Hold:
         unlimited = self.max_weight_kg is None and self.max_volume_m3 is None
-        pools = unlimited and self.mode == "hire"
+        pools = self.pooled and unlimited and self.mode == "hire"
         return Hold(self.capacity, self.max_weight_kg, self.max_volume_m3, self.products, pools)
 
     @property
@@ -131,6 +218,7 @@ class Vehicle(Struct, frozen=True, omit_defaults=True):
 class Carrier(Struct, frozen=True):
     id: str
     legs: tuple[Leg, ...]
+    """Its own table. With none it drives the scenario's `legs`, or goes by coordinates."""
     vehicles: tuple[Vehicle, ...]
 
     def with_rule(self, rule: RuleName) -> Self:
@@ -142,6 +230,8 @@ class Scenario(Struct, frozen=True):
     locations: tuple[Location, ...]
     orders: tuple[Order, ...]
     carriers: tuple[Carrier, ...]
+    legs: tuple[Leg, ...] = ()
+    """One table for every carrier that has none of its own. The platform knows it too."""
 
     def with_rule(self, rule: RuleName | None) -> Self:
         """The same scenario with every vehicle under one rule; None changes nothing."""

@@ -5,12 +5,12 @@ from datetime import datetime
 from functools import cache
 from zoneinfo import ZoneInfo
 
+from groupage.market.allocation import allocate
+from groupage.market.kpis import measure
+from groupage.market.manifests import manifests
 from groupage.ontology.plan import Outcome, Plan
 from groupage.ontology.scenario import Location, Order, Settings
 from groupage.ontology.units import MINUTE, Moment
-from groupage.planning.allocation import allocate
-from groupage.planning.kpis import measure
-from groupage.planning.manifests import manifests
 
 
 class Results:

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from math import fsum
 from typing import Final, TypeAlias
 
+from groupage.market.manifests import continuations, trips_by_vehicle
 from groupage.ontology.plan import Trip
-from groupage.planning.manifests import continuations, trips_by_vehicle
 from groupage.report.results import Results, tidy
 from groupage.report.tables import Row, Table
 

@@ -5,11 +5,11 @@ from typing import Final
 
 from msgspec.structs import astuple
 
+from groupage.market.kpis import Kpis, measure
 from groupage.ontology.plan import Plan, Totals
 from groupage.ontology.record import Record
 from groupage.ontology.scenario import Location, Order, Settings
 from groupage.ontology.units import MINUTE
-from groupage.planning.kpis import Kpis, measure
 from groupage.report.wording import Wording, counted, duration, printable
 
 MOST_UNSERVED: Final = 5

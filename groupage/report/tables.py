@@ -7,8 +7,8 @@ from typing import Final, NamedTuple, TypeAlias
 
 from msgspec.structs import astuple
 
+from groupage.market.kpis import VehicleKpis
 from groupage.ontology.plan import Outcome, Totals, Trip
-from groupage.planning.kpis import VehicleKpis
 from groupage.report.results import Results, status, tidy
 
 Cell: TypeAlias = str | float | datetime | None

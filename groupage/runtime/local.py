@@ -9,15 +9,16 @@ from groupage.agents.environment import EnvironmentAgent, Parties, Progress
 from groupage.agents.order import OrderAgent
 from groupage.agents.path_finder import PathFinderAgent
 from groupage.agents.vehicle import VehicleAgent
+from groupage.market.budget import Budget
 from groupage.ontology.plan import Plan
 from groupage.ontology.record import Record
 from groupage.ontology.scenario import Scenario
-from groupage.planning.budget import Budget
-from groupage.planning.strategies import Strategies
+from groupage.ontology.strategies import Strategies
 from groupage.runtime.faults import Faults
 from groupage.runtime.host import Observer, TransportName, open_host
 from groupage.runtime.pooling import Pooling, pool_orders, pool_vehicles
 from groupage.runtime.transport import Traffic
+from groupage.travel.table import Travel
 
 ENVIRONMENT: Final = "environment"
 PATH_FINDER: Final = "path-finder"
@@ -55,13 +56,14 @@ class Negotiated(NamedTuple):
 async def negotiate(scenario: Scenario, options: Options) -> Negotiated:
     settings, locations, strategies = scenario.settings, scenario.locations, options.strategies
     orders = pool_orders(scenario, options.pooling)
-    fleets = pool_vehicles(scenario, options.pooling)
+    travel = Travel(locations, settings.roads, scenario.legs)
+    fleets = pool_vehicles(scenario, options.pooling, travel)
     names = [ENVIRONMENT, PATH_FINDER, *orders, *fleets]
     async with open_host(
         options.transport, names, observer=options.observer, faults=options.faults
     ) as host:
-        environment = EnvironmentAgent(host.account(ENVIRONMENT), settings, locations)
-        path_finder = PathFinderAgent(host.account(PATH_FINDER), settings, locations)
+        environment = EnvironmentAgent(host.account(ENVIRONMENT), settings, locations, travel)
+        path_finder = PathFinderAgent(host.account(PATH_FINDER), settings, locations, travel)
         shippers = [
             OrderAgent(host.account(name), settings, own, strategies.choices)
             for name, own in orders.items()

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Final, TypeVar
 
+from groupage.carrier.fleet import Fleet
+from groupage.carrier.teams import form_teams
 from groupage.ontology.scenario import Order, Scenario
-from groupage.planning.fleet import Fleet
-from groupage.planning.teams import form_teams
+from groupage.travel.table import Travel
 
 T = TypeVar("T")
 
@@ -33,14 +34,14 @@ def pool_orders(scenario: Scenario, pooling: Pooling) -> dict[str, Sequence[Orde
     }
 
 
-def pool_vehicles(scenario: Scenario, pooling: Pooling) -> dict[str, Fleet]:
+def pool_vehicles(scenario: Scenario, pooling: Pooling, travel: Travel) -> dict[str, Fleet]:
     """By the name of their agent."""
     teams = {carrier.id: form_teams(carrier) for carrier in scenario.carriers}
     few = sum(map(len, teams.values())) <= FEW
     most = pooling.vehicle_agents_a_carrier or (FEW if few else 1)
     return {
         f"vehicles-{carrier.id}-{number}": Fleet(
-            scenario.settings, scenario.locations, carrier, dict(own)
+            scenario.settings, scenario.locations, carrier, dict(own), travel
         )
         for carrier in scenario.carriers
         for number, own in enumerate(_deal(list(teams[carrier.id].items()), most), 1)

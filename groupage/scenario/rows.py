@@ -88,7 +88,7 @@ def _vehicle_row(vehicle: Vehicle, zone: ZoneInfo) -> Cells:
         "max_wait_min": None if vehicle.max_wait is None else vehicle.max_wait / MINUTE,
         "available_from": _bound(vehicle.available_from, zone),
         "available_until": _bound(vehicle.available_until, zone),
-        **{f"cost_{r}": getattr(vehicle.tariff, r) or None for r in Tariff.__struct_fields__},
+        **{f"cost_{r}": getattr(vehicle.tariff, r) or None for r in Tariff.__struct_fields__[:4]},
         "co2_g_per_km": vehicle.co2_g_per_km,
     }
 

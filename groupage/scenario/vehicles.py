@@ -33,7 +33,7 @@ def vehicle_in(row: Row, id: str, places: Ids, timetable: tuple[Run, ...]) -> Ve
         row.duration("max_wait_min"),
         _availability(row, "available_from") or 0,
         _availability(row, "available_until") or NEVER,
-        Tariff(*(row.number(f"cost_{rate}") or 0 for rate in Tariff.__struct_fields__)),
+        Tariff(*(row.number(f"cost_{rate}") or 0 for rate in Tariff.__struct_fields__[:4])),
         row.number("co2_g_per_km"),
         timetable,
     )

@@ -10,7 +10,7 @@ import msgspec
 
 from groupage.ontology.errors import InputError
 from groupage.ontology.scenario import Scenario
-from groupage.planning.strategies import Choice, Pricing, Rule
+from groupage.ontology.strategies import Choice, Pricing, Rule
 from groupage.scenario.problems import InvalidFiles
 from groupage.scenario.reader import read_scenario
 from groupage.scenario.writer import write_scenario

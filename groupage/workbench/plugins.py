@@ -17,7 +17,7 @@ from groupage.behaviours.pricings import AtCost, Markup
 from groupage.behaviours.rules import PAPER_RULES, QuantityBased, TimeBased
 from groupage.ontology.errors import InputError
 from groupage.ontology.scenario import Carrier, RuleName, Scenario
-from groupage.planning.strategies import Choice, Pricing, Rule, Strategies
+from groupage.ontology.strategies import Choice, Pricing, Rule, Strategies
 
 S = TypeVar("S", Rule, Pricing, Choice)
 Assigned: TypeAlias = str | S | Mapping[str, str | S] | None

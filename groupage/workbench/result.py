@@ -10,13 +10,13 @@ from statistics import fmean
 from typing import Any, Final, TypeAlias
 from zoneinfo import ZoneInfo
 
+from groupage.market.accounts import Account
+from groupage.market.kpis import Kpis, distances
+from groupage.market.manifests import manifests
 from groupage.ontology.plan import Plan
 from groupage.ontology.record import Record
 from groupage.ontology.scenario import Scenario
 from groupage.ontology.units import MINUTE
-from groupage.planning.accounts import Account
-from groupage.planning.kpis import Kpis, distances
-from groupage.planning.manifests import manifests
 from groupage.report.results import tidy
 
 Figure: TypeAlias = float | str | None

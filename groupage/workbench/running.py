@@ -8,12 +8,12 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
 from groupage.checking import check
+from groupage.market.accounts import accounts
+from groupage.market.budget import Budget
+from groupage.market.kpis import measure
 from groupage.ontology.errors import InputError, RunError
 from groupage.ontology.scenario import Scenario
-from groupage.planning.accounts import accounts
-from groupage.planning.budget import Budget
-from groupage.planning.kpis import measure
-from groupage.planning.strategies import Strategies
+from groupage.ontology.strategies import Strategies
 from groupage.runtime.faults import Faults
 from groupage.runtime.host import TransportName
 from groupage.runtime.local import Options, negotiate

@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given, settings
 from msgspec.structs import astuple
 
+from groupage.market.budget import Budget
 from groupage.ontology.plan import Totals
 from groupage.ontology.scenario import Location
-from groupage.planning.budget import Budget
 from groupage.runtime.local import Options, negotiate
 from groupage.runtime.pooling import Pooling
 from tests.builders import (

@@ -117,7 +117,7 @@ def test_ctrl_c_during_renegotiation_writes_the_best_plan_so_far(tmp_path, group
 def test_a_crashed_behaviour_ends_the_run_with_an_error_and_no_plan(
     small, tmp_path, groupage, monkeypatch
 ):
-    monkeypatch.setattr("groupage.planning.auction.bidding.Bidding.propose", lambda *_: 1 / 0)
+    monkeypatch.setattr("groupage.carrier.bidding.bidding.Bidding.propose", lambda *_: 1 / 0)
     done = groupage("plan", small, "--out", tmp_path / "out", "--transport", "memory")
     assert done.status == 1
     assert "failed while answering call-for-proposals: ZeroDivisionError" in done.stderr

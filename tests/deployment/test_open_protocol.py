@@ -9,8 +9,8 @@ import pytest
 
 from groupage.deployment.children import Child
 from groupage.deployment.newcomers import add_party
+from groupage.market.budget import Budget
 from groupage.ontology.acl import encode
-from groupage.planning.budget import Budget
 from groupage.runtime.local import Options, negotiate
 from tests.builders import carrier, leg, order, scenario, vehicle
 from tests.machine import require

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from pytest import approx
 
 from groupage.checking import check_file
-from groupage.planning.budget import Budget
+from groupage.market.budget import Budget
 from groupage.report.plan_file import plan_json
 from groupage.report.results import Results
 from groupage.runtime.local import Options, negotiate

@@ -5,9 +5,9 @@ from itertools import count
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from groupage.market.budget import Budget
 from groupage.ontology.messages.auction import CallForProposals
 from groupage.ontology.scenario import RULES
-from groupage.planning.budget import Budget
 from groupage.runtime.faults import Faults
 from groupage.runtime.pooling import Pooling
 from tests.builders import both_ways, carrier, daily, order, scenario, scenarios, vehicle

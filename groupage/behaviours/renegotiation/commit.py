@@ -6,6 +6,12 @@ from collections.abc import Iterable
 from math import fsum
 
 from groupage.behaviours.link import Link
+from groupage.market import guarantees
+from groupage.market.directory import Market
+from groupage.market.guarantees import Gain
+from groupage.market.ledger import Ledger
+from groupage.market.proposal import Journey, Proposal
+from groupage.market.turn import Turn
 from groupage.ontology.acl import Done, NoAnswer
 from groupage.ontology.messages.renegotiation import (
     AmendmentPriced,
@@ -14,12 +20,6 @@ from groupage.ontology.messages.renegotiation import (
     PrepareAmendment,
 )
 from groupage.ontology.positions import Booking
-from groupage.planning.ledger import Ledger
-from groupage.planning.market import Market
-from groupage.planning.renegotiation import guarantees
-from groupage.planning.renegotiation.guarantees import Gain
-from groupage.planning.renegotiation.proposal import Journey, Proposal
-from groupage.planning.renegotiation.turn import Turn
 
 log = logging.getLogger(__name__)
 

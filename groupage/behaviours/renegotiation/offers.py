@@ -8,19 +8,19 @@ from collections.abc import Sequence
 from typing import Final
 
 from groupage.behaviours.link import Link
+from groupage.market.clearing import selection
+from groupage.market.clearing.book import Book, Inconsistent
+from groupage.market.clearing.clearing import clear
+from groupage.market.clearing.lots import Lot, as_planned, in_pieces
+from groupage.market.clearing.pacing import Pace
+from groupage.market.directory import Market
+from groupage.market.ledger import Ledger
+from groupage.market.proposal import Proposal
+from groupage.market.turn import Turn
 from groupage.ontology.messages.renegotiation import CallForOffers, OffersMade
 from groupage.ontology.offers import Offers
 from groupage.ontology.scenario import Order
 from groupage.ontology.units import Moment
-from groupage.planning.ledger import Ledger
-from groupage.planning.market import Market
-from groupage.planning.renegotiation import selection
-from groupage.planning.renegotiation.book import Book, Inconsistent
-from groupage.planning.renegotiation.clearing import clear
-from groupage.planning.renegotiation.lots import Lot, as_planned, in_pieces
-from groupage.planning.renegotiation.pacing import Pace
-from groupage.planning.renegotiation.proposal import Proposal
-from groupage.planning.renegotiation.turn import Turn
 
 log = logging.getLogger(__name__)
 

@@ -8,13 +8,12 @@ from typing import Final, Protocol, TypeAlias
 from groupage.behaviours.link import Link
 from groupage.behaviours.renegotiation.commit import commit
 from groupage.behaviours.renegotiation.offers import OfferRounds
-from groupage.behaviours.tours import TourRounds
-from groupage.planning.budget import Budget
-from groupage.planning.ledger import Ledger
-from groupage.planning.market import Market
-from groupage.planning.renegotiation.guarantees import deadlines, with_new_promises
-from groupage.planning.renegotiation.proposal import Proposal
-from groupage.planning.renegotiation.turn import Turn
+from groupage.market.budget import Budget
+from groupage.market.directory import Market
+from groupage.market.guarantees import deadlines, with_new_promises
+from groupage.market.ledger import Ledger
+from groupage.market.proposal import Proposal
+from groupage.market.turn import Turn
 
 
 class Rounds(Protocol):
@@ -25,7 +24,7 @@ class Rounds(Protocol):
 
 Kind: TypeAlias = Callable[[Link, Market, Ledger], Rounds]
 
-KINDS: Final[tuple[Kind, ...]] = (TourRounds, OfferRounds)
+KINDS: Final[tuple[Kind, ...]] = (OfferRounds,)
 
 LEAST_RESERVE: Final = 0.2
 """Seconds kept back to commit the last round, until a commit has been seen to take longer."""

@@ -3,6 +3,9 @@
 import logging
 
 from groupage.behaviours.link import Handlers
+from groupage.carrier.amendments import Amendment
+from groupage.carrier.fleet import Fleet
+from groupage.carrier.quoting import Call, make_offers
 from groupage.ontology.acl import Done, Refusal
 from groupage.ontology.messages.renegotiation import (
     AmendmentPriced,
@@ -12,10 +15,8 @@ from groupage.ontology.messages.renegotiation import (
     OffersMade,
     PrepareAmendment,
 )
-from groupage.planning.fleet import Fleet
-from groupage.planning.renegotiation.amendments import Amendment
-from groupage.planning.renegotiation.quoting import Call, make_offers
-from groupage.planning.schedules import Impossible
+from groupage.ontology.messages.tours import TourInvitation, TourOpenings
+from groupage.schedule import Impossible
 
 log = logging.getLogger(__name__)
 
@@ -53,4 +54,5 @@ def vehicle_handlers(fleet: Fleet) -> Handlers:
         PrepareAmendment: prepare,
         CommitAmendment: commit,
         DropAmendment: drop,
+        TourInvitation: lambda _sender, _invitation: TourOpenings({}),
     }

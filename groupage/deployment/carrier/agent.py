@@ -11,6 +11,7 @@ from msgspec.structs import replace
 from groupage.agents.base import Account
 from groupage.agents.vehicle import fleet_handlers
 from groupage.behaviours.link import Handlers
+from groupage.carrier.fleet import Fleet
 from groupage.deployment.carrier.books import CarrierBooks
 from groupage.deployment.carrier.draft import Draft
 from groupage.deployment.config import CarrierConfig
@@ -28,7 +29,6 @@ from groupage.ontology.messages.waves import (
     Welcome,
 )
 from groupage.ontology.scenario import Carrier, Location, Settings
-from groupage.planning.fleet import Fleet
 
 log: Final = logging.getLogger(__name__)
 

@@ -14,13 +14,13 @@ from typing import NamedTuple, TypeAlias
 from msgspec import Struct
 from msgspec.structs import replace
 
+from groupage.carrier.fleet import Fleet
 from groupage.ontology.plan import Drive, Itinerary
 from groupage.ontology.positions import Booking, Hop
 from groupage.ontology.scenario import Carrier, Location, Settings
 from groupage.ontology.units import NEVER, Moment
-from groupage.planning.fleet import Fleet
-from groupage.planning.schedules import Impossible, Schedule, TimetabledSchedule
-from groupage.planning.stowage import EMPTY, Cargo
+from groupage.schedule import Impossible, Schedule, TimetabledSchedule
+from groupage.schedule.stowage import EMPTY, Cargo
 
 Manifests: TypeAlias = defaultdict[tuple[str, Hop], Cargo]
 """By vehicle and trip."""

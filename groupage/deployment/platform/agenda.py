@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from msgspec.structs import replace
 
 from groupage.deployment.platform.consignments import Consignment, Haul, mend
+from groupage.market.ledger import Ledger
+from groupage.market.routes.reasons import out_of_time
 from groupage.ontology.adverts import Line
 from groupage.ontology.messages.waves import Revision
 from groupage.ontology.plan import Reason
 from groupage.ontology.positions import Booking
 from groupage.ontology.scenario import Location, Order
 from groupage.ontology.units import Moment
-from groupage.planning.ledger import Ledger
-from groupage.planning.routes.reasons import out_of_time
 from groupage.report.wording import Wording
 
 

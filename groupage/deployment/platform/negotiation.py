@@ -14,18 +14,18 @@ from groupage.deployment.platform.consignments import Consignment
 from groupage.deployment.platform.roster import Roster
 from groupage.deployment.platform.scrutiny import Scrutiny
 from groupage.deployment.platform.vetted_link import LeftOut, VettedLink
+from groupage.market.budget import Budget
+from groupage.market.directory import Market
+from groupage.market.guarantees import is_sound
+from groupage.market.kpis import totals
+from groupage.market.ledger import Ledger
+from groupage.market.routes.reasons import out_of_time
 from groupage.ontology.acl import Content, Done
 from groupage.ontology.errors import RunError
 from groupage.ontology.messages.orders import ListHauls
 from groupage.ontology.plan import Totals
 from groupage.ontology.scenario import Location, Settings
 from groupage.ontology.units import NEVER, Moment
-from groupage.planning.budget import Budget
-from groupage.planning.kpis import totals
-from groupage.planning.ledger import Ledger
-from groupage.planning.market import Market
-from groupage.planning.renegotiation.guarantees import is_sound
-from groupage.planning.routes.reasons import out_of_time
 
 log: Final = logging.getLogger(__name__)
 

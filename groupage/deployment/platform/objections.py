@@ -16,8 +16,8 @@ from groupage.ontology.plan import Itinerary
 from groupage.ontology.positions import Booking, Hop
 from groupage.ontology.scenario import Run, Settings
 from groupage.ontology.units import DAY, Moment
-from groupage.planning.stowage import EMPTY, Cargo, Stowage
 from groupage.scenario import limits
+from groupage.schedule.stowage import EMPTY, Cargo, Stowage
 
 LATEST: Final[Moment] = int(datetime(limits.LAST_YEAR + 2, 1, 1, tzinfo=UTC).timestamp())
 DEAREST: Final = 1e30

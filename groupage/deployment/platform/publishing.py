@@ -7,11 +7,11 @@ from msgspec.structs import replace
 
 from groupage.deployment.platform.books import PlatformBooks
 from groupage.deployment.platform.consignments import Consignment, Journey
+from groupage.market.ledger import Ledger
 from groupage.ontology.plan import Reason
 from groupage.ontology.positions import Bid
 from groupage.ontology.record import Change, Record, RouteConsidered, Step, Story
 from groupage.ontology.scenario import Location, Settings
-from groupage.planning.ledger import Ledger
 from groupage.report.output import Outputs
 
 Entry = TypeVar("Entry", RouteConsidered, Step, Change, Bid)

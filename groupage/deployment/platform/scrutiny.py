@@ -30,9 +30,9 @@ from groupage.ontology.messages.routes import Advert
 from groupage.ontology.positions import Bid, Booking, Position, Task
 from groupage.ontology.scenario import Location, Order
 from groupage.ontology.units import NEVER, Moment, Seconds
-from groupage.planning.splitting import MOST_PARTS
-from groupage.planning.stowage import takes
 from groupage.scenario import limits
+from groupage.schedule.splitting import MOST_PARTS
+from groupage.schedule.stowage import takes
 
 MOST_CHANGES_OF_MIND: Final = 1000
 """For one order. While any order changes its mind, the auction imposes nothing on the others."""

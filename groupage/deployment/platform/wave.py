@@ -25,13 +25,13 @@ from groupage.deployment.platform.negotiation import Baselines, Negotiation
 from groupage.deployment.platform.publishing import stories_after
 from groupage.deployment.platform.roster import Roster
 from groupage.deployment.platform.vetted_link import LeftOut, poll
+from groupage.market.budget import Budget
 from groupage.ontology.errors import RunError
 from groupage.ontology.messages.auction import Itineraries
 from groupage.ontology.messages.waves import CloseWave, OpenWave, PrepareWave, WaveOpened
 from groupage.ontology.record import Record, Story
 from groupage.ontology.scenario import Location, Settings
 from groupage.ontology.units import DAY, MINUTE
-from groupage.planning.budget import Budget
 from groupage.report.wording import Wording
 
 log: Final = logging.getLogger(__name__)

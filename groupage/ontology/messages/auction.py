@@ -9,7 +9,7 @@ from groupage.ontology.plan import Itinerary, Reason
 from groupage.ontology.positions import Bid, Booking, Task
 from groupage.ontology.record import RouteConsidered
 from groupage.ontology.scenario import Order
-from groupage.ontology.units import Moment, Seconds
+from groupage.ontology.units import Moment, Seconds, Span
 
 
 class ListOrders(Content, frozen=True):
@@ -70,12 +70,14 @@ class CallForProposals(Content, frozen=True, omit_defaults=True):
     """Offer no effective position to a task that others would hold up for longer than this."""
 
 
-class Proposals(Content, frozen=True):
+class Proposals(Content, frozen=True, omit_defaults=True):
     """The bids for newly posted tasks, and the earlier bids that changed. The rest stand."""
 
     protocol: ClassVar[str] = CONTRACT_NET
     performative: ClassVar[str] = "propose"
     bids: tuple[Bid, ...]
+    given_up: tuple[Booking, ...] = ()
+    """Bookings that could not keep their times once others were released. They are void."""
 
 
 class JudgeBids(Content, frozen=True):
@@ -101,10 +103,11 @@ class Confirmed(Content, frozen=True):
     bookings: tuple[Booking, ...]
 
 
-class Confirmation(Struct, frozen=True, gc=False):
+class Confirmation(Struct, frozen=True, omit_defaults=True, gc=False):
     load: str
     end: Moment
     price: float
+    unloading: Span | None = None
 
 
 class TasksConfirmed(Content, frozen=True):

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
+from groupage.market.manifests import continuations
 from groupage.ontology.plan import Outcome, Part, Plan, Trip
 from groupage.ontology.scenario import Location, Order
 from groupage.ontology.units import Seconds
-from groupage.planning.manifests import continuations
 from groupage.report.wording import Wording
 
 

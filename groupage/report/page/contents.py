@@ -6,10 +6,10 @@ from typing import Final
 
 import msgspec
 
+from groupage.market.manifests import continuations
 from groupage.ontology.plan import Plan
 from groupage.ontology.record import Record
 from groupage.ontology.scenario import Location, Order, Settings
-from groupage.planning.manifests import continuations
 from groupage.report.explain.auction import why_it_won
 from groupage.report.explain.narrator import Narrator
 from groupage.report.explain.renegotiation import gist

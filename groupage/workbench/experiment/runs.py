@@ -15,7 +15,7 @@ import msgspec
 
 import groupage
 from groupage.ontology.errors import GroupageError, InputError
-from groupage.planning.strategies import Strategies
+from groupage.ontology.strategies import Strategies
 from groupage.runtime.faults import Faults
 from groupage.workbench.experiment.design import Cell, Design, Grid
 from groupage.workbench.experiment.setups import Setup, columns, stage

@@ -10,8 +10,8 @@ from msgspec.structs import asdict, replace
 
 from groupage.ontology.errors import InputError
 from groupage.ontology.scenario import Objective, Scenario, Vehicle
+from groupage.ontology.strategies import Strategies
 from groupage.ontology.units import MINUTE
-from groupage.planning.strategies import Strategies
 from groupage.scenario.generator import generate
 from groupage.scenario.generator.network import Topology
 from groupage.scenario.reader import read_scenario

@@ -1,6 +1,6 @@
 import pytest
 
-from groupage.planning.renegotiation import pacing
+from groupage.market.clearing import pacing
 
 
 @pytest.fixture(autouse=True)

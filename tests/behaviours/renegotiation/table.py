@@ -6,12 +6,13 @@ from unittest.mock import patch
 from groupage.behaviours.auction import Auctioneer
 from groupage.behaviours.renegotiation import renegotiate, vehicle_handlers
 from groupage.behaviours.renegotiation.offers import OfferRounds
+from groupage.carrier.adverts import lines
+from groupage.carrier.fleet import Fleet
 from groupage.checking import check
+from groupage.market.budget import Budget
+from groupage.market.directory import Market
+from groupage.market.kpis import totals
 from groupage.ontology.acl import decode, encode
-from groupage.planning.budget import Budget
-from groupage.planning.fleet import Fleet
-from groupage.planning.kpis import totals
-from groupage.planning.market import Market
 from groupage.runtime.local import Options, negotiate
 
 
@@ -37,7 +38,7 @@ class Table:
         ):
             self.fleets[booking.carrier].book(booking)
         self.handlers = {id: dict(vehicle_handlers(fleet)) for id, fleet in self.fleets.items()}
-        self.market = Market(settings, locations, {id: f.lines() for id, f in self.fleets.items()})
+        self.market = Market(settings, locations, {id: lines(f) for id, f in self.fleets.items()})
         self.silent = set()
         self.said = []
 

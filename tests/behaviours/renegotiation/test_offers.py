@@ -2,14 +2,13 @@
 
 import pytest
 
-from groupage.behaviours import tour_quotes
 from groupage.behaviours.renegotiation.rounds import KINDS
+from groupage.market.budget import Budget
+from groupage.market.clearing import selection
+from groupage.market.ledger import Ledger
 from groupage.ontology.plan import Reason
 from groupage.ontology.scenario import Location, Order
 from groupage.ontology.units import HOUR
-from groupage.planning.budget import Budget
-from groupage.planning.ledger import Ledger
-from groupage.planning.renegotiation import selection
 from tests.behaviours.renegotiation.table import Table
 from tests.builders import at, both_ways, carrier, daily, leg, once, order, scenario, vehicle
 
@@ -196,7 +195,6 @@ def test_an_early_order_that_was_unserved_gets_the_earliest_way_and_keeps_it():
     ]
     stated = scenario([order("O1")], [carrier("c", both_ways("A", "B"), fleet)])
     table = unplanned(stated)
-    table.handlers["c"] |= tour_quotes.vehicle_handlers(table.fleets["c"])
     assert table.renegotiate(kinds=KINDS).ledger.delivered("O1") == at(9)
 
 

@@ -8,6 +8,8 @@ import pytest
 from hypothesis import given, settings
 from msgspec.structs import replace
 
+from groupage.market.budget import Budget
+from groupage.market.clearing import clearing, pacing, selection
 from groupage.ontology.acl import NoAnswer
 from groupage.ontology.messages.renegotiation import (
     AmendmentPriced,
@@ -16,8 +18,6 @@ from groupage.ontology.messages.renegotiation import (
     PrepareAmendment,
 )
 from groupage.ontology.positions import Hop
-from groupage.planning.budget import Budget
-from groupage.planning.renegotiation import clearing, pacing, selection
 from groupage.runtime.faults import Faults
 from groupage.runtime.local import Options, negotiate
 from groupage.runtime.pooling import Pooling

@@ -2,7 +2,7 @@ import asyncio
 
 from hypothesis import given, settings
 
-from groupage.planning.budget import Budget
+from groupage.market.budget import Budget
 from groupage.report.explain.auction import award
 from groupage.report.explain.narrator import Narrator
 from groupage.runtime.local import Options, negotiate

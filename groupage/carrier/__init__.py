@@ -1,0 +1,1 @@
+"""What a carrier decides: its consolidation rule, its tours and its prices."""

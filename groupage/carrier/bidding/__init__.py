@@ -1,0 +1,1 @@
+"""A carrier's side of the auction."""

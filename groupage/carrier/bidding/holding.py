@@ -1,0 +1,63 @@
+"""A new trip under a rule that names its own time to leave."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+from groupage.carrier.bidding.claims import Place
+from groupage.ontology import vetting
+from groupage.ontology.positions import Task
+from groupage.ontology.strategies import Queue, Rule
+from groupage.ontology.units import Moment
+from groupage.schedule import Request, Schedule
+
+
+def holds_trips(rule: Rule) -> bool:
+    """A rule that leaves `leave_at` as it is need not be asked, for any task in any cycle."""
+    return type(rule).leave_at is not Rule.leave_at
+
+
+def held(
+    rule: Rule,
+    schedules: Sequence[Schedule],
+    task: Task,
+    request: Request,
+    place: Place | None,
+    others: Callable[[], Iterator[Task]] = lambda: iter(()),
+) -> Place | None:
+    """`place`, put off as the rule says. None if no vehicle can leave by then or later."""
+    while place and place.placement.new:
+        placement, vehicle = place.placement, schedules[place.vehicle].vehicle
+        ready = request.ready + (0 if placement.aboard else request.hand_over)
+        leaves = vetting.leave_at(rule, Queue(vehicle, task, ready, placement.start, others))
+        if leaves == placement.start:
+            break
+        place = _room_meanwhile(schedules, request, placement.start, leaves) or _first_from(
+            schedules, request, leaves
+        )
+        # If all the vehicles are busy at that time, the rule is asked again.
+        if place and place.placement.start == leaves:
+            break
+    return place
+
+
+def _room_meanwhile(
+    schedules: Sequence[Schedule], request: Request, since: Moment, until: Moment
+) -> Place | None:
+    """The first trip that leaves anyway in that period and has room."""
+    places = [
+        Place(number, found)
+        for number, schedule in enumerate(schedules)
+        for hop, _ in schedule.spare_room(request.stops, since, until)
+        if (found := schedule.earliest(request, hop.depart))
+        and found.start == hop.depart
+        and not found.new
+    ]
+    return min(places, key=lambda place: place.placement.start, default=None)
+
+
+def _first_from(schedules: Sequence[Schedule], request: Request, moment: Moment) -> Place | None:
+    places = [
+        Place(number, found)
+        for number, schedule in enumerate(schedules)
+        if (found := schedule.earliest(request, moment))
+    ]
+    return min(places, key=lambda one: (one.placement.start, one.placement.price), default=None)

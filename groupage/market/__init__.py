@@ -1,0 +1,1 @@
+"""What the platform decides: the auction, the exchange and the network clearing."""

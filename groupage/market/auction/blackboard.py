@@ -1,0 +1,255 @@
+"""The environment's side of the auction: the tasks in play, their bids and their verdicts."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import Final
+
+from groupage.market.auction.validation import Choice, Validation
+from groupage.market.directory import Market, TeamKey
+from groupage.market.ledger import Ledger
+from groupage.ontology.cargo import order_of
+from groupage.ontology.messages.auction import (
+    AcceptProposals,
+    CallForProposals,
+    Confirmation,
+    Moves,
+    Verdict,
+)
+from groupage.ontology.plan import Reason
+from groupage.ontology.positions import Bid, Booking, Task
+from groupage.ontology.record import Step, StepResult
+from groupage.ontology.units import Seconds
+
+WAITS_RECORDED: Final = 3
+"""For one task: the first ones and the last. A long queue would otherwise fill the memory."""
+
+
+@dataclass(slots=True)
+class Posting:
+    """One load's free tasks."""
+
+    tasks: tuple[Task, ...]
+    bids: dict[TeamKey, Bid] = field(default_factory=dict)
+    shown: tuple[Bid, ...] = ()
+    """As the order last saw them."""
+    verdict: Verdict | None = None
+    fresh: bool = True
+    """No vehicle has heard of its confirmable task yet."""
+
+
+class Blackboard:
+    """Everything is taken in order of id, so the order of arrival never matters."""
+
+    def __init__(self, market: Market, ledger: Ledger) -> None:
+        self._market, self._ledger = market, ledger
+        self.cycle = self.last_confirming_cycle = 0
+        self.postings: dict[str, Posting] = {}
+        self._relayed: dict[str, dict[TeamKey, tuple[Task, ...]]] = {}
+        self._changed: set[str] = set()
+        self._to_judge: set[str] = set()
+        self._judged: set[str] = set()
+        self._validation = Validation()
+        self._longest_queue: Seconds | None = None
+        self._choices: dict[str, Choice] = {}
+        self._results: dict[str, StepResult] = {}
+        self._released: list[Booking] = []
+        self._rebid: set[str] = set()
+        self._absent: set[str] = set()
+        self._orders_moved = False
+        self._refused: dict[tuple[str, str], dict[str, int]] = {}
+        """By leg and order: the first cycle in which it had no bid there."""
+        self._freed: dict[tuple[str, str], dict[str, int]] = {}
+        """By leg and order: the last cycle in which it released a booking there."""
+
+    @property
+    def busy(self) -> bool:
+        """Whether another cycle is needed. The last one only tells vehicles what was given up."""
+        return bool(self.postings or self._changed or self._released)
+
+    def post(self, moves: Moves) -> None:
+        ledger = self._ledger
+        for route in moves.routes:
+            ledger.story(order_of(route.load)).routes.append(route)
+        for verdict in moves.verdicts:
+            self._take_verdict(verdict)
+        for load in moves.withdrawn:
+            self._close(load)
+            self._orders_moved = True
+            journeys = ledger.journeys.get(order_of(load), {})
+            for booking in journeys.pop(load, ()):
+                self._released.append(booking)
+                for hop in booking.hops:
+                    leg = hop.origin, hop.destination
+                    self._freed.setdefault(leg, {})[order_of(load)] = self.cycle
+            if not journeys:
+                ledger.journeys.pop(order_of(load), None)
+        for load, tasks in moves.wishes.items():
+            self.postings.setdefault(load, Posting(tasks)).tasks = tasks
+            self._changed.add(load)
+        ledger.reasons.update(moves.unserved)
+
+    def calls(self) -> dict[str, CallForProposals]:
+        """Start a cycle. By address, for the vehicle agents that have something to hear."""
+        self.cycle += 1
+        self._orders_moved = False
+        market = self._market
+        if self._longest_queue != self._validation.longest_queue:
+            self._longest_queue = self._validation.longest_queue
+            teams = {team for heard in self._relayed.values() for team in heard}
+            self._rebid.update(market.address_of_team[team] for team in teams)
+        tasks: dict[str, dict[str, dict[str, tuple[Task, ...]]]] = {a: {} for a in self._rebid}
+        for load in sorted(self._changed):
+            for team, own in self._relay(load).items():
+                address = market.address_of_team[team]
+                tasks.setdefault(address, {}).setdefault(team[1], {})[load] = own
+        released: dict[str, list[Booking]] = {}
+        for booking in sorted(self._released, key=lambda one: (one.load.id, one.hops[0].depart)):
+            address = market.address_of[booking.carrier, booking.vehicle]
+            released.setdefault(address, []).append(booking)
+        self._changed, self._released, self._rebid = set(), [], set()
+        return {
+            to: CallForProposals(
+                self.cycle, tasks.get(to, {}), tuple(released.get(to, ())), self._longest_queue
+            )
+            for to in sorted({*tasks, *released} - self._absent)
+        }
+
+    def take_bids(self, bids: Iterable[Bid]) -> None:
+        for bid in bids:
+            posting, team = self.postings[bid.load], (bid.carrier, bid.team)
+            if posting.bids.get(team) != bid:
+                posting.bids[team] = bid
+                self._to_judge.add(bid.load)
+
+    def leave_out(self, addresses: Collection[str]) -> None:
+        """These vehicle agents fell silent. The auction goes on without their bids."""
+        if not addresses:
+            return
+        self._absent.update(addresses)
+        address_of = self._market.address_of_team
+        for load, posting in self.postings.items():
+            for team in [team for team in posting.bids if address_of[team] in addresses]:
+                del posting.bids[team]
+                self._to_judge.add(load)
+
+    def bids_to_judge(self) -> dict[str, tuple[Bid, ...]]:
+        shown = {}
+        for load in sorted(self._to_judge & self.postings.keys()):
+            posting = self.postings[load]
+            bids = (posting.bids[team] for team in sorted(posting.bids))
+            posting.shown = tuple([b for b in bids if b.potential or b.effective or b.portions])
+            shown[load] = posting.shown
+        self._to_judge = set()
+        return shown
+
+    def acceptances(self, hurry: bool = False) -> dict[str, AcceptProposals]:
+        """By address."""
+        self._results = self._validation.confirmations(self._choices, self._orders_moved, hurry)
+        for load in sorted(self._judged - self._results.keys()):
+            self._record(load, "waited")
+        self._judged = set()
+        loads: dict[str, dict[str, list[str]]] = {}
+        for load in sorted(self._results):
+            bid = self._choices[load].bid
+            address = self._market.address_of_team[bid.carrier, bid.team]
+            loads.setdefault(address, {}).setdefault(bid.team, []).append(load)
+        return {
+            address: AcceptProposals({team: tuple(own) for team, own in teams.items()})
+            for address, teams in loads.items()
+        }
+
+    def confirm(self, bookings: Iterable[Booking]) -> list[Confirmation]:
+        confirmed = []
+        for booking in sorted(bookings, key=lambda one: one.load.id):
+            load = booking.load.id
+            bid = self._choices[load].bid
+            position = bid.effective or bid.potential
+            self._record(load, self._results[load])
+            self._close(load)
+            self.last_confirming_cycle = self.cycle
+            self._rebid.add(self._market.address_of_team[bid.carrier, bid.team])
+            journeys = self._ledger.journeys.setdefault(order_of(load), {})
+            journeys[load] = (*journeys.get(load, ()), booking)
+            price = position.price if position else 0
+            self._ledger.prices[load, len(journeys[load]) - 1] = price
+            confirmed.append(Confirmation(load, booking.hops[-1].arrive, price))
+        return confirmed
+
+    def abandon(self, reason: Reason) -> None:
+        """Leave the orders that are still in play unserved, and release what they hold."""
+        orders = sorted({order_of(load) for load in self.postings})
+        held = [load for order in orders for load in self._ledger.journeys.get(order, ())]
+        self.post(Moves(withdrawn=(*self.postings, *held), unserved=dict.fromkeys(orders, reason)))
+
+    def reopen(self) -> list[str]:
+        """The unserved orders that were kept out by bookings which others have since released."""
+        reasons = self._ledger.reasons
+        orders = {
+            order
+            for leg, freed in self._freed.items()
+            for order, refused in self._refused.get(leg, {}).items()
+            if order in reasons
+            and any(other != order and cycle >= refused for other, cycle in freed.items())
+        }
+        for order in orders:
+            del reasons[order]
+        return sorted(orders)
+
+    def _relay(self, load: str) -> dict[TeamKey, tuple[Task, ...]]:
+        """What each team has yet to hear of this load."""
+        posting = self.postings.get(load)
+        before = self._relayed.pop(load, {})
+        now: dict[TeamKey, tuple[Task, ...]] = {}
+        if posting is None:
+            return dict.fromkeys(before, ())
+        for task in posting.tasks:
+            for team in self._market.teams_for(task.stops, task.load):
+                now[team] = (*now.get(team, ()), task)
+        self._relayed[load] = now
+        news = {
+            team: tasks
+            for team, tasks in now.items()
+            if before.get(team) != tasks or (posting.fresh and tasks[0].confirmable)
+        }
+        if posting.fresh:
+            posting.fresh = False
+            self._to_judge.add(load)
+        return {team: () for team in before if team not in now} | news
+
+    def _take_verdict(self, verdict: Verdict) -> None:
+        posting = self.postings[verdict.load]
+        posting.verdict = verdict
+        if verdict.result in ("rerouted", "no-bid"):
+            self._record(verdict.load, verdict.result)
+            if verdict.result == "no-bid":
+                for leg in pairwise(posting.tasks[0].stops):
+                    self._refused.setdefault(leg, {}).setdefault(order_of(verdict.load), self.cycle)
+            return
+        bid, validated = posting.shown[verdict.ranking[0]], verdict.result == "validated"
+        self._choices[verdict.load] = Choice(posting.tasks[0], bid, validated, verdict.tolerable)
+        self._judged.add(verdict.load)
+
+    def _close(self, load: str) -> None:
+        self.postings.pop(load, None)
+        self._choices.pop(load, None)
+        self._judged.discard(load)
+        self._changed.add(load)
+
+    def _record(self, load: str, result: StepResult) -> None:
+        posting = self.postings[load]
+        task, verdict = posting.tasks[0], posting.verdict
+        if verdict is None:
+            return
+        steps = self._ledger.story(order_of(load)).steps
+        if result == "waited":
+            waits = [
+                n
+                for n, step in enumerate(steps)
+                if step.result == "waited" and step.load == load and step.stops == task.stops
+            ]
+            if len(waits) >= WAITS_RECORDED:
+                del steps[waits[-1]]
+        bids = tuple([posting.shown[number] for number in verdict.ranking])
+        wished = verdict.wished_start, verdict.wished_end
+        steps.append(Step(self.cycle, load, task.stops, task.ready, *wished, bids, result))

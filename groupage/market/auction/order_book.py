@@ -1,0 +1,94 @@
+"""The orders that one order agent speaks for."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+from groupage.market.auction.progress import Stretch
+from groupage.market.auction.shipment import Asking, Outbox, Shipment
+from groupage.ontology.adverts import Route
+from groupage.ontology.cargo import order_of
+from groupage.ontology.messages.auction import Confirmation, Moves
+from groupage.ontology.messages.routes import RouteAnswer, RouteQuery, RoutesFound
+from groupage.ontology.positions import Bid
+from groupage.ontology.scenario import Order
+from groupage.ontology.strategies import Choice
+from groupage.schedule.passages import Timing
+
+
+class OrderBook:
+    """For one auction. After an event, answer `queries` until none is left; then take `moves`."""
+
+    def __init__(self, timezone: str, choices: Mapping[str, Choice] | None = None) -> None:
+        """`choices` are by shipper."""
+        self._timezone, self._choices = timezone, choices or {}
+        self._shipments: dict[str, Shipment] = {}
+        self._outbox = Outbox()
+        self._waiting: list[tuple[Asking[None], RouteQuery]] = []
+        self._touched: list[str] = []
+        self._timings: dict[int, Timing] = {}
+        self._stretches: dict[tuple[tuple[int, ...], ...], Stretch] = {}
+
+    def open(self, orders: Iterable[Order]) -> None:
+        for order in orders:
+            choice = self._choices.get(order.shipper)
+            shipment = Shipment(order, self._timezone, self._outbox, self._stretches_of, choice)
+            self._shipments[order.id] = shipment
+            self._start(order.id, shipment.open())
+
+    def judge(self, bids: Mapping[str, Sequence[Bid]]) -> None:
+        by_order: dict[str, dict[str, Sequence[Bid]]] = {}
+        for load, own in bids.items():
+            by_order.setdefault(order_of(load), {})[load] = own
+        for order, its_bids in by_order.items():
+            self._start(order, self._shipments[order].judge(its_bids))
+
+    def confirm(self, confirmations: Iterable[Confirmation]) -> None:
+        by_order: dict[str, list[Confirmation]] = {}
+        for confirmation in confirmations:
+            by_order.setdefault(order_of(confirmation.load), []).append(confirmation)
+        for order, own in by_order.items():
+            self._start(order, self._shipments[order].confirm(own))
+
+    def queries(self) -> tuple[RouteQuery, ...]:
+        return tuple(query for _, query in self._waiting)
+
+    def receive(self, found: RoutesFound) -> None:
+        for number, passage in found.passages.items():
+            if number not in self._timings:
+                self._timings[number] = Timing(passage, self._timezone)
+        waiting, self._waiting = self._waiting, []
+        for (asking, _), answer in zip(waiting, found.answers, strict=True):
+            self._resume(asking, answer)
+
+    def moves(self) -> Moves:
+        box = self._outbox
+        moves = Moves(
+            tuple(box.verdicts),
+            tuple(box.withdrawn),
+            dict(box.wishes),
+            dict(box.unserved),
+            tuple(box.routes),
+        )
+        for part in (box.verdicts, box.withdrawn, box.wishes, box.unserved, box.routes):
+            part.clear()
+        for order in self._touched:
+            if self._shipments[order].settled:
+                del self._shipments[order]
+        self._touched.clear()
+        return moves
+
+    def _start(self, order: str, asking: Asking[None]) -> None:
+        self._touched.append(order)
+        self._resume(asking, None)
+
+    def _resume(self, asking: Asking[None], answer: RouteAnswer | None) -> None:
+        try:
+            query = next(asking) if answer is None else asking.send(answer)
+        except StopIteration:
+            return
+        self._waiting.append((asking, query))
+
+    def _stretches_of(self, route: Route) -> list[Stretch]:
+        for section in route.sections:
+            if section.passages not in self._stretches:
+                self._stretches[section.passages] = Stretch(section.passages, self._timings)
+        return [self._stretches[section.passages] for section in route.sections]

@@ -1,0 +1,158 @@
+"""A plan's key figures, from what the platform knows: the plan, the orders and the places."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from math import fsum
+
+from msgspec import Struct
+
+from groupage.market.manifests import Manifest, hand_overs, manifests, trips_by_vehicle
+from groupage.ontology.plan import Plan, Totals, Trip
+from groupage.ontology.scenario import Location, Order
+from groupage.ontology.units import MINUTE, Moment, Seconds
+
+
+class VehicleKpis(Struct, frozen=True):
+    """Trips and kilometres count every truck of a hired trip."""
+
+    carrier: str
+    vehicle: str
+    trips: int
+    loaded_trips: int
+    km: float
+    loaded_km: float
+    load_factor: float
+    """Quantity carried over capacity offered, empty trips included, weighted by `distances`."""
+    occupancy: float
+    """Time on the road with a load, over the time from first departure to last arrival."""
+    cost: float
+    co2_kg: float | None
+
+
+class Kpis(Struct, frozen=True):
+    cost: float
+    """Of the trips and the hand-overs."""
+    hand_over_cost: float
+    hand_overs: int
+    cmax: Moment | None
+    """The last delivery, if there is one."""
+    tmax_min: float
+    emax_min: float
+    avg_tardiness_min: float
+    """Over the late orders alone, as the earliness is over the early ones."""
+    avg_earliness_min: float
+    late_orders: int
+    unserved_orders: int
+    on_time_ratio: float
+    """Over all orders, so an unserved order counts against it."""
+    tasks: int
+    consolidated_tasks: int
+    trips: int
+    loaded_trips: int
+    total_km: float
+    loaded_km: float
+    empty_km: float
+    co2_kg: float | None
+    """Of the trips whose carrier reports it; None if none does."""
+    km_without_co2: float
+    """The distance that `co2_kg` leaves out."""
+    vehicles: tuple[VehicleKpis, ...]
+
+    @property
+    def totals(self) -> Totals:
+        return Totals(self.cost, self.total_km, self.empty_km, self.co2_kg)
+
+
+def measure(plan: Plan, orders: Iterable[Order], locations: Iterable[Location]) -> Kpis:
+    aboard = manifests(plan)
+    vehicles = tuple(
+        _measure_vehicle(carrier, vehicle, trips, aboard)
+        for (carrier, vehicle), trips in trips_by_vehicle(plan).items()
+    )
+    price = {location.id: location.transfer_cost for location in locations}
+    handling = [price[change.location] * change.quantity for change in hand_overs(plan)]
+    due = {order.id: order.due for order in orders}
+    delivered = {o.id: o.delivered for o in plan.orders if o.delivered is not None}
+    lateness = [(moment - due[order]) / MINUTE for order, moment in delivered.items()]
+    late = [minutes for minutes in lateness if minutes > 0]
+    early = [-minutes for minutes in lateness if minutes < 0]
+    sharing = [len(manifest) for manifest in aboard.values()]
+    return Kpis(
+        cost=fsum(handling) + fsum(vehicle.cost for vehicle in vehicles),
+        hand_over_cost=fsum(handling),
+        hand_overs=len(handling),
+        cmax=max(delivered.values(), default=None),
+        tmax_min=max(late, default=0),
+        emax_min=max(early, default=0),
+        avg_tardiness_min=_ratio(fsum(late), len(late)),
+        avg_earliness_min=_ratio(fsum(early), len(early)),
+        late_orders=len(late),
+        unserved_orders=len(due) - len(delivered),
+        on_time_ratio=_ratio(len(delivered) - len(late), len(due)),
+        tasks=sum(sharing),
+        consolidated_tasks=sum(count for count in sharing if count > 1),
+        trips=sum(vehicle.trips for vehicle in vehicles),
+        loaded_trips=sum(vehicle.loaded_trips for vehicle in vehicles),
+        total_km=_km(plan.trips),
+        loaded_km=fsum(vehicle.loaded_km for vehicle in vehicles),
+        empty_km=_km(trip for trip in plan.trips if not aboard[trip.id]),
+        co2_kg=_co2_kg(plan.trips),
+        km_without_co2=_km(trip for trip in plan.trips if trip.co2_kg is None),
+        vehicles=vehicles,
+    )
+
+
+def totals(plan: Plan, orders: Iterable[Order], locations: Iterable[Location]) -> Totals:
+    return measure(plan, orders, locations).totals
+
+
+def distances(trips: Sequence[Trip]) -> list[float]:
+    """Each trip's km, or its driving time where the carrier states no km for any of them."""
+    if any(trip.km for trip in trips):
+        return [trip.km for trip in trips]
+    return [trip.arrive - trip.depart for trip in trips]
+
+
+def _measure_vehicle(
+    carrier: str, vehicle: str, trips: Sequence[Trip], aboard: Mapping[str, Manifest]
+) -> VehicleKpis:
+    loaded = [trip for trip in trips if aboard[trip.id]]
+    lengths = list(zip(trips, distances(trips), strict=True))
+    carried = fsum(sum(aboard[trip.id].values()) * length for trip, length in lengths)
+    offered = fsum(trip.capacity * trip.count * length for trip, length in lengths)
+    on_duty = max(trip.arrive for trip in trips) - trips[0].depart if trips else 0
+    return VehicleKpis(
+        carrier,
+        vehicle,
+        trips=sum(trip.count for trip in trips),
+        loaded_trips=sum(trip.count for trip in loaded),
+        km=_km(trips),
+        loaded_km=_km(loaded),
+        load_factor=_ratio(carried, offered),
+        occupancy=_ratio(_time_on_the_road(loaded), on_duty),
+        cost=fsum(trip.cost for trip in trips),
+        co2_kg=_co2_kg(trips),
+    )
+
+
+def _time_on_the_road(trips: Sequence[Trip]) -> Seconds:
+    """Hired trips overlap, and time that two of them share counts once."""
+    total = 0
+    counted_until = trips[0].depart if trips else 0
+    for trip in trips:
+        if trip.arrive > counted_until:
+            total += trip.arrive - max(trip.depart, counted_until)
+            counted_until = trip.arrive
+    return total
+
+
+def _km(trips: Iterable[Trip]) -> float:
+    return fsum(trip.km * trip.count for trip in trips)
+
+
+def _co2_kg(trips: Iterable[Trip]) -> float | None:
+    reported = [trip.co2_kg for trip in trips if trip.co2_kg is not None]
+    return fsum(reported) if reported else None
+
+
+def _ratio(part: float, whole: float) -> float:
+    return part / whole if whole else 0

@@ -1,1 +1,0 @@
-"""The decisions, as plain code with no I/O and no SPADE."""

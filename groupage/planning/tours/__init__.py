@@ -1,1 +1,0 @@
-"""Rounds in which free vehicles quote detours and bundles, and the environment clears them."""

@@ -1,0 +1,1 @@
+"""Time and distance between places, and the shortest paths through them."""

@@ -1,0 +1,167 @@
+"""Where a crewed vehicle can drive, and its paths from one place to another.
+
+The graph's nodes are places for a free vehicle. For a circuit they are the stops of its route,
+which may visit a place twice; with that, the two kinds need no further telling apart.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import pairwise
+from typing import Final
+
+import numpy as np
+from msgspec import Struct
+
+from groupage.ontology.scenario import Vehicle
+from groupage.ontology.units import HOUR, Seconds
+from groupage.travel.paths import ShortestPaths
+from groupage.travel.table import Matrix, Travel
+
+LARGE_TABLE: Final = 300
+"""A complete table of more places is taken to hold the best paths already, since to search it
+for short cuts takes seconds."""
+
+
+class Road(Struct, frozen=True, gc=False):
+    """One leg, as this vehicle drives it."""
+
+    origin: str
+    destination: str
+    tail: int
+    head: int
+    slot: int
+    """A circuit's leg by its place on the route; 0 for a free vehicle."""
+    seconds: Seconds
+    km: float
+    cost: float
+
+
+class Path(Struct, frozen=True, gc=False):
+    roads: tuple[Road, ...]
+    seconds: Seconds
+    cost: float
+
+
+STAY: Final = Path((), 0, 0)
+
+
+class Roads:
+    """It serves all vehicles with the same movement, route, coefficient and running costs."""
+
+    def __init__(self, vehicle: Vehicle, travel: Travel) -> None:
+        self._vehicle, self._travel = vehicle, travel
+        self._circuit = vehicle.mode == "circuit"
+        self.places = list(vehicle.route[:-1]) if self._circuit else travel.places
+        """By node."""
+        self._links: set[tuple[int, int]] | None = None
+        if self._circuit:
+            self._links = {(n, (n + 1) % len(self.places)) for n in range(len(self.places))}
+        elif vehicle.route:
+            self._links = {(travel.index[a], travel.index[b]) for a, b in vehicle.route_legs}
+        self._along: dict[tuple[str, str], list[Road]] = {}
+        self._paths: dict[tuple[int, int], tuple[Path, Path] | None] = {}
+
+    def nodes_at(self, place: str) -> list[int]:
+        if self._circuit:
+            return [node for node, name in enumerate(self.places) if name == place]
+        return [self._travel.index[place]] if place in self._travel.index else []
+
+    def along(self, origin: str, destination: str) -> list[Road]:
+        """The roads on that leg: none, one, or several if a circuit drives it more than once."""
+        if (origin, destination) not in self._along:
+            pairs = ((a, b) for a in self.nodes_at(origin) for b in self.nodes_at(destination))
+            self._along[origin, destination] = [road for p in pairs if (road := self._road(*p))]
+        return self._along[origin, destination]
+
+    def fastest(self, tail: int, head: int) -> Path | None:
+        paths = self._both(tail, head)
+        return paths[0] if paths else None
+
+    def cheapest(self, tail: int, head: int) -> Path | None:
+        paths = self._both(tail, head)
+        return paths[1] if paths else None
+
+    def within(self, tail: int, head: int, seconds: Seconds) -> Path | None:
+        """The cheapest path if there is time for it, or else the fastest if there is."""
+        if tail == head:
+            return STAY if seconds >= 0 else None
+        paths = self._both(tail, head)
+        if paths is None or paths[0].seconds > seconds:
+            return None
+        return paths[1] if paths[1].seconds <= seconds else paths[0]
+
+    def tables(self, nodes: Sequence[int], fastest: bool = False) -> list[Matrix]:
+        """The seconds, the cost and the number of legs between every two of these nodes.
+
+        They are those of the cheapest paths, or of the fastest, and infinite where there is none.
+        """
+        if self._direct:
+            tables = self._measures(nodes)
+            for table in tables:
+                np.fill_diagonal(table, 0)
+            return tables
+        search = self._searches[0 if fastest else 1]
+        return search.totals(nodes, self._measures(range(len(self.places))))
+
+    def _road(self, tail: int, head: int) -> Road | None:
+        if self._links is not None and (tail, head) not in self._links:
+            return None
+        leg = self._travel.leg(self.places[tail], self.places[head])
+        if leg is None:
+            return None
+        seconds, slot = self._vehicle.driving(leg), tail if self._circuit else 0
+        cost = self._vehicle.tariff.running(leg.km, seconds)
+        return Road(leg.origin, leg.destination, tail, head, slot, seconds, leg.km, cost)
+
+    def _both(self, tail: int, head: int) -> tuple[Path, Path] | None:
+        """The fastest path and the cheapest. A node below 0 is a place that no leg touches."""
+        try:
+            return self._paths[tail, head]
+        except KeyError:
+            fast = cheap = None
+            if tail == head:
+                fast = cheap = STAY
+            elif min(tail, head) >= 0 and self._direct:
+                fast = cheap = self._path([tail, head])
+            elif min(tail, head) >= 0:
+                fast, cheap = (self._path(search.path(tail, head)) for search in self._searches)
+            self._paths[tail, head] = paths = (fast, cheap) if fast and cheap else None
+            return paths
+
+    def _path(self, nodes: list[int] | None) -> Path | None:
+        roads = tuple(road for link in pairwise(nodes or ()) if (road := self._road(*link)))
+        if not roads:
+            return None
+        return Path(roads, sum(road.seconds for road in roads), sum(road.cost for road in roads))
+
+    @cached_property
+    def _direct(self) -> bool:
+        """Whether every path is the direct leg."""
+        travel, size = self._travel, len(self.places)
+        if self._links is not None or travel.estimated:
+            return self._links is None
+        return size > LARGE_TABLE and int(np.isinf(travel.minutes).sum()) == size
+
+    @cached_property
+    def _searches(self) -> tuple[ShortestPaths, ShortestPaths]:
+        seconds, cost, legs = self._measures(range(len(self.places)))
+        # Distance, time and then the number of legs settle a tie.
+        by_cost = cost + 1e-4 * self._of_nodes(self._travel.km) + 1e-7 * seconds + 1e-8 * legs
+        return ShortestPaths.from_matrix(seconds + 1e-4 * legs), ShortestPaths.from_matrix(by_cost)
+
+    def _measures(self, nodes: Sequence[int]) -> list[Matrix]:
+        """Of the direct legs between these nodes: what `_road` gives, for all of them at once."""
+        tariff, minutes = self._vehicle.tariff, self._of_nodes(self._travel.minutes, nodes)
+        missing = np.isinf(minutes)
+        if self._links is not None:
+            missing |= [[(tail, head) not in self._links for head in nodes] for tail in nodes]
+        km = np.where(missing, 0, self._of_nodes(self._travel.km, nodes))
+        seconds = np.where(missing, 0, minutes) * 60 * self._vehicle.coefficient
+        seconds = np.maximum(1, np.rint(seconds))
+        cost = tariff.per_trip + tariff.per_km * km + tariff.per_hour * seconds / HOUR
+        return [np.where(missing, np.inf, measure) for measure in (seconds, cost, 1.0)]
+
+    def _of_nodes(self, matrix: Matrix, nodes: Sequence[int] | None = None) -> Matrix:
+        places = self.places if nodes is None else [self.places[node] for node in nodes]
+        rows = [self._travel.index[place] for place in places]
+        return matrix[np.ix_(rows, rows)]

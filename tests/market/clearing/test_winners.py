@@ -1,0 +1,81 @@
+from itertools import product
+from random import Random
+
+import pytest
+from msgspec.structs import replace
+
+from groupage.carrier.fleet import Fleet
+from groupage.carrier.quoting import Call, make_offers
+from groupage.market.clearing.book import Book
+from groupage.market.clearing.itineraries import Guide
+from groupage.market.clearing.lots import as_planned
+from groupage.market.clearing.winners import determine_winners
+from groupage.market.stopwatch import Stopwatch
+from groupage.ontology.scenario import Location
+from groupage.ontology.units import NEVER
+from tests.builders import START, at, carrier, leg, once, order, scenario, vehicle
+
+BY_TRUCK = {"B": 12, "C": 20, "D": 35}
+"""For a unit from A. The barge to H costs 1, and the truck on from there 9."""
+
+
+def first_come_first_served(orders, **limits):
+    barge = vehicle("barge", 20, timetable=[once("A", "H", 5)], per_unit=1, **limits)
+    trucks = [
+        vehicle(f"{origin}{to}", 2, movement="hire", route=f"{origin}>{to}", per_unit=rate)
+        for to, direct in BY_TRUCK.items()
+        for origin, rate in (("A", direct), ("H", 9))
+    ]
+    legs = [leg("A", "H"), *(leg(origin, to) for origin in "AH" for to in BY_TRUCK)]
+    stated = scenario(orders, [carrier("c", legs, [barge, *trucks])])
+    fleet = Fleet(stated.settings, stated.locations, stated.carriers[0])
+    offers = make_offers(fleet, Call(START, at(48), (), None))
+    lots = [as_planned(replace(one, objective="cost"), {}, NEVER) for one in orders]
+    places = {place: Location(place) for place in "ABCDH"}
+    draft = Book(lots, [offers], places, (), (START, at(48))).draft
+    guide = Guide(draft, draft.lanes)
+    assert all(guide.seat(rider) for rider in draft.riders)
+    return draft
+
+
+def least_cost(orders, max_weight_kg):
+    def cost(afloat):
+        aboard = [one for one, chosen in zip(orders, afloat, strict=True) if chosen]
+        if sum(o.quantity for o in aboard) > 20 or sum(o.weight_kg for o in aboard) > max_weight_kg:
+            return NEVER
+        return sum(o.quantity * (10 if o in aboard else BY_TRUCK[o.destination]) for o in orders)
+
+    return min(map(cost, product([False, True], repeat=len(orders))))
+
+
+def some_orders(seed):
+    rng = Random(seed)
+    return [
+        order(f"O{n}", "A", to, quantity=rng.randint(2, 9), weight_kg=rng.randint(1, 9) * 100)
+        for n, to in enumerate("BBBCCCDDD")
+    ]
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("max_weight_kg", [99_000, 1500])
+def test_scarce_room_goes_to_the_loads_that_save_most_by_it(seed, max_weight_kg):
+    orders = some_orders(seed)
+    draft = first_come_first_served(orders, max_weight_kg=max_weight_kg)
+    assert determine_winners(Guide(draft, draft.lanes), Stopwatch(None, lambda: False), exact=True)
+    assert draft.cost == pytest.approx(least_cost(orders, max_weight_kg), rel=2e-3)
+
+
+def test_rounding_is_exact_where_the_loads_fit_the_room():
+    orders = [order(f"O{n}", "A", to, quantity=5) for n, to in enumerate("BBBCCCDDD")]
+    draft = first_come_first_served(orders)
+    assert determine_winners(Guide(draft, draft.lanes), Stopwatch(None, lambda: False), exact=False)
+    assert draft.cost == pytest.approx(least_cost(orders, 0), rel=1e-6)
+
+
+def test_it_leaves_the_draft_alone_when_time_is_up():
+    draft = first_come_first_served(some_orders(0))
+    before = draft.cost
+    assert not determine_winners(
+        Guide(draft, draft.lanes), Stopwatch(None, lambda: True), exact=True
+    )
+    assert draft.cost == before
