@@ -81,6 +81,19 @@ class Portion(Struct, frozen=True, gc=False):
     price: float
 
 
+HardLimit: TypeAlias = Literal[
+    "pickup_by", "deliver_by", "shift", "driver_rules", "available_until"
+]
+
+
+class Miss(Struct, frozen=True, gc=False):
+    """The hard limit that keeps a vehicle from a task, and by how much it is missed."""
+
+    limit: HardLimit
+    by: Seconds
+    """How much later the limit would have to lie, or how much longer the shift or the day be."""
+
+
 class Bid(Struct, frozen=True, omit_defaults=True, gc=False):
     """A team of vehicles' answer to a task. With no position at all it is a refusal."""
 
@@ -94,6 +107,8 @@ class Bid(Struct, frozen=True, omit_defaults=True, gc=False):
     queued: bool = False
     """That trip is held up by other tasks in play, which may yet go elsewhere."""
     portions: tuple[Portion, ...] = ()
+    miss: Miss | None = None
+    """In a refusal for want of time: the nearest miss among the team's vehicles."""
 
 
 class Booking(Struct, frozen=True, omit_defaults=True, gc=False):
