@@ -68,11 +68,11 @@ class EnvironmentAgent(GroupageAgent):
         auction_alone = totals(plan, orders, self._locations)
         alone = await shipped_alone(link, market, ledger)
 
-        unserved, cost = len(ledger.reasons), auction_alone.cost
+        unserved, cost = set(ledger.reasons), auction_alone.cost
         progress.round(0, cost)
         await renegotiate(link, market, ledger, budget, lambda n, s: progress.round(n, cost - s))
         if ledger.record.rounds:
             plan = await collect_plan(link, market, ledger)
-        if len(ledger.reasons) != unserved:
+        if ledger.reasons.keys() != unserved:
             alone = await shipped_alone(link, market, ledger)
         return replace(plan, auction_alone=auction_alone, shipped_alone=alone), ledger.record

@@ -1,5 +1,10 @@
-"""What renegotiation promises, checked on every proposal whichever kind of round made it."""
+"""How plans are ranked, and what every proposal is checked for, whichever kind of round made it.
 
+Plans rank by the orders served, then by total tardiness, then by the total delay of `early`
+orders, then by cost. An `early` order's delay is the time by which it is delivered after its wish.
+"""
+
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from itertools import pairwise
 from math import fsum
@@ -8,6 +13,7 @@ from typing import Final, NamedTuple
 from groupage.market.ledger import Ledger
 from groupage.market.proposal import Journey, Proposal
 from groupage.ontology.cargo import TOLERANCE
+from groupage.ontology.plan import Reason
 from groupage.ontology.record import Change
 from groupage.ontology.scenario import Location, Order
 from groupage.ontology.units import NEVER, Moment, Seconds
@@ -17,31 +23,52 @@ LEAST_SAVING: Final = 1e-4
 
 
 class Gain(NamedTuple):
-    """In order of importance."""
+    """By how much a proposal improves the plan, in order of importance."""
 
     served: int
+    """The `weights` of the orders that it serves, less those of the orders that it drops."""
     tardiness: Seconds
+    delay: Seconds
     saving: float
 
     def is_worthwhile(self) -> bool:
-        return self > (0, 0, LEAST_SAVING)
+        return self > (0, 0, 0, LEAST_SAVING)
+
+
+def weights(orders: Iterable[Order]) -> dict[int, int]:
+    """By priority: what serving one order is worth, which is more than all lower ones together.
+
+    Three orders of priority 0 and two of priority 5 weigh 1 and 4 each.
+    """
+    found, below = {}, 0
+    for priority, count in sorted(Counter(order.priority for order in orders).items()):
+        found[priority] = below + 1
+        below += count * found[priority]
+    return found
 
 
 def deadlines(ledger: Ledger) -> dict[str, Moment]:
-    """For every order that may move: the delivery promised to it if it is `early`."""
+    """The orders that may move, each with its binding latest delivery.
+
+    Only an order whose shipper has been given a time has one. If it is `early`, it keeps that time.
+    """
+    found = {}
+    for id, order in ledger.orders.items():
+        settled = ledger.journeys.get(id) or id in ledger.reasons
+        if settled and id not in ledger.frozen and order.origin != order.destination:
+            found[id] = ledger.promised.get(id, NEVER)
+            if id in ledger.promised and order.objective == "early":
+                found[id] = ledger.delivered(id) or found[id]
+    return found
+
+
+def wishes(ledger: Ledger, before: Mapping[str, Moment]) -> dict[str, Moment]:
+    """For each `early` order: the first delivery that it was given, or 0 until it has had one."""
     return {
-        id: (ledger.delivered(id) or NEVER)
-        if order.objective == "early"
-        else ledger.promised.get(id, NEVER)
+        id: before.get(id) or ledger.delivered(id) or 0
         for id, order in ledger.orders.items()
-        if id not in ledger.frozen and (ledger.journeys.get(id) or id in ledger.reasons)
+        if order.objective == "early"
     }
-
-
-def with_new_promises(before: Mapping[str, Moment], ledger: Ledger) -> dict[str, Moment]:
-    """An `early` order that the auction left unserved is promised its first delivery."""
-    now = deadlines(ledger)
-    return {id: now.get(id, NEVER) if time == NEVER else time for id, time in before.items()}
 
 
 def is_sound(
@@ -50,13 +77,17 @@ def is_sound(
     deadlines: Mapping[str, Moment],
     locations: Mapping[str, Location],
 ) -> bool:
-    """Whether every order in it may move, goes whole, makes its connections and is in time.
+    """Whether every order in it may move, and either goes whole and in time or may be dropped.
 
     The vehicles check their side when they try it.
     """
     for id, journeys in proposal.items():
-        if id not in deadlines or id in ledger.frozen or not journeys or not all(journeys.values()):
+        if id not in deadlines or id in ledger.frozen or not all(journeys.values()):
             return False
+        if not journeys:
+            if id in ledger.promised:
+                return False
+            continue
         order = ledger.orders[id]
         carried = fsum(journey[0].load.quantity for journey in journeys.values())
         if (
@@ -70,19 +101,27 @@ def is_sound(
 
 
 def gain(
-    proposal: Proposal, ledger: Ledger, locations: Mapping[str, Location], price: float
+    proposal: Proposal,
+    ledger: Ledger,
+    wishes: Mapping[str, Moment],
+    locations: Mapping[str, Location],
+    price: float,
 ) -> Gain:
     """`price` is what the vehicles ask for the change, all together."""
-    served = tardiness = 0
+    weight = weights(ledger.orders[id] for id in proposal)
+    served = tardiness = delay = 0
     savings = [-price]
-    for id, journeys in proposal.items():
-        due, before = ledger.orders[id].due, ledger.journeys.get(id, {})
-        served += not before
-        tardiness += max(0, _delivery(before.values()) - due)
-        tardiness -= max(0, _delivery(journeys.values()) - due)
-        savings += [_hand_overs(journey, locations) for journey in before.values()]
-        savings += [-_hand_overs(journey, locations) for journey in journeys.values()]
-    return Gain(served, tardiness, round(fsum(savings), 6))
+    for id, after in proposal.items():
+        order = ledger.orders[id]
+        # An order's first delivery becomes its wish, so that one is never delayed.
+        wish = wishes.get(id) or NEVER
+        for sign, journeys in ((1, ledger.journeys.get(id, {})), (-1, after)):
+            delivery = _delivery(journeys.values())
+            served -= sign * weight[order.priority] * bool(journeys)
+            tardiness += sign * max(0, delivery - order.due)
+            delay += sign * max(0, delivery - wish)
+            savings += [sign * _transfer_cost(journey, locations) for journey in journeys.values()]
+    return Gain(served, tardiness, delay, round(fsum(savings), 6))
 
 
 def enter(proposal: Proposal, ledger: Ledger, round: int, saving: float) -> None:
@@ -92,13 +131,26 @@ def enter(proposal: Proposal, ledger: Ledger, round: int, saving: float) -> None
         for load in sorted({*before, *journeys}):
             old, new = before.get(load, ()), journeys.get(load, ())
             if old != new:
-                ledger.story(id).changes.append(Change(round, load, old, new, saving))
-        ledger.journeys[id] = dict(journeys)
-        ledger.reasons.pop(id, None)
+                ledger.story(id).changes.append(Change(round, load, old, new, saving, not journeys))
+        if journeys:
+            ledger.journeys[id] = dict(journeys)
+            ledger.reasons.pop(id, None)
+        elif before:
+            del ledger.journeys[id]
+            ledger.reasons[id] = _displaced(ledger.orders[id])
+
+
+def _displaced(order: Order) -> Reason:
+    return Reason(
+        "no-departure",
+        f"The vehicles that could take it from {order.origin} to {order.destination} lack the room "
+        "or the time for every order, and the plan is better for serving others.",
+        "Add a departure or a vehicle, or give this order a higher priority.",
+    )
 
 
 def _delivery(journeys: Iterable[Journey]) -> Moment:
-    return max((journey[-1].hops[-1].arrive for journey in journeys), default=0)
+    return max((journey[-1].unloaded.start for journey in journeys), default=0)
 
 
 def _connects(order: Order, journey: Journey, locations: Mapping[str, Location]) -> bool:
@@ -115,7 +167,7 @@ def _connects(order: Order, journey: Journey, locations: Mapping[str, Location])
     return place == order.destination
 
 
-def _hand_overs(journey: Journey, locations: Mapping[str, Location]) -> float:
+def _transfer_cost(journey: Journey, locations: Mapping[str, Location]) -> float:
     return sum(
         locations[booking.hops[0].origin].transfer_cost * booking.load.quantity
         for _, booking in pairwise(journey)

@@ -8,4 +8,7 @@ Journey: TypeAlias = tuple[Booking, ...]
 """One load's bookings, from its order's origin to its destination."""
 
 Proposal: TypeAlias = dict[str, dict[str, Journey]]
-"""By order and then by load: all the journeys of each order that would change."""
+"""By order and then by load: all the journeys of each order that would change.
+
+An order with no journeys is dropped, to make room for others.
+"""

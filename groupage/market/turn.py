@@ -14,9 +14,15 @@ class Turn:
     rng: Random
     """The only source of chance, so that a seed fixes the plan."""
     deadlines: Mapping[str, Moment]
-    """The orders that may move, each with the latest delivery that it may be given.
+    """The orders that may move, each with its binding latest delivery, or NEVER.
 
-    That is the first delivery promised to an `early` order, and NEVER for any other.
+    An order with a deadline has been promised to its shipper, and may not be dropped.
+    """
+    wishes: Mapping[str, Moment]
+    """For `early` orders: the time after which a delivery counts as delayed.
+
+    That is its delivery in the auction. One that has not been served yet has 0, for as early as
+    can be. A wish gives way to serving more orders and to cutting tardiness, but never to cost.
     """
     seconds: float | None
     """How long this turn may take. With None, count work and never look at the clock."""

@@ -24,11 +24,6 @@ class Quote(Struct, frozen=True, omit_defaults=True, gc=False):
     duration: Seconds
     price: float
     unit_price: float = 0
-    slot: int = 0
-    """To be given in the hops of such trips."""
-    start: int = 0
-    finish: int = 0
-    """In a stint: the stances from which it leaves and in which it arrives."""
 
 
 class OfferedTrip(Struct, frozen=True, omit_defaults=True, gc=False):
@@ -38,8 +33,6 @@ class OfferedTrip(Struct, frozen=True, omit_defaults=True, gc=False):
     quote: int
     """Its place among the offer's quotes."""
     taken: Taken | None = None
-    through: bool = False
-    """A load that is not in play stays aboard for the next trip, so none may come between."""
 
 
 class HireOffer(Struct, frozen=True, omit_defaults=True):
@@ -70,35 +63,9 @@ class TimetableOffer(Struct, frozen=True, omit_defaults=True):
     departures: tuple[Departure, ...]
 
 
-class Approach(Struct, frozen=True, gc=False, array_like=True):
-    """Running empty from one stance to another."""
-
-    duration: Seconds
-    price: float
-
-
-class StintOffer(Struct, frozen=True, omit_defaults=True):
-    """A period of one own vehicle's time, to be filled with loaded trips in any order.
-
-    A stance is a number for where the vehicle stands. `approaches[a][b]` leads from stance a to
-    stance b, and is None if nothing does. The last row leads from the stint's beginning, and the
-    last column to its end.
-    """
-
-    vehicle: str
-    hold: Hold
-    opens: Moment
-    closes: Moment
-    quotes: tuple[Quote, ...]
-    approaches: tuple[tuple[Approach | None, ...], ...]
-    trips: tuple[OfferedTrip, ...] = ()
-    max_wait: Seconds | None = None
-
-
 class Offers(Struct, frozen=True, omit_defaults=True):
     """Everything that one team of a carrier's vehicles offers in one round."""
 
     carrier: str
     hires: tuple[HireOffer, ...] = ()
     timetables: tuple[TimetableOffer, ...] = ()
-    stints: tuple[StintOffer, ...] = ()

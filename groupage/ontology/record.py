@@ -48,6 +48,8 @@ class Change(Struct, frozen=True):
     after: tuple[Booking, ...]
     saving: float
     """Of the whole round, which may have moved other orders too."""
+    dropped: bool = False
+    """The whole order lost its place to others."""
 
 
 class Story(Struct, omit_defaults=True):

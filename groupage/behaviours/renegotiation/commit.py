@@ -34,7 +34,7 @@ async def commit(
     amendments = _amendments(proposal, market, ledger, turn.round)
     answers = await link.ask_all(amendments, AmendmentPriced)
     prices = {address: one.price for address, one in answers.items() if one.price is not None}
-    gain = guarantees.gain(proposal, ledger, market.locations, fsum(prices.values()))
+    gain = guarantees.gain(proposal, ledger, turn.wishes, market.locations, fsum(prices.values()))
     if len(prices) < len(amendments) or not gain.is_worthwhile():
         agreed = f"{len(prices)} of {len(amendments)} agents agreed"
         log.info("Round %d is dropped: %s, for %s.", turn.round, agreed, gain)

@@ -30,6 +30,12 @@ MOST_STARTS: Final = 2
 class OfferRounds:
     def __init__(self, link: Link, market: Market, ledger: Ledger) -> None:
         self._link, self._market, self._ledger = link, market, ledger
+        self._vehicles = {
+            (line.carrier, vehicle)
+            for line in market.lines
+            if line.mode in ("hire", "timetable")
+            for vehicle in line.vehicles
+        }
         self._pace: Pace | None = None
         self._batches: list[list[Order]] = []
         """What is left of this sweep."""
@@ -62,23 +68,31 @@ class OfferRounds:
     def _begin_sweep(self, turn: Turn) -> None:
         """After the last it stops. Asked again, the plan has changed, and it starts afresh."""
         if self._pace is None and self._starts < MOST_STARTS:
-            # Where every vehicle moves freely, tour rounds make better use of spare time.
-            all_free = all(line.mode == "free" for line in self._market.lines)
-            self._pace = Pace(fills_time=turn.seconds is not None and not all_free)
+            self._pace = Pace(fills_time=turn.seconds is not None)
             self._starts += 1
         elif self._pace is None or not self._pace.next_sweep():
             self._pace = None
             return
-        orders = (self._ledger.orders[id] for id in turn.deadlines)
+        orders = (self._ledger.orders[id] for id in turn.deadlines if self._may_move(id))
         self._batches = selection.batches(orders, self._pace.sweep)
+
+    def _may_move(self, order: str) -> bool:
+        journeys = self._ledger.journeys.get(order, {}).values()
+        return bool(self._vehicles) and all(
+            (one.carrier, one.vehicle) in self._vehicles for journey in journeys for one in journey
+        )
 
     def _lots(self, orders: Sequence[Order], turn: Turn) -> list[Lot]:
         assert self._pace is not None
         journeys, lines = self._ledger.journeys, self._market.lines
         lots = [
-            as_planned(order, journeys.get(order.id, {}), turn.deadlines[order.id])
+            as_planned(
+                order,
+                journeys.get(order.id, {}),
+                turn.wishes.get(order.id) or turn.deadlines[order.id],
+            )
             for order in orders
-            if order.id not in self._ledger.frozen
+            if order.id not in self._ledger.frozen and self._may_move(order.id)
         ]
         if self._pace.sweep % 2 and lines:
             lots = [in_pieces(lot, turn.rng.choice(lines).hold) for lot in lots]

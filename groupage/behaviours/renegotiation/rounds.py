@@ -10,7 +10,7 @@ from groupage.behaviours.renegotiation.commit import commit
 from groupage.behaviours.renegotiation.offers import OfferRounds
 from groupage.market.budget import Budget
 from groupage.market.directory import Market
-from groupage.market.guarantees import deadlines, with_new_promises
+from groupage.market.guarantees import deadlines, wishes
 from groupage.market.ledger import Ledger
 from groupage.market.proposal import Proposal
 from groupage.market.turn import Turn
@@ -43,11 +43,8 @@ async def renegotiate(
     Between rounds the ledger and the vehicles agree on a valid plan. When the budget is spent
     in the middle of one, the best that it has found is still committed.
     """
-    promises, rng = deadlines(ledger), Random(budget.seed)
-    if any(ledger.orders[id].objective == "early" for id in promises.keys() & ledger.reasons):
-        # Only offer rounds seek the earliest way for an order that has no promise yet.
-        kinds = sorted(kinds, key=lambda kind: kind is not OfferRounds)
-    queue = [kind(link, market, ledger) for kind in kinds] if promises else []
+    in_play, wished, rng = deadlines(ledger), wishes(ledger, {}), Random(budget.seed)
+    queue = [kind(link, market, ledger) for kind in kinds] if in_play else []
     used = dict.fromkeys(queue, 0.0)
     resting: list[Rounds] = []
     outdated: list[Rounds] = []
@@ -62,7 +59,7 @@ async def renegotiate(
         while queue and rounds != budget.rounds and not over():
             left = budget.seconds_left()
             seconds = None if left is None else (left - reserve) / len(queue)
-            turn = Turn(ledger.record.rounds + 1, rng, promises, seconds, over)
+            turn = Turn(ledger.record.rounds + 1, rng, in_play, wished, seconds, over)
             # Rounds differ greatly in length, so limited time goes to whoever has had least of it.
             queue.sort(key=used.__getitem__)
             kind = queue.pop(0)
@@ -78,8 +75,7 @@ async def renegotiate(
             began = time.monotonic()
             if proposal and (gain := await commit(link, market, ledger, turn, proposal)):
                 saving += gain.saving
-                if gain.served:
-                    promises = with_new_promises(promises, ledger)
+                wished = wishes(ledger, wished)
                 outdated += resting
                 resting.clear()
             queue.append(kind)

@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from groupage.ontology.acl import PeerError
 from groupage.ontology.adverts import Line, Service
 from groupage.ontology.messages.waves import Revision
-from groupage.ontology.offers import Departure, HireOffer, Offers, Quote, StintOffer
+from groupage.ontology.offers import Departure, Offers, Quote
 from groupage.ontology.plan import Itinerary
 from groupage.ontology.positions import Booking, Hop
 from groupage.ontology.scenario import Run, Settings
@@ -62,22 +62,19 @@ def check_advert(carrier: str, lines: Sequence[Line], places: Container[str]) ->
 
 def check_offers(carrier: str, offers: Offers, vehicles: Container[str]) -> None:
     """The search for routes among them would never end if going round saved time or money."""
-    kinds = (offers.hires, offers.timetables, offers.stints)
+    kinds = (offers.hires, offers.timetables)
     require(
         offers.carrier == carrier and all(o.vehicle in vehicles for kind in kinds for o in kind),
         "it makes offers for vehicles that are not its own",
     )
-    quoting: list[HireOffer | StintOffer] = [*offers.hires, *offers.stints]
-    quotes = [quote for offer in quoting for quote in offer.quotes]
+    quotes = [quote for offer in offers.hires for quote in offer.quotes]
     departures = [departure for offer in offers.timetables for departure in offer.departures]
-    approaches = [way for offer in offers.stints for row in offer.approaches for way in row if way]
     priced: list[Quote | Departure] = [*quotes, *departures]
     require(
         all(0 <= one.price <= DEAREST and 0 <= one.unit_price <= DEAREST for one in priced)
         and all(0 < quote.duration <= LATEST for quote in quotes)
-        and all(0 <= way.price <= DEAREST and 0 <= way.duration <= LATEST for way in approaches)
         and all(is_ride([departure.hop]) for departure in departures)
-        and all(is_ride([trip.hop]) for offer in quoting for trip in offer.trips),
+        and all(is_ride([trip.hop]) for offer in offers.hires for trip in offer.trips),
         "the times or prices that it offers are impossible",
     )
 

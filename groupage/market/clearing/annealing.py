@@ -13,12 +13,10 @@ from groupage.market.clearing.ruins import (
     charter,
     companions,
     contemporaries,
-    lap,
     neighbours,
     partners,
     rivals,
 )
-from groupage.market.clearing.stints import StintLane
 
 HOT: Final = 0.1
 COLD: Final = 0.005
@@ -52,8 +50,6 @@ class Annealing:
         """All the work since then is undone at the end, unless it leads to a better draft."""
         self._riders = [rider for rider in draft.riders if rider.least < inf]
         self._ruins = [companions, neighbours, rivals]
-        if any(isinstance(lane, StintLane) for lane in draft.lanes):
-            self._ruins.append(lap)
         self._small = len(self._riders) <= SMALL_DRAFT
         if self._small:
             self._ruins.append(contemporaries)

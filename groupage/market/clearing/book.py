@@ -15,14 +15,12 @@ from groupage.market.clearing.lanes import (
 )
 from groupage.market.clearing.lots import Lot, rejoined
 from groupage.market.clearing.riders import Consignment, Ride, Rider
-from groupage.market.clearing.stints import Stint, StintLane
 from groupage.market.proposal import Journey, Proposal
 from groupage.ontology.offers import (
     HireOffer,
     OfferedTrip,
     Offers,
     Quote,
-    StintOffer,
     Taken,
     TimetableOffer,
 )
@@ -81,35 +79,20 @@ class Book:
 
     def _read(self, offers: Iterable[Offers]) -> None:
         """In order of carrier and vehicle, so that pooling vehicles in teams changes nothing."""
-        listed: list[tuple[str, HireOffer | TimetableOffer | StintOffer]] = []
+        listed: list[tuple[str, HireOffer | TimetableOffer]] = []
         for team in offers:
             listed += [(team.carrier, one) for one in team.hires]
             listed += [(team.carrier, one) for one in team.timetables]
-            listed += [(team.carrier, one) for one in team.stints]
         for carrier, offer in sorted(listed, key=lambda pair: (pair[0], pair[1].vehicle)):
             if isinstance(offer, HireOffer):
                 self._read_hire(carrier, offer)
             elif isinstance(offer, TimetableOffer):
                 self._read_timetable(carrier, offer)
-            elif offer.quotes:
-                self._read_stint(carrier, offer)
 
     def _read_hire(self, carrier: str, offer: HireOffer) -> None:
         lanes = [self._quoted_lane(HireLane, carrier, offer, quote) for quote in offer.quotes]
         for offered in offer.trips:
             self._planned_trip(lanes[offered.quote], offered)
-
-    def _read_stint(self, carrier: str, offer: StintOffer) -> None:
-        stint, lanes = Stint(offer), []
-        for quote in offer.quotes:
-            lane = self._quoted_lane(StintLane, carrier, offer, quote)
-            lane.stint, lane.start, lane.finish = stint, quote.start, quote.finish
-            lane.slot, lane.continues = quote.slot, True
-            stint.leaving[quote.start].append(lane)
-            lanes.append(lane)
-        stint.bound(lanes[0])
-        for offered in offer.trips:
-            self._planned_trip(lanes[offered.quote], offered, stint.trips[-1])
 
     def _read_timetable(self, carrier: str, offer: TimetableOffer) -> None:
         line = Line()
@@ -134,9 +117,7 @@ class Book:
             lane.trips.append(trip)
             self._trips[carrier, offer.vehicle, hop] = trip
 
-    def _quoted_lane(
-        self, kind: type[L], carrier: str, offer: HireOffer | StintOffer, quote: Quote
-    ) -> L:
+    def _quoted_lane(self, kind: type[L], carrier: str, offer: HireOffer, quote: Quote) -> L:
         ends = self._place(quote.origin), self._place(quote.destination)
         lane = kind(carrier, offer.vehicle, offer.hold, *ends)
         lane.duration, lane.max_wait = quote.duration, offer.max_wait
@@ -148,7 +129,6 @@ class Book:
     def _planned_trip(self, lane: Lane, offered: OfferedTrip, end: Trip | None = None) -> None:
         trip = lane.new_trip(end)
         trip.floor = trip.earliest = offered.hop.depart - self._epoch
-        trip.through = int(offered.through)
         if offered.taken:
             trip.ceiling = trip.latest = trip.floor
             self._take(trip, offered.taken)

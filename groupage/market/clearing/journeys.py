@@ -9,7 +9,6 @@ from msgspec.structs import replace
 from groupage.market.clearing.draft import Draft
 from groupage.market.clearing.lanes import VEHICLE, Lane, Trip
 from groupage.market.clearing.riders import Rider
-from groupage.market.clearing.stints import StintLane
 from groupage.market.proposal import Journey
 from groupage.ontology.positions import Booking, Hop
 from groupage.ontology.units import Moment
@@ -39,8 +38,6 @@ def hops_of(draft: Draft, planned: Mapping[Trip, Hop], epoch: Moment) -> dict[Tr
 
 def _slot(trip: Trip, products_by_slot: dict[int, int]) -> int:
     """Hired trucks that leave together are one trip, unless they cannot pool their cargo."""
-    if isinstance(trip.lane, StintLane):
-        return trip.lane.slot
     slot = 0
     while slot in products_by_slot and (
         trip.lane.room < inf or any(products_by_slot[slot] & one.clashes for one in trip.riders)

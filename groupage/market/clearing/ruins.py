@@ -54,17 +54,6 @@ def rivals(seed: Rider, size: int, guide: Guide, rng: Random) -> list[Rider]:
     return [seed, *rng.sample(others, min(len(others), size - 1))]
 
 
-def lap(seed: Rider, size: int, guide: Guide, rng: Random) -> list[Rider]:
-    """The loads of consecutive trips of one vehicle: it saves nothing until a whole lap goes."""
-    trip: Trip | None
-    trip, _ = rng.choice(seed.rides)
-    trips: list[Trip] = []
-    while trip and len(trips) < 2 + size // 6:
-        trips.append(trip)
-        trip = trip.next
-    return _loads_of(trips, 2 * size, rng)
-
-
 def contemporaries(seed: Rider, size: int, guide: Guide, rng: Random) -> list[Rider]:
     """Loads ready at about the same time, anywhere: a round trip may pay only with both ways."""
     others = [rider for rider in _near_in_time(seed, size, guide) if rider is not seed]

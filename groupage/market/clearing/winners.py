@@ -16,7 +16,6 @@ from groupage.market.clearing.draft import Draft
 from groupage.market.clearing.itineraries import Guide
 from groupage.market.clearing.lanes import HireLane, Trip
 from groupage.market.clearing.riders import Ride, Rider
-from groupage.market.clearing.stints import StintLane
 from groupage.market.stopwatch import Stopwatch
 from groupage.schedule.temporal_network import loosen
 
@@ -33,22 +32,13 @@ SOLVING_SHARE: Final = 0.75
 """How far into a round's time these may go. Annealing tidies up in the rest."""
 
 
-def _contenders(draft: Draft) -> list[Rider]:
-    """An own vehicle's trips have no price each, so their loads stay out."""
-    return [
-        rider
-        for rider in draft.riders
-        if rider.rides and not any(isinstance(trip.lane, StintLane) for trip, _ in rider.rides)
-    ]
-
-
 def determine_winners(guide: Guide, stopwatch: Stopwatch, exact: bool) -> bool:
     """Reseat the loads, if that makes the draft better.
 
     Unless `exact`, the relaxation is only rounded, which is many times quicker.
     """
     draft = guide.draft
-    if not (riders := _contenders(draft)):
+    if not (riders := [rider for rider in draft.riders if rider.rides]):
         return False
     program = _Program(draft, riders, stopwatch)
     if not program.gather_bids():

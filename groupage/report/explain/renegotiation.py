@@ -17,6 +17,8 @@ def tell_changes(story: Story, words: Wording) -> Iterator[str]:
 
 
 def gist(change: Change, words: Wording) -> str:
+    if change.dropped:
+        return f"Round {change.round} gave its place to other orders."
     told = f"Round {change.round} {_what_changed(change.before, change.after, words)}."
     if abs(change.saving) < CENT:
         return told

@@ -5,15 +5,18 @@ from unittest.mock import patch
 
 from groupage.behaviours.auction import Auctioneer
 from groupage.behaviours.renegotiation import renegotiate, vehicle_handlers
-from groupage.behaviours.renegotiation.offers import OfferRounds
+from groupage.behaviours.renegotiation.rounds import KINDS
 from groupage.carrier.adverts import lines
 from groupage.carrier.fleet import Fleet
 from groupage.checking import check
 from groupage.market.budget import Budget
 from groupage.market.directory import Market
 from groupage.market.kpis import totals
+from groupage.market.ledger import Ledger
 from groupage.ontology.acl import decode, encode
+from groupage.ontology.plan import Reason
 from groupage.runtime.local import Options, negotiate
+from tests.builders import carrier, order, vehicle
 
 
 def auctioned(scenario):
@@ -21,6 +24,25 @@ def auctioned(scenario):
     with patch("groupage.agents.environment.Auctioneer", wraps=Auctioneer) as spy:
         asyncio.run(negotiate(scenario, Options("memory", Budget(rounds=0))))
     return spy.call_args.args[2]
+
+
+def cheap(id, origin="A", destination="B", **fields):
+    return order(id, origin, destination, objective="cost", **fields)
+
+
+def hire(name, legs, price=100, capacity=10, **fields):
+    return carrier(name, legs, [vehicle("H", capacity, movement="hire", per_trip=price, **fields)])
+
+
+def departures(table):
+    return [(trip.origin, trip.destination, trip.depart) for trip in table.plan().trips]
+
+
+def unplanned(stated):
+    """As if the auction had served nothing."""
+    orders = {one.id: one for one in stated.orders}
+    reasons = dict.fromkeys(orders, Reason("no-departure", "Nothing leaves."))
+    return Table(stated, Ledger(orders, reasons=reasons))
 
 
 class Table:
@@ -52,7 +74,7 @@ class Table:
         heard = sorted(questions.keys() - self.silent)
         return {to: await self.ask(to, questions[to], expected) for to in heard}
 
-    def renegotiate(self, budget=None, kinds=(OfferRounds,), **options):
+    def renegotiate(self, budget=None, kinds=KINDS, **options):
         budget = budget or Budget()
         asyncio.run(renegotiate(self, self.market, self.ledger, budget, kinds=kinds, **options))
         return self

@@ -5,31 +5,10 @@ import pytest
 from groupage.behaviours.renegotiation.rounds import KINDS
 from groupage.market.budget import Budget
 from groupage.market.clearing import selection
-from groupage.market.ledger import Ledger
-from groupage.ontology.plan import Reason
-from groupage.ontology.scenario import Location, Order
+from groupage.ontology.scenario import Location
 from groupage.ontology.units import HOUR
-from tests.behaviours.renegotiation.table import Table
+from tests.behaviours.renegotiation.table import Table, cheap, departures, hire, unplanned
 from tests.builders import at, both_ways, carrier, daily, leg, once, order, scenario, vehicle
-
-
-def cheap(id, origin="A", destination="B", **fields) -> Order:
-    return order(id, origin, destination, objective="cost", **fields)
-
-
-def hire(name, legs, price=100, capacity=10, **fields):
-    return carrier(name, legs, [vehicle("H", capacity, movement="hire", per_trip=price, **fields)])
-
-
-def departures(table):
-    return [(trip.origin, trip.destination, trip.depart) for trip in table.plan().trips]
-
-
-def unplanned(stated):
-    """As if the auction had served nothing."""
-    orders = {one.id: one for one in stated.orders}
-    reasons = dict.fromkeys(orders, Reason("no-departure", "Nothing leaves."))
-    return Table(stated, Ledger(orders, reasons=reasons))
 
 
 @pytest.fixture
@@ -79,10 +58,9 @@ def test_hired_trucks_that_leave_together_are_one_trip():
     assert [trip.count for trip in unplanned(stated).renegotiate().plan().trips] == [3]
 
 
-@pytest.mark.parametrize("movement", ["hire", "circuit", "free"])
 @pytest.mark.parametrize(("hours", "leaves"), [(2, [8, 11]), (3, [11])])
-def test_no_vehicle_waits_longer_than_its_limit(movement, hours, leaves):
-    truck = vehicle("V", route="A>B>A", movement=movement, per_trip=50, max_wait=hours * HOUR)
+def test_no_vehicle_waits_longer_than_its_limit(hours, leaves):
+    truck = vehicle("V", route="A>B>A", movement="hire", per_trip=50, max_wait=hours * HOUR)
     stated = scenario(
         [cheap("O1", ready=8), cheap("O2", ready=11)], [carrier("c", both_ways("A", "B"), [truck])]
     )
@@ -94,24 +72,6 @@ def test_an_early_order_keeps_its_promise_and_an_order_in_a_hurry_its_due_time()
     orders = [order("O1", ready=8), cheap("O2", ready=9, due=10), cheap("O3", ready=11)]
     table = Table(scenario(orders, [hire("c", [leg("A", "B")])])).renegotiate()
     assert [table.ledger.delivered(id) for id in ("O1", "O2", "O3")] == [at(9), at(10), at(12)]
-
-
-def test_a_load_waits_for_the_return_run_instead_of_hiring_a_truck():
-    own = carrier("own", both_ways("A", "B"), [vehicle("V", route="A>B>A", end="A", per_trip=80)])
-    orders = [cheap("back", "B", "A", ready=1), cheap("out", ready=6)]
-    table = Table(scenario(orders, [own, hire("spot", [leg("B", "A")], 70)]))
-    assert table.cost() > 160
-    assert departures(table.renegotiate()) == [("A", "B", at(6)), ("B", "A", at(7))]
-
-
-def test_loads_stay_aboard_together_where_they_may_not_change_vehicle():
-    legs = [leg("A", "B"), leg("B", "C"), leg("C", "A")]
-    stated = scenario(
-        [cheap("O1", "A", "C", ready=0), cheap("O2", "A", "C", ready=9), cheap("O3", "B", "C")],
-        [carrier("c", legs, [vehicle("V", route="A>B>C>A", per_trip=10)])],
-        [Location("B", transfer=False)],
-    )
-    assert departures(Table(stated).renegotiate()) == [("A", "B", at(9)), ("B", "C", at(10))]
 
 
 def test_hand_overs_count_against_a_shared_detour():
@@ -204,13 +164,6 @@ def test_three_loads_share_two_hired_trucks_although_no_two_fit_one(usual_work):
     assert (table.cost(), table.renegotiate().cost()) == (300, 200)
 
 
-def test_a_round_trip_that_pays_only_with_both_loads_replaces_two_hired_trucks(usual_work):
-    orders = [order("out", "A", "B", ready=8), order("back", "B", "A", ready=12)]
-    own = carrier("own", both_ways("A", "B"), [vehicle("V", route="A>B>A", end="A", per_trip=70)])
-    table = Table(scenario(orders, [own, hire("spot", both_ways("A", "B"), 100)]))
-    assert table.renegotiate().cost() == 140
-
-
 def test_of_equally_cheap_plans_the_one_that_delivers_sooner_is_kept(usual_work):
     orders = [cheap(f"O{n}", ready=3 * n, quantity=size) for n, size in enumerate((6, 5, 4, 5))]
     table = Table(scenario(orders, [hire("spot", [leg("A", "B")], 100)])).renegotiate()
@@ -220,7 +173,7 @@ def test_of_equally_cheap_plans_the_one_that_delivers_sooner_is_kept(usual_work)
 def test_an_unserved_order_is_cut_to_fit():
     stated = scenario(
         [cheap("O1", quantity=25)],
-        [carrier("c", both_ways("A", "B"), [vehicle("V", route="A>B>A")])],
+        [carrier("c", both_ways("A", "B"), [vehicle("V", timetable=[daily("A", "B", 6)])])],
     )
     (outcome,) = unplanned(stated).renegotiate().plan().orders
     assert sorted(part.quantity for part in outcome.parts) == [5, 10, 10]
@@ -228,7 +181,7 @@ def test_an_unserved_order_is_cut_to_fit():
 
 def test_batches_of_a_large_plan_share_trips_with_each_other(monkeypatch):
     monkeypatch.setattr(selection, "MOST_ORDERS", 4)
-    truck = vehicle("V", 12, route="A>B>A", end="A", per_trip=10)
+    truck = vehicle("V", 12, movement="hire", per_trip=20)
     orders = [cheap(f"O{n:02}", ready=2 * n, due=40) for n in range(12)]
     table = Table(scenario(orders, [carrier("c", both_ways("A", "B"), [truck])]))
     assert table.cost() > 200

@@ -15,10 +15,17 @@ PRIVATE = {**RATES, "coefficient": 1.07193, "co2_g_per_km": 777.131}
 KM = 83.5171
 
 REVEALED = {
-    *("type", "offers", "carrier", "hires", "timetables", "stints", "price"),
-    *("vehicle", "hold", "capacity", "pools", "opens", "closes", "max_wait"),
-    *("quotes", "origin", "destination", "duration", "unit_price", "slot", "start", "finish"),
-    *("trips", "departures", "hop", "depart", "arrive", "quote", "follows", "approaches"),
+    *("type", "offers", "carrier", "hires", "timetables", "price"),
+    *(
+        "vehicle",
+        "hold",
+        "capacity",
+        "pools",
+        "opens",
+        "closes",
+    ),
+    *("quotes", "origin", "destination", "duration", "unit_price", "slot"),
+    *("trips", "departures", "hop", "depart", "arrive", "quote", "follows"),
 }
 """Every key that carriers send here. Adding one is a decision about their privacy."""
 
@@ -27,7 +34,9 @@ REVEALED = {
 def trace():
     legs = [*both_ways("A", "B", 60, KM), *both_ways("B", "C", 45, KM)]
     fleets = {
-        "own": vehicle("V", route="A>B>A", end="A", max_wait=9000, per_unit=0.5, **PRIVATE),
+        "shuttle": vehicle(
+            "V", movement="hire", route="A>B>A", max_wait=9000, per_unit=0.5, **PRIVATE
+        ),
         "spot": vehicle("H", movement="hire", available_until=at(900), **PRIVATE),
         "rail": vehicle("T", timetable=[daily("A", "B", 6), daily("B", "C", 9)], **PRIVATE),
     }

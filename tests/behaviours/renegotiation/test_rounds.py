@@ -43,7 +43,8 @@ def busy():
     ]
     orders = [replace(one, objective="cost") if n % 4 else one for n, one in enumerate(orders)]
     legs = [leg(a, b, 50, 40 + 9 * i) for i, a in enumerate(places) for b in places if a != b]
-    own = [vehicle(f"V{n}", route=route, per_km=1) for n, route in enumerate(["A>B>A", "B>C>D>B"])]
+    routes = ["A>B>A", "B>C>D>B"]
+    own = [vehicle(f"V{n}", movement="hire", route=one, per_km=1) for n, one in enumerate(routes)]
     hired = [vehicle(f"H{n}", 6 + n, movement="hire", per_km=1.5 + n / 9) for n in range(2)]
     return scenario(orders, [carrier("own", legs, own), carrier("spot", legs, hired)])
 
