@@ -1,11 +1,10 @@
 """Are the plan's figures those that follow from its trips and the carriers' tariffs?"""
 
 from collections.abc import Iterator, Mapping
-from itertools import pairwise
 from math import isclose
 from typing import Final
 
-from groupage.checking.audit import Audit, Drive, stays_aboard
+from groupage.checking.audit import Audit, Drive, Duty
 from groupage.checking.journeys import delivery
 from groupage.checking.violation import Violation
 from groupage.ontology.units import HOUR, MINUTE, Moment
@@ -25,7 +24,7 @@ def check_trip_figures(audit: Audit) -> Iterator[Violation]:
         actual = {
             "km": drive.leg.km,
             "capacity": vehicle.capacity,
-            "cost": _cost(drive),
+            "cost": _running_cost(drive) + trip.fixed_cost,
             "co2_kg": None if grams is None else grams * drive.leg.km * trip.count / 1000,
             "hired": vehicle.mode == "hire",
         }
@@ -35,6 +34,10 @@ def check_trip_figures(audit: Audit) -> Iterator[Violation]:
                 stated is None or value is None or not isclose(stated, value, abs_tol=1e-3)
             ):
                 yield Violation("figure", f"{drive} has {name} {stated}, not {value}")
+    for duty in audit.duties.values():
+        charged = sum(drive.trip.fixed_cost for drive in duty.drives)
+        if not isclose(charged, due := _fixed_cost(audit, duty), abs_tol=1e-3):
+            yield Violation("figure", f"{duty.name} has fixed and daily costs {charged}, not {due}")
 
 
 def check_kpis(
@@ -42,8 +45,8 @@ def check_kpis(
 ) -> Iterator[Violation]:
     deliveries = [
         (moment, order.due)
-        for order, outcome in audit.outcomes
-        if (moment := delivery(audit, order, outcome)) is not None
+        for order, _ in audit.outcomes
+        if (moment := delivery(audit, order)) is not None
     ]
     lateness = [(moment - due) / MINUTE for moment, due in deliveries]
     counts, amounts = _counts(audit, lateness), _amounts(audit, lateness)
@@ -78,10 +81,11 @@ def _counts(audit: Audit, lateness: list[float]) -> dict[str, int]:
 
 def _amounts(audit: Audit, lateness: list[float]) -> dict[str, float]:
     drives = audit.drives.values()
+    fixed = sum(_fixed_cost(audit, duty) for duty in audit.duties.values())
     tardiness = [minutes for minutes in lateness if minutes > 0] or [0]
     earliness = [-minutes for minutes in lateness if minutes < 0] or [0]
     return {
-        "cost": sum(map(_cost, drives)) + _hand_over_cost(audit),
+        "cost": sum(map(_running_cost, drives)) + fixed + _hand_over_cost(audit),
         "total_km": sum(drive.leg.km * drive.trip.count for drive in drives),
         "loaded_km": sum(drive.leg.km * drive.trip.count for drive in drives if drive.loads),
         "tmax_min": max(tardiness),
@@ -91,18 +95,24 @@ def _amounts(audit: Audit, lateness: list[float]) -> dict[str, float]:
     }
 
 
-def _cost(drive: Drive) -> float:
+def _running_cost(drive: Drive) -> float:
     trip, tariff = drive.trip, drive.vehicle.tariff
-    hours = (trip.arrive - trip.depart) / HOUR
+    hours = drive.driving / HOUR
     running = tariff.per_trip + tariff.per_km * drive.leg.km + tariff.per_hour * hours
     return trip.count * running + tariff.per_unit * drive.quantity
 
 
+def _fixed_cost(audit: Audit, duty: Duty) -> float:
+    if not (duty.vehicle.crewed and duty.drives):
+        return 0
+    days = {audit.clock.day(start) for drive in duty.drives for start, _ in drive.spells}
+    return duty.vehicle.tariff.fixed + duty.vehicle.tariff.per_day * len(days)
+
+
 def _hand_over_cost(audit: Audit) -> float:
     return sum(
-        audit.locations[drive.trip.destination].transfer_cost * part.quantity
-        for _, outcome in audit.outcomes
-        for part in outcome.parts
-        for drive, following in pairwise(audit.drives[name] for name in part.trips)
-        if not stays_aboard(drive, following)
+        job.place.transfer_cost * job.quantity
+        for duty in audit.duties.values()
+        for job in duty.jobs
+        if job.kind == "unload" and not job.last
     )

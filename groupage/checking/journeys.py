@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from groupage.checking.audit import Audit, Drive, stays_aboard
+from groupage.checking.audit import Audit, Job, Journey
 from groupage.checking.cargo import ROUNDING
-from groupage.checking.violation import Violation
+from groupage.checking.violation import Violation, duration
 from groupage.ontology.plan import Outcome
 from groupage.ontology.scenario import Order
 from groupage.ontology.units import Moment
@@ -17,24 +17,23 @@ def check_journeys(audit: Audit) -> Iterator[Violation]:
             yield from _unserved(outcome)
             continue
         yield from _parts(order, outcome)
-        for part in outcome.parts:
-            yield from _journey(audit, order, [audit.drives[name] for name in part.trips])
-        arrival = delivery(audit, order, outcome)
+        for journey in audit.journeys[order.id]:
+            yield from _way(order, journey)
+            yield from _vehicles(order, journey)
+            yield from _timing(audit, order, journey)
+        arrival = delivery(audit, order)
         if arrival is not None and arrival != outcome.delivered:
             yield Violation(
                 "delivery-time",
                 f"order {order.id} is said to be delivered at {audit.when(outcome.delivered)}, "
-                f"and its last trip arrives at {audit.when(arrival)}",
+                f"and the unloading of its last part begins at {audit.when(arrival)}",
             )
 
 
-def delivery(audit: Audit, order: Order, outcome: Outcome) -> Moment | None:
-    """When the last part arrives, whatever the plan says."""
-    arrivals = (
-        audit.drives[part.trips[-1]].trip.arrive if part.trips else order.ready
-        for part in outcome.parts
-    )
-    return max(arrivals, default=None)
+def delivery(audit: Audit, order: Order) -> Moment | None:
+    """When the unloading of the last part begins, whatever the plan says."""
+    journeys = audit.journeys[order.id]
+    return max((j.jobs[-1].start if j.jobs else order.ready for j in journeys), default=None)
 
 
 def _unserved(outcome: Outcome) -> Iterator[Violation]:
@@ -64,9 +63,9 @@ def _is_whole(quantity: float) -> bool:
     return abs(quantity - round(quantity)) <= ROUNDING
 
 
-def _journey(audit: Audit, order: Order, drives: list[Drive]) -> Iterator[Violation]:
+def _way(order: Order, journey: Journey) -> Iterator[Violation]:
     place = order.origin
-    for drive in drives:
+    for drive in journey.drives:
         if drive.trip.origin != place:
             yield Violation("broken-journey", f"order {order.id} is at {place}, away from {drive}")
         place = drive.trip.destination
@@ -74,28 +73,75 @@ def _journey(audit: Audit, order: Order, drives: list[Drive]) -> Iterator[Violat
         yield Violation(
             "broken-journey", f"order {order.id} ends at {place}, not {order.destination}"
         )
-    if drives and drives[0].trip.depart < order.ready:
+
+
+def _vehicles(order: Order, journey: Journey) -> Iterator[Violation]:
+    boarded = [job.drive for job in journey.jobs if job.kind == "load"]
+    if order.max_hand_overs is not None and len(boarded) - 1 > order.max_hand_overs:
+        yield Violation(
+            "hand-overs",
+            f"order {order.id} rides {len(boarded)} vehicles, "
+            f"and its max_hand_overs is {order.max_hand_overs}",
+        )
+    for drive in boarded:
+        if order.vehicle and order.vehicle != (drive.trip.carrier, drive.trip.vehicle):
+            yield Violation(
+                "pinned", f"{drive} carries order {order.id}, which needs {'/'.join(order.vehicle)}"
+            )
+        if order.private and drive.trip.carrier != order.carrier:
+            yield Violation(
+                "private", f"{drive} carries order {order.id}, which is private to {order.carrier}"
+            )
+
+
+def _timing(audit: Audit, order: Order, journey: Journey) -> Iterator[Violation]:
+    jobs = journey.jobs
+    if not jobs:
+        return
+    if journey.part.handling and not jobs[0].stated:
+        yield Violation(
+            "handling",
+            f"a part of order {order.id} lists {', '.join(h.kind for h in journey.part.handling)}"
+            f", and its trips call for {', '.join(job.kind for job in jobs)}",
+        )
+    if jobs[0].start < order.ready:
         yield Violation(
             "before-ready",
-            f"{drives[0]} leaves before order {order.id} is ready at {audit.when(order.ready)}",
+            f"{jobs[0]} for {jobs[0].drive} begins {duration(order.ready - jobs[0].start)} "
+            f"before it is ready at {audit.when(order.ready)}",
         )
-    for drive, following in pairwise(drives):
-        yield from _connection(audit, order, drive, following)
-
-
-def _connection(audit: Audit, order: Order, drive: Drive, following: Drive) -> Iterator[Violation]:
-    stop = audit.locations[drive.trip.destination]
-    ready = drive.trip.arrive
-    if not stays_aboard(drive, following):
-        ready += stop.transfer_time
-        if not stop.transfer:
+    # A crewed vehicle's handlings are held against its trips visit by visit.
+    for job in (job for job in jobs if not job.drive.vehicle.crewed):
+        trip = job.drive.trip
+        if job.kind == "load" and job.end > trip.depart:
+            late = duration(job.end - trip.depart)
+            yield Violation("missed-connection", f"{job} ends {late} after {job.drive} leaves")
+        elif job.kind == "unload" and job.start < trip.arrive:
+            early = duration(trip.arrive - job.start)
+            yield Violation("missed-connection", f"{job} begins {early} before {job.drive} arrives")
+    for unloading, loading in zip(jobs[1::2], jobs[2::2], strict=False):
+        yield from _hand_over(audit, unloading, loading)
+    for drive, following in pairwise(journey.drives):
+        stays = following.previous is drive and following.vehicle.mode == "timetable"
+        if stays and (early_by := drive.trip.arrive - following.trip.depart) > 0:
             yield Violation(
-                "no-transfer",
-                f"order {order.id} changes from trip {drive.trip.id} to {following.trip.id} "
-                f"at {stop.id}, where transfer = no",
+                "missed-connection",
+                f"{following} leaves {duration(early_by)} before order {order.id} gets there",
             )
-    if following.trip.depart < ready:
+
+
+def _hand_over(audit: Audit, unloading: Job, loading: Job) -> Iterator[Violation]:
+    stop, order = unloading.place, unloading.order
+    if not stop.transfer:
+        yield Violation(
+            "no-transfer",
+            f"order {order.id} changes from trip {unloading.drive.trip.id} to "
+            f"{loading.drive.trip.id} at {stop.id}, where transfer = no",
+        )
+    ready = unloading.end + stop.transfer_time
+    if loading.start < ready:
         yield Violation(
             "missed-connection",
-            f"{following} leaves before order {order.id} can be aboard at {audit.when(ready)}",
+            f"{loading} for {loading.drive} begins {duration(ready - loading.start)} "
+            f"before the hand-over allows it at {audit.when(ready)}",
         )

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 from datetime import datetime
 from pathlib import Path
-from typing import Annotated, Final, NamedTuple
+from typing import Annotated, Final, Literal, NamedTuple
 from zoneinfo import ZoneInfo
 
 import msgspec
@@ -12,8 +12,8 @@ from msgspec import Meta, Struct
 
 from groupage.checking.violation import Violation
 from groupage.ontology.errors import InputError
-from groupage.ontology.plan import Outcome, Part, Plan, Reason, Trip
-from groupage.ontology.units import Moment
+from groupage.ontology.plan import Handling, Outcome, Part, Plan, Reason, Trip
+from groupage.ontology.units import Moment, Span
 
 FORMAT: Final = 1
 
@@ -29,6 +29,15 @@ class PlanFile(NamedTuple):
     """Those that a Plan has no way to hold."""
 
 
+class _Span(Struct):
+    start: str
+    end: str
+
+
+class _Handling(_Span):
+    kind: Literal["load", "unload"]
+
+
 class _Trip(Struct, rename={"origin": "from", "destination": "to"}):
     id: str
     carrier: str
@@ -38,11 +47,13 @@ class _Trip(Struct, rename={"origin": "from", "destination": "to"}):
     depart: str
     arrive: str
     count: _Number = 1
+    pauses: list[_Span] | None = None
 
 
 class _Part(Struct):
     quantity: _Number
     trips: tuple[str, ...]
+    handling: list[_Handling] | None = None
 
 
 class _Reason(Struct):
@@ -75,6 +86,13 @@ def read_plan_file(file: Path, zone: ZoneInfo) -> PlanFile:
             )
         return found
 
+    def ends(span: _Span, owner: str) -> tuple[Moment, Moment]:
+        return moment(span.start, owner), moment(span.end, owner)
+
+    def part_of(part: _Part, owner: str) -> Part:
+        handling = tuple(Handling(h.kind, *ends(h, owner)) for h in part.handling or ())
+        return Part(part.quantity, part.trips, handling)
+
     trips = tuple(
         Trip(
             trip.id,
@@ -85,13 +103,14 @@ def read_plan_file(file: Path, zone: ZoneInfo) -> PlanFile:
             moment(trip.depart, f"trip {trip.id}"),
             moment(trip.arrive, f"trip {trip.id}"),
             round(trip.count),
+            pauses=tuple(Span(*ends(pause, f"trip {trip.id}")) for pause in trip.pauses or ()),
         )
         for trip in stated.trips
     )
     outcomes = tuple(
         Outcome(
             order.id,
-            tuple(Part(part.quantity, part.trips) for part in order.parts or ()),
+            tuple(part_of(part, f"order {order.id}") for part in order.parts or ()),
             moment(order.delivered, f"order {order.id}") if order.delivered else None,
             Reason(why.code or "", why.message or "") if (why := order.reason) else None,
         )

@@ -2,19 +2,17 @@
 
 import heapq
 from collections.abc import Iterator
-from datetime import date, datetime, time, timedelta
+from datetime import date
 from typing import Final, NamedTuple
-from zoneinfo import ZoneInfo
 
 from groupage.checking.audit import Audit, Drive, Duty
+from groupage.checking.hours import ONE_DAY, Clock
 from groupage.checking.violation import Violation
 from groupage.ontology.scenario import Run
 from groupage.ontology.units import MINUTE, Moment
 
 MOST_MISSING_RUNS: Final = 20
 """A timetable has no end, so one trip with a mistyped year would miss runs by the million."""
-
-_ONE_DAY: Final = timedelta(days=1)
 
 
 class _Slot(NamedTuple):
@@ -31,7 +29,7 @@ def check_timetable(audit: Audit, duty: Duty) -> Iterator[Violation]:
         yield Violation("needless-trip", f"{last} comes after the vehicle's last loaded departure")
     first = max(audit.settings.start, duty.vehicle.available_from)
     timetable = heapq.merge(
-        *(_repeats(run, first, last.trip.depart, audit.zone) for run in duty.vehicle.timetable),
+        *(_repeats(run, first, last.trip.depart, audit.clock) for run in duty.vehicle.timetable),
         key=lambda departure: departure[0],
     )
     listed: dict[_Slot, list[Drive]] = {}
@@ -62,7 +60,7 @@ def _arrival(audit: Audit, drive: Drive, stated: Moment | None) -> Iterator[Viol
     trip = drive.trip
     driven = trip.depart + drive.leg.minutes * MINUTE * drive.vehicle.coefficient
     due = driven if stated is None else stated
-    if abs(trip.arrive - due) > 1:
+    if abs(trip.arrive - due) > drive.rounding:
         yield Violation(
             "driving-time",
             f"{drive} arrives at {audit.when(trip.arrive)}, "
@@ -71,7 +69,7 @@ def _arrival(audit: Audit, drive: Drive, stated: Moment | None) -> Iterator[Viol
 
 
 def _repeats(
-    run: Run, first: Moment, last: Moment, zone: ZoneInfo
+    run: Run, first: Moment, last: Moment, clock: Clock
 ) -> Iterator[tuple[_Slot, Moment | None]]:
     """One row's departures between two moments, each with its arrival if the row states one."""
     if run.days is None:
@@ -79,19 +77,15 @@ def _repeats(
             yield _Slot(run.departure, run.origin, run.destination), run.arrival
         return
     # A clock change at midnight can push the previous day's run into the first day.
-    day = datetime.fromtimestamp(first, zone).date() - _ONE_DAY
-    while (depart := _on_the_clock(day, run.departure, zone)) <= last:
+    day = clock.day(first) - ONE_DAY
+    while (depart := clock.at(day, run.departure)) <= last:
         if depart >= first and day.weekday() in run.days:
-            arrive = None if run.arrival is None else _next(run.arrival, day, depart, zone)
+            arrive = None if run.arrival is None else _next(run.arrival, day, depart, clock)
             yield _Slot(depart, run.origin, run.destination), arrive
-        day += _ONE_DAY
+        day += ONE_DAY
 
 
-def _next(clock: int, day: date, after: Moment, zone: ZoneInfo) -> Moment:
-    while (moment := _on_the_clock(day, clock, zone)) <= after:
-        day += _ONE_DAY
+def _next(time_of_day: int, day: date, after: Moment, clock: Clock) -> Moment:
+    while (moment := clock.at(day, time_of_day)) <= after:
+        day += ONE_DAY
     return moment
-
-
-def _on_the_clock(day: date, clock: int, zone: ZoneInfo) -> Moment:
-    return round((datetime.combine(day, time(), zone) + timedelta(seconds=clock)).timestamp())

@@ -14,6 +14,7 @@ def check_vehicles(audit: Audit) -> Iterator[Violation]:
         mode = duty.vehicle.mode
         for drive in duty.drives:
             yield from _count(drive)
+            yield from _pauses(drive)
             yield from _availability(audit, drive)
         if mode == "timetable":
             yield from check_timetable(audit, duty)
@@ -34,11 +35,19 @@ def _count(drive: Drive) -> Iterator[Violation]:
     limited = vehicle.max_weight_kg is not None or vehicle.max_volume_m3 is not None
     if count < 1:
         yield Violation("count", f"{drive} has count {count}, and needs at least 1")
-    elif count > 1 and (vehicle.mode != "hire" or limited):
+    elif count > 1 and (vehicle.mode != "hire" or limited or not vehicle.pooled):
         yield Violation(
             "count",
-            f"{drive} has count {count}, but only hired trucks with no weight or volume limit pool",
+            f"{drive} has count {count}, but trucks pool only if they are hired, "
+            "have no weight or volume limit and do not say pooled = no",
         )
+
+
+def _pauses(drive: Drive) -> Iterator[Violation]:
+    trip = drive.trip
+    moments = [trip.depart, *(at for p in trip.pauses for at in (p.start, p.end)), trip.arrive]
+    if trip.pauses and moments != sorted(moments):
+        yield Violation("pauses", f"{drive} has pauses that are out of order, or outside the trip")
 
 
 def _availability(audit: Audit, drive: Drive) -> Iterator[Violation]:
@@ -57,25 +66,20 @@ def _legs(duty: Duty) -> Iterator[Violation]:
     allowed = set(pairwise(duty.vehicle.route))
     for drive in duty.drives:
         trip = drive.trip
-        taken = trip.arrive - trip.depart
+        taken = drive.driving
         needed = drive.leg.minutes * MINUTE * duty.vehicle.coefficient
-        # A plan may round a driving time to the second either way.
-        if taken < 0 or abs(taken - needed) > 1:
+        if taken < 0 or abs(taken - needed) > drive.rounding:
             yield Violation(
                 "driving-time",
-                f"{drive} takes {taken / MINUTE:g} min, and the leg takes {needed / MINUTE:g}",
+                f"{drive} drives for {taken / MINUTE:g} min, and the leg takes {needed / MINUTE:g}",
             )
         if allowed and (trip.origin, trip.destination) not in allowed:
             route = ">".join(duty.vehicle.route)
             yield Violation("off-route", f"{drive} is not on the vehicle's route {route}")
 
 
-def _home(duty: Duty) -> str | None:
-    return duty.vehicle.home or next(iter(duty.vehicle.route), None)
-
-
 def _continuity(audit: Audit, duty: Duty) -> Iterator[Violation]:
-    place = _home(duty)
+    place = duty.home
     for drive in duty.drives:
         if place is not None and drive.trip.origin != place:
             yield Violation("wrong-place", f"{drive} cannot start: the vehicle is at {place}")
@@ -86,13 +90,14 @@ def _continuity(audit: Audit, duty: Duty) -> Iterator[Violation]:
                 f"{drive} leaves before trip {before.id} arrives at {audit.when(before.arrive)}",
             )
         place = drive.trip.destination
-    if duty.vehicle.end not in (None, place):
-        yield Violation("wrong-end", f"{duty.name} finishes at {place}, not {duty.vehicle.end}")
+    end = duty.vehicle.end or (duty.home if duty.vehicle.overnight == "home" else None)
+    if end not in (None, place):
+        yield Violation("wrong-end", f"{duty.name} finishes at {place}, not {end}")
 
 
 def _circuit(duty: Duty) -> Iterator[Violation]:
     legs = list(pairwise(duty.vehicle.route))
-    first = next((n for n, (origin, _) in enumerate(legs) if origin == _home(duty)), 0)
+    first = next((n for n, (origin, _) in enumerate(legs) if origin == duty.home), 0)
     for drive, due in zip(duty.drives, cycle(legs[first:] + legs[:first])):
         if (drive.trip.origin, drive.trip.destination) != due:
             yield Violation("off-circuit", f"{drive} is out of turn: {'>'.join(due)} is next")

@@ -5,7 +5,9 @@ from zoneinfo import ZoneInfo
 
 from groupage.checking.audit import Audit, dangling_references
 from groupage.checking.cargo import check_cargo
+from groupage.checking.drivers import check_drivers
 from groupage.checking.figures import check_kpis, check_trip_figures
+from groupage.checking.handling import check_handling
 from groupage.checking.journeys import check_journeys
 from groupage.checking.plan_file import read_plan_file
 from groupage.checking.vehicles import check_vehicles
@@ -33,7 +35,6 @@ def check_file(scenario: Scenario, file: Path) -> list[Violation]:
 
 
 def _broken_rules(audit: Audit) -> list[Violation]:
+    checks = check_vehicles, check_cargo, check_journeys, check_handling, check_drivers
     # Several parts of an order can break one rule in the same words.
-    return list(
-        dict.fromkeys([*check_vehicles(audit), *check_cargo(audit), *check_journeys(audit)])
-    )
+    return list(dict.fromkeys(violation for rules in checks for violation in rules(audit)))

@@ -1,8 +1,11 @@
 """One way in which a plan is wrong."""
 
-from typing import Literal, TypeAlias
+from typing import Final, Literal, TypeAlias
 
 from msgspec import Struct
+
+SLACK: Final = 1
+"""Seconds by which a limit of the working day may be missed, since a plan rounds its times."""
 
 Code: TypeAlias = Literal[
     # The plan's own references.
@@ -26,6 +29,20 @@ Code: TypeAlias = Literal[
     "not-in-timetable",
     "missing-run",
     "needless-trip",
+    "pauses",
+    # The working day.
+    "handling",
+    "handling-time",
+    "busy",
+    "closed",
+    "pickup-by",
+    "deliver-from",
+    "deliver-by",
+    "off-shift",
+    "not-home",
+    "break",
+    "daily-rest",
+    "weekly-rest",
     # Cargo.
     "over-capacity",
     "over-weight",
@@ -39,6 +56,9 @@ Code: TypeAlias = Literal[
     "before-ready",
     "missed-connection",
     "no-transfer",
+    "hand-overs",
+    "pinned",
+    "private",
     "delivery-time",
     # What the plan says of itself.
     "figure",
@@ -51,3 +71,10 @@ class Violation(Struct, frozen=True):
 
     def __str__(self) -> str:
         return f"{self.code}: {self.message}"
+
+
+def duration(seconds: float) -> str:
+    """Exact to the second, as in "4 h 30 min 5 s"."""
+    minutes, rest = divmod(round(seconds), 60)
+    amounts = zip((*divmod(minutes, 60), rest), ("h", "min", "s"), strict=True)
+    return " ".join(f"{amount} {unit}" for amount, unit in amounts if amount) or "0 min"

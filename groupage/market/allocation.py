@@ -1,7 +1,8 @@
 """Each order's share of a plan's cost and CO2e, in the style of the GLEC Framework.
 
 1. A loaded trip is shared among the orders aboard, by quantity.
-2. A vehicle's empty trips are shared among the orders that it carried, by quantity times distance.
+2. A vehicle's empty trips, and its fixed and daily costs, are shared among the orders that it
+   carried, by quantity times distance.
 3. A vehicle that carried nothing is charged to its carrier's orders, or failing that to all.
 4. An order pays for its own hand-overs.
 5. Shares are rounded so that they add up to the rounded total.
@@ -38,9 +39,9 @@ def allocate(
     places = {location.id: location for location in locations}
     cost: defaultdict[str, float] = defaultdict(float)
     co2_kg: defaultdict[str, float] = defaultdict(float)
-    for trips, weights in _charges(plan):
+    for trips, fixed_cost, weights in _charges(plan):
         whole = sum(weights.values())
-        trips_cost = sum(trip.cost for trip in trips)
+        trips_cost = fixed_cost + sum(trip.cost - trip.fixed_cost for trip in trips)
         reported = [trip.co2_kg for trip in trips if trip.co2_kg is not None]
         trips_co2_kg = sum(reported)
         for order, weight in weights.items():
@@ -55,8 +56,8 @@ def allocate(
     return {o.id: Share(costs[o.id], emissions.get(o.id)) for o in plan.orders if o.id in costs}
 
 
-def _charges(plan: Plan) -> Iterable[tuple[Sequence[Trip], Mapping[str, float]]]:
-    """Every trip once, with the weights of the orders that bear it."""
+def _charges(plan: Plan) -> Iterable[tuple[Sequence[Trip], float, Mapping[str, float]]]:
+    """Every trip and every fixed cost once, with the weights of the orders that bear them."""
     aboard = manifests(plan)
     loaded_by_carrier: defaultdict[str, list[Trip]] = defaultdict(list)
     unused_by_carrier: defaultdict[str, list[Trip]] = defaultdict(list)
@@ -65,19 +66,24 @@ def _charges(plan: Plan) -> Iterable[tuple[Sequence[Trip], Mapping[str, float]]]
         empty = [trip for trip in trips if not aboard[trip.id]]
         loaded_by_carrier[carrier] += loaded
         for trip in loaded:
-            yield [trip], aboard[trip.id]
-        if loaded and empty:
-            yield empty, _activity(loaded, aboard)
-        elif empty:
+            yield [trip], 0, aboard[trip.id]
+        if loaded:
+            yield empty, _fixed_cost(trips), _activity(loaded, aboard)
+        else:
             unused_by_carrier[carrier] += empty
     unclaimed: list[Trip] = []
     for carrier, empty in unused_by_carrier.items():
         if loaded_by_carrier[carrier]:
-            yield empty, _activity(loaded_by_carrier[carrier], aboard)
+            yield empty, _fixed_cost(empty), _activity(loaded_by_carrier[carrier], aboard)
         else:
             unclaimed += empty
     if unclaimed:
-        yield unclaimed, _activity([trip for trip in plan.trips if aboard[trip.id]], aboard)
+        loaded = [trip for trip in plan.trips if aboard[trip.id]]
+        yield unclaimed, _fixed_cost(unclaimed), _activity(loaded, aboard)
+
+
+def _fixed_cost(trips: Iterable[Trip]) -> float:
+    return fsum(trip.fixed_cost for trip in trips)
 
 
 def _activity(loaded: Sequence[Trip], aboard: Mapping[str, Manifest]) -> Mapping[str, float]:
@@ -85,7 +91,8 @@ def _activity(loaded: Sequence[Trip], aboard: Mapping[str, Manifest]) -> Mapping
     activity: defaultdict[str, float] = defaultdict(float)
     for trip, distance in zip(loaded, distances(loaded), strict=True):
         for order, quantity in aboard[trip.id].items():
-            activity[order] += quantity * distance
+            # A leg of no length still gives its orders a weight.
+            activity[order] += quantity * (distance or 1e-9)
     return activity
 
 

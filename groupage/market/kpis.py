@@ -5,7 +5,13 @@ from math import fsum
 
 from msgspec import Struct
 
-from groupage.market.manifests import Manifest, hand_overs, manifests, trips_by_vehicle
+from groupage.market.manifests import (
+    Manifest,
+    driving_spells,
+    hand_overs,
+    manifests,
+    trips_by_vehicle,
+)
 from groupage.ontology.plan import Plan, Totals, Trip
 from groupage.ontology.scenario import Location, Order
 from groupage.ontology.units import MINUTE, Moment, Seconds
@@ -23,7 +29,7 @@ class VehicleKpis(Struct, frozen=True):
     load_factor: float
     """Quantity carried over capacity offered, empty trips included, weighted by `distances`."""
     occupancy: float
-    """Time on the road with a load, over the time from first departure to last arrival."""
+    """Time spent driving with a load, over the time from first departure to last arrival."""
     cost: float
     co2_kg: float | None
 
@@ -109,7 +115,7 @@ def distances(trips: Sequence[Trip]) -> list[float]:
     """Each trip's km, or its driving time where the carrier states no km for any of them."""
     if any(trip.km for trip in trips):
         return [trip.km for trip in trips]
-    return [trip.arrive - trip.depart for trip in trips]
+    return [_driving_time([trip]) for trip in trips]
 
 
 def _measure_vehicle(
@@ -128,20 +134,20 @@ def _measure_vehicle(
         km=_km(trips),
         loaded_km=_km(loaded),
         load_factor=_ratio(carried, offered),
-        occupancy=_ratio(_time_on_the_road(loaded), on_duty),
+        occupancy=_ratio(_driving_time(loaded), on_duty),
         cost=fsum(trip.cost for trip in trips),
         co2_kg=_co2_kg(trips),
     )
 
 
-def _time_on_the_road(trips: Sequence[Trip]) -> Seconds:
-    """Hired trips overlap, and time that two of them share counts once."""
+def _driving_time(trips: Sequence[Trip]) -> Seconds:
+    """Without pauses. Hired trips overlap, and time that two of them share counts once."""
     total = 0
     counted_until = trips[0].depart if trips else 0
-    for trip in trips:
-        if trip.arrive > counted_until:
-            total += trip.arrive - max(trip.depart, counted_until)
-            counted_until = trip.arrive
+    for spell in sorted(spell for trip in trips for spell in driving_spells(trip)):
+        if spell.end > counted_until:
+            total += spell.end - max(spell.start, counted_until)
+            counted_until = spell.end
     return total
 
 

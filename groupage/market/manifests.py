@@ -5,6 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
 from groupage.ontology.plan import Plan, Trip
+from groupage.ontology.units import Span
 
 Manifest: TypeAlias = Mapping[str, float]
 """The quantity of each order on one trip."""
@@ -33,6 +34,12 @@ def trips_by_vehicle(plan: Plan) -> dict[tuple[str, str], list[Trip]]:
     for trip in plan.trips:
         trips.setdefault((trip.carrier, trip.vehicle), []).append(trip)
     return dict(sorted(trips.items()))
+
+
+def driving_spells(trip: Trip) -> list[Span]:
+    """The trip without its pauses."""
+    edges = [trip.depart, *(at for p in trip.pauses for at in (p.start, p.end)), trip.arrive]
+    return [Span(a, b) for a, b in zip(edges[::2], edges[1::2], strict=True) if a < b]
 
 
 def continuations(plan: Plan) -> dict[str, str]:

@@ -6,8 +6,9 @@ from typing import Any, Final
 
 import msgspec
 
-from groupage.ontology.plan import Outcome, Trip
+from groupage.ontology.plan import Handling, Outcome, Part, Trip
 from groupage.ontology.record import Record
+from groupage.ontology.units import Span
 from groupage.report.results import Results, status, tidy
 
 FORMAT: Final = 1
@@ -51,7 +52,7 @@ def _figures(figures: msgspec.Struct) -> dict[str, Any]:
 
 
 def _trip(trip: Trip, results: Results) -> dict[str, Any]:
-    return {
+    entry: dict[str, Any] = {
         "id": trip.id,
         "carrier": trip.carrier,
         "vehicle": trip.vehicle,
@@ -65,6 +66,26 @@ def _trip(trip: Trip, results: Results) -> dict[str, Any]:
         "cost": tidy(trip.cost),
         "co2_kg": trip.co2_kg and tidy(trip.co2_kg),
     }
+    if trip.fixed_cost:
+        entry["fixed_cost"] = tidy(trip.fixed_cost)
+    if trip.pauses:
+        entry["pauses"] = [_span(pause, results) for pause in trip.pauses]
+    return entry
+
+
+def _span(span: Span | Handling, results: Results) -> dict[str, str]:
+    return {
+        "start": results.local(span.start).isoformat(),
+        "end": results.local(span.end).isoformat(),
+    }
+
+
+def _part(part: Part, results: Results) -> dict[str, Any]:
+    # More decimals than elsewhere, so that many small parts still add up to the order.
+    entry: dict[str, Any] = {"quantity": tidy(part.quantity, 12), "trips": part.trips}
+    if part.handling:
+        entry["handling"] = [{"kind": h.kind} | _span(h, results) for h in part.handling]
+    return entry
 
 
 def _order(outcome: Outcome, results: Results) -> dict[str, Any]:
@@ -79,6 +100,5 @@ def _order(outcome: Outcome, results: Results) -> dict[str, Any]:
         "earliness_min": tidy(max(0, -late)),
         "cost": tidy(share.cost),
         "co2_kg": share.co2_kg and tidy(share.co2_kg),
-        # More decimals than elsewhere, so that many small parts still add up to the order.
-        "parts": [{"quantity": tidy(p.quantity, 12), "trips": p.trips} for p in outcome.parts],
+        "parts": [_part(part, results) for part in outcome.parts],
     }
