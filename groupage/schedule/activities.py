@@ -1,0 +1,113 @@
+"""A driver's work as a list of activities, and the arrays in which compiled code is given it."""
+
+from datetime import timedelta
+from typing import Any, Final, Literal
+from zoneinfo import ZoneInfo
+
+import numpy as np
+from msgspec import Struct
+from numpy.typing import NDArray
+
+from groupage.ontology.driver_rules import DriverRules
+from groupage.ontology.units import NEVER, Moment, Seconds
+from groupage.schedule.calendar import Calendar, local_day, on_the_clock
+
+DRIVE: Final = 0
+"""Driving that pauses may cut."""
+SPELL: Final = 1
+"""Driving in one piece."""
+HANDLE: Final = 2
+MARK: Final = 3
+"""No work and no length. It only sets limits, such as to be home by the end of a shift."""
+
+SECOND_LATE: Final = 2**26
+"""The penalty for a second after the due time. A second after a wished time counts 1."""
+
+ALWAYS: Final = 0
+"""The calendar that is never closed."""
+
+
+class Activity(Struct, frozen=True, gc=False):
+    """`earliest`, `latest` and `hours` are hard limits on its start. `due` and `wish` are soft."""
+
+    kind: int
+    seconds: Seconds = 0
+    earliest: Moment = 0
+    latest: Moment = NEVER
+    hours: Calendar | None = None
+    due: Moment = NEVER
+    wish: Moment = NEVER
+
+
+class Breach(Struct, frozen=True, gc=False):
+    """Why a list of activities cannot be done."""
+
+    activity: int
+    """The index of the first that cannot be placed."""
+    limit: Literal["window", "shift", "driver_rules"]
+    """What makes it miss its `latest`. With `window`, it would even with no shift and no rules."""
+    by: Seconds
+    """NEVER if it fits at no time, like a handling that is longer than any shift."""
+
+
+def whole_numbers(*fields: str) -> np.dtype[Any]:
+    """A type of record with these fields."""
+    return np.dtype([(field, np.int64) for field in fields], align=True)
+
+
+PERIOD: Final = whole_numbers("start", "end")
+DUTY_FIELDS: Final = (
+    *("shift", "days"),
+    *("driving_before_break", "full_break", "first_part", "second_part"),
+    *("daily_driving", "daily_span", "daily_rest", "daily_handling"),
+    *("weekly_driving", "weekly_span", "weekly_rest", "weekly_handling"),
+)
+DUTY: Final = whole_numbers(*DUTY_FIELDS)
+"""`shift` and `days` are calendars. If `days` is ALWAYS, the days of work are not counted."""
+
+
+def duty_row(shift: int, days: int, rules: DriverRules | None) -> tuple[int, ...]:
+    if rules is None:
+        return shift, days, NEVER, 0, 0, 0, *(NEVER, NEVER, 0, 0) * 2
+    limits = [(x.driving, x.span, x.rest, x.counts_handling) for x in (rules.daily, rules.weekly)]
+    breaks = rules.driving_before_break, rules.full_break, *(rules.split_break or (0, 0))
+    return shift, days, *breaks, *limits[0], *limits[1]
+
+
+class Almanac:
+    """Calendars written out for a stretch of time, one after another in one array of periods.
+
+    A calendar goes by the index of its heading, whose `end` is the index of its last period.
+    That last one begins at NEVER, so nothing can be done after the stretch.
+    """
+
+    def __init__(self, timezone: str, since: Moment, until: Moment) -> None:
+        self.since, self.until, self._zone = since, until, ZoneInfo(timezone)
+        self.periods: NDArray[Any] = np.zeros(256, PERIOD)
+        self._used = 0
+        self._numbers: dict[Calendar | None, int] = {None: self._add([(-NEVER, 2 * NEVER)])}
+        self._days: int | None = None
+
+    def number(self, calendar: Calendar | None) -> int:
+        if calendar is not None and calendar not in self._numbers:
+            periods = calendar.periods(self.since, self.until)
+            self._numbers[calendar] = self._add([(one.start, one.end) for one in periods])
+        return self._numbers[calendar]
+
+    def days(self) -> int:
+        """The calendar in which each local day is a period."""
+        if self._days is None:
+            first, last = (local_day(moment, self._zone) for moment in (self.since, self.until))
+            dates = (first + timedelta(n) for n in range((last - first).days + 2))
+            midnights = [on_the_clock(date, 0, self._zone) for date in dates]
+            ends = [midnight - 1 for midnight in midnights[1:]]
+            self._days = self._add(list(zip(midnights, ends, strict=False)))
+        return self._days
+
+    def _add(self, periods: list[tuple[Moment, Moment]]) -> int:
+        heading = self._used
+        self._used += len(periods) + 2
+        if self._used > len(self.periods):
+            self.periods = np.resize(self.periods, 2 * self._used)
+        self.periods[heading : self._used] = [(0, self._used - 1), *periods, (NEVER, 2 * NEVER)]
+        return heading
