@@ -23,9 +23,10 @@ REVEALED = {
         "pools",
         "opens",
         "closes",
+        "max_wait",
     ),
     *("quotes", "origin", "destination", "duration", "unit_price", "slot"),
-    *("trips", "departures", "hop", "depart", "arrive", "quote", "follows"),
+    *("trips", "departures", "hop", "depart", "arrive", "quote", "follows", "pauses"),
 }
 """Every key that carriers send here. Adding one is a decision about their privacy."""
 

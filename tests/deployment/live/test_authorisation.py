@@ -57,7 +57,7 @@ def bidding(**changes):
 
 
 def quoting(**changes):
-    alter = each("stints", each("quotes", **changes))
+    alter = each("hires", each("quotes", **changes))
     return lambda answer: replace(answer, offers=alter(answer.offers))
 
 
@@ -94,8 +94,11 @@ def why_left_out(caplog, address):
 @simulated
 async def test_a_carrier_that_says_the_impossible_is_left_out(question, alter, objection, caplog):
     rounds = int(question is CallForOffers)
+    # Only hired and timetabled vehicles make offers.
+    hiring = replace(NORTH, vehicles=(replace(NORTH.vehicles[0], movement="hire"),))
+    stated = network(hiring if rounds else NORTH, SPOT)
     # The observer would stumble over a malformed message before the platform did.
-    async with simulation(network(NORTH, SPOT), rounds=rounds, observed=False) as world:
+    async with simulation(stated, rounds=rounds, observed=False) as world:
         await world.restart("north", altering(question, alter))
         world.submit(order("O1", "A", "H", ready=8))
         await world.settle()
