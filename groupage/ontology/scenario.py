@@ -71,6 +71,10 @@ class Location(Struct, frozen=True, omit_defaults=True):
     """Handling time for each visit."""
     unit_time: float = 0
     """Seconds of handling for each unit of quantity that is loaded or unloaded."""
+    address: str = ""
+    contact: str = ""
+    note: str = ""
+    """These three are for the drivers' sheets, and do not affect the plan."""
 
 
 class Order(Struct, frozen=True, omit_defaults=True):
@@ -102,6 +106,12 @@ class Order(Struct, frozen=True, omit_defaults=True):
     """The carrier whose customer it is."""
     private: bool = False
     """Only its `carrier` carries it, and no other party hears of it."""
+    note: str = ""
+    pickup_address: str = ""
+    pickup_contact: str = ""
+    delivery_address: str = ""
+    delivery_contact: str = ""
+    """These five are for the drivers' sheets, and do not affect the plan."""
 
     def terms(self, quantity: float) -> Terms:
         """For a part of that quantity."""

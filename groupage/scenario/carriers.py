@@ -2,10 +2,10 @@
 
 from zoneinfo import ZoneInfo
 
-from groupage.ontology.scenario import Carrier, Vehicle
+from groupage.ontology.scenario import Carrier, Settings, Vehicle
 from groupage.ontology.units import Moment
 from groupage.scenario import limits
-from groupage.scenario.legs import Legs
+from groupage.scenario.legs import EstimatedLegs, Legs, ListedLegs
 from groupage.scenario.movements import check_movement
 from groupage.scenario.orders import beyond_horizon
 from groupage.scenario.problems import Problems
@@ -25,13 +25,16 @@ from groupage.scenario.vehicles import vehicle_in
 def carrier_in(
     rows: CarrierRows,
     places: Ids,
-    period: tuple[Moment, Moment],
-    zone: ZoneInfo,
+    public: Legs,
+    settings: Settings,
+    last_due: Moment,
     problems: Problems,
 ) -> Carrier:
-    """`period` is from the start to the last due time; either is 0 if it is not known."""
-    start, last_due = period
-    legs = Legs(rows.legs, places)
+    """`public` is what it drives if it has no legs. `last_due` is 0 if it is not known."""
+    start, zone = settings.start, ZoneInfo(settings.timezone)
+    own_legs = ListedLegs()
+    own_legs.read(rows.legs, places)
+    legs = _legs_to_drive(rows, own_legs, public, problems)
     fleet = list(with_ids(rows.vehicles or []))
     ids_known = rows.vehicles is not None and all(row.table.has("id") for row, _ in fleet)
     ids = Ids("vehicle", "the carrier's vehicles", (id for _, id in fleet) if ids_known else None)
@@ -47,7 +50,7 @@ def carrier_in(
         own = runs.get(id, [])
         vehicle = vehicle_in(row, id, places, tuple(run for run, _ in own))
         if own or vehicle.route or vehicle.home or vehicle.movement or (owners_known and id):
-            check_movement(vehicle, row, legs, start, zone)
+            check_movement(vehicle, row, legs, settings)
         sound = [(run, line) for run, line in own if line.sound()]
         check_overlaps(vehicle, sound, legs, zone)
         warn_of_clock_changes(sound, changes, zone)
@@ -56,7 +59,28 @@ def carrier_in(
             vehicles.append(vehicle)
     if rows.vehicles == []:
         problems.warning(rows.place, "the carrier has no vehicles, so it carries nothing; add some")
-    return Carrier(rows.id, tuple(legs.sound.values()), tuple(vehicles))
+    return Carrier(rows.id, tuple(own_legs), tuple(vehicles))
+
+
+def _legs_to_drive(rows: CarrierRows, own: ListedLegs, public: Legs, problems: Problems) -> Legs:
+    if own or not rows.vehicles:
+        return own
+    nowhere = isinstance(public, EstimatedLegs) and public.known and not public.placed
+    if rows.has_legs_table:
+        if nowhere:
+            return own
+        problems.warning(
+            rows.place, "its table of legs is empty, so it counts as having none; add its legs"
+        )
+    elif nowhere:
+        problems.error(
+            rows.place,
+            "the carrier has no table of legs, and the places have no coordinates; "
+            "add a legs.csv, for it or for the whole scenario, or give each place lat and lon",
+        )
+        own.unreadable()
+        return own
+    return public
 
 
 def _check_horizon(

@@ -1,15 +1,40 @@
 """The scenario's tables: their columns, the other names they go by, and the words they take."""
 
-from typing import Final
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Final, Literal
 
+from groupage.ontology.driver_rules import DriverRulesName
 from groupage.ontology.scenario import RULES, Movement, Objective, RuleName, Splitting
 from groupage.scenario import limits
 from groupage.scenario.tables.header import Column, Schema
+from groupage.scenario.tables.hours import parse_hours
 from groupage.scenario.tables.numbers import MINUTES, MONEY
 from groupage.scenario.tables.spelling import Keywords
 
 _KILOGRAMS: Final = "kgs?"
 _CUBIC_METRES: Final = "m3|cbm"
+
+_YES: Final = "yes y true 1 x oui ja si vrai wahr"
+_NO: Final = "no n false 0 non nein nee faux falsch"
+
+YES_OR_NO: Final = Keywords[bool]({True: _YES, False: _NO})
+SPLIT: Final = Keywords[Splitting]({"yes": _YES, "no": _NO, "oversize": "oversize auto"})
+OBJECTIVE: Final = Keywords[Objective](
+    {"early": "early earliest fast fastest asap", "cost": "cost cheap cheapest"}
+)
+MOVEMENT: Final = Keywords[Movement]({"circuit": "circuit", "free": "free", "hire": "hire hired"})
+RULE: Final = Keywords[RuleName]({rule: rule for rule in RULES})
+OVERNIGHT: Final = Keywords[Literal["anywhere", "home"]](
+    {"anywhere": "anywhere away", "home": "home depot base"}
+)
+DRIVER_RULES: Final = Keywords[DriverRulesName | None](
+    {"eu": "eu ec 561/2006", "us": "us usa fmcsa", None: "none no"}
+)
+
+
+def _newer(*columns: Column) -> Iterator[Column]:
+    return (replace(column, newer=True) for column in columns)
 
 
 def _amount(name: str, synonyms: str, unit: str = "", *, required: bool = False) -> Column:
@@ -44,6 +69,15 @@ _TO: Final = Column(
 )
 CARRIER: Final = Column("carrier", "carrier_id operator haulier", required=True)
 """In a workbook, this takes the place of the carrier's folder."""
+TARIFF: Final = (
+    "cost_per_trip",
+    "cost_per_km",
+    "cost_per_hour",
+    "cost_per_unit",
+    "fixed_cost",
+    "cost_per_day",
+)
+"""The columns of a `Tariff`, in the order of its fields."""
 
 LOCATIONS: Final = Schema(
     "locations",
@@ -55,6 +89,16 @@ LOCATIONS: Final = Schema(
         Column("transfer", "transfer_allowed transshipment cross_dock"),
         _minutes("transfer_min", "transfer_minutes transfer_time transfer_time_min hand_over_min"),
         _price("transfer_cost", "transfer_cost_per_unit hand_over_cost"),
+        *_newer(
+            Column("x", "x_km", "number", unit="km", least=-1e6, most=1e6),
+            Column("y", "y_km", "number", unit="km", least=-1e6, most=1e6),
+            Column("open", "opening_hours opening_times open_hours", sense=parse_hours),
+            _minutes("stop_min", "stop_minutes stop_time service_min service_time"),
+            _minutes("min_per_unit", "minutes_per_unit min_per_pallet minutes_per_pallet"),
+            Column("address"),
+            Column("contact"),
+            Column("note"),
+        ),
     ),
 )
 ORDERS: Final = Schema(
@@ -80,11 +124,11 @@ ORDERS: Final = Schema(
         ),
         Column(
             "due",
-            _times("due deadline delivery latest_delivery")
-            + " deadline latest_delivery due_by deliver_by",
+            _times("due deadline delivery latest_delivery") + " deadline latest_delivery due_by",
             "time",
             required=True,
             vague="delivery latest",
+            borrows="deliver_by",
         ),
         _amount("quantity", "qty units pallets teu boxes pieces", required=True),
         Column("weight_kg", "weight kg gross_weight gross_weight_kg", "number", unit=_KILOGRAMS),
@@ -92,6 +136,23 @@ ORDERS: Final = Schema(
         Column("product", "product_type commodity goods"),
         Column("objective", "goal"),
         Column("split", "splittable allow_split can_split"),
+        *_newer(
+            Column("pickup_by", "", "time"),
+            Column("deliver_from", "", "time"),
+            Column("deliver_by", "", "time"),
+            _minutes("load_min", "loading_min load_minutes loading_minutes"),
+            _minutes("unload_min", "unloading_min unload_minutes unloading_minutes"),
+            Column("priority", "prio", "number", least=-limits.LARGEST_AMOUNT),
+            Column("vehicle"),
+            Column("max_hand_overs", "max_transfers", "number"),
+            Column("carrier"),
+            Column("private", sense=YES_OR_NO.meaning),
+            Column("note"),
+            Column("pickup_address"),
+            Column("pickup_contact"),
+            Column("delivery_address"),
+            Column("delivery_contact"),
+        ),
     ),
 )
 LEGS: Final = Schema(
@@ -130,6 +191,14 @@ VEHICLES: Final = Schema(
         _price("cost_per_hour", "cost/hour cost/h hourly_cost price_per_hour"),
         _price("cost_per_unit", "cost/unit unit_cost price_per_unit cost_per_pallet"),
         Column("co2_g_per_km", "co2_g/km co2e_g_per_km co2e_g/km", "number", unit="g/km|g"),
+        *_newer(
+            _price("fixed_cost", "cost_fixed fixed_costs"),
+            _price("cost_per_day", "cost/day daily_cost day_rate price_per_day"),
+            Column("shift", "shifts working_hours shift_hours", sense=parse_hours),
+            Column("overnight", sense=OVERNIGHT.meaning),
+            Column("driver_rules", "driving_rules", sense=DRIVER_RULES.meaning),
+            Column("pooled", sense=YES_OR_NO.meaning),
+        ),
     ),
 )
 TIMETABLE: Final = Schema(
@@ -148,14 +217,3 @@ TIMETABLE: Final = Schema(
         Column("days", "weekdays days_of_week operating_days"),
     ),
 )
-
-_YES: Final = "yes y true 1 x oui ja si vrai wahr"
-_NO: Final = "no n false 0 non nein nee faux falsch"
-
-TRANSFER: Final = Keywords[bool]({True: _YES, False: _NO})
-SPLIT: Final = Keywords[Splitting]({"yes": _YES, "no": _NO, "oversize": "oversize auto"})
-OBJECTIVE: Final = Keywords[Objective](
-    {"early": "early earliest fast fastest asap", "cost": "cost cheap cheapest"}
-)
-MOVEMENT: Final = Keywords[Movement]({"circuit": "circuit", "free": "free", "hire": "hire hired"})
-RULE: Final = Keywords[RuleName]({rule: rule for rule in RULES})

@@ -13,6 +13,7 @@ COLUMNS: Final = 1000
 SHEET_CELLS: Final = 10_000_000
 """Of the rectangle from A1 to a sheet's last filled row and column."""
 TEXT_LENGTH: Final = 200
+NOTE_LENGTH: Final = 2000
 
 FIRST_YEAR: Final = 1971
 LAST_YEAR: Final = 2199

@@ -1,8 +1,9 @@
 """Read the locations."""
 
 from groupage.ontology.scenario import Location
-from groupage.scenario.columns import TRANSFER
-from groupage.scenario.problems import quoted
+from groupage.ontology.units import MINUTE
+from groupage.scenario.columns import YES_OR_NO
+from groupage.scenario.tables.hours import parse_hours
 from groupage.scenario.tables.row import Row, with_ids
 from groupage.scenario.tables.spelling import Ids
 from groupage.scenario.tables.table import Table
@@ -25,25 +26,37 @@ def location_ids(locations: tuple[Location, ...] | None) -> Ids:
 
 def ends(row: Row, places: Ids) -> tuple[str, str]:
     """A row's `from` and `to`. One that is at fault is empty."""
-    origin = row.read("from", places.resolve) or ""
-    destination = row.read("to", places.resolve) or ""
-    if origin and origin == destination:
-        row.reject("to", f"it starts and ends at {quoted(origin)}; correct one, or delete the row")
-        return origin, ""
-    return origin, destination
+    return row.read("from", places.resolve) or "", row.read("to", places.resolve) or ""
+
+
+def position(row: Row, first: str, second: str) -> tuple[float, float] | tuple[None, None]:
+    """A pair of coordinates, of which one alone is no use."""
+    one, other = row.number(first), row.number(second)
+    if one is not None and other is not None:
+        return one, other
+    if (one, other) != (None, None) and row.sound(first, second):
+        absent = first if one is None else second
+        row.warn(absent, f"half a position is ignored; give {first} and {second}")
+    return None, None
 
 
 def _location(row: Row, id: str) -> Location:
-    lat, lon = row.number("lat"), row.number("lon")
-    if (lat is None) != (lon is None) and row.sound("lat", "lon"):
-        row.warn("lat" if lat is None else "lon", "half a position is ignored; give lat and lon")
-        lat = lon = None
+    (lat, lon), (x, y) = position(row, "lat", "lon"), position(row, "x", "y")
     return Location(
         id,
         row.text("name") or "",
         lat,
         lon,
-        row.read("transfer", TRANSFER.meaning) is not False,
-        row.duration("transfer_min") or 0,
-        row.number("transfer_cost") or 0,
+        transfer=row.read("transfer", YES_OR_NO.meaning) is not False,
+        transfer_time=row.duration("transfer_min") or 0,
+        transfer_cost=row.number("transfer_cost") or 0,
+        x=x,
+        y=y,
+        open=row.read("open", parse_hours) or (),
+        stop_time=row.duration("stop_min") or 0,
+        # Rounded so that seconds, written as minutes, read back the same.
+        unit_time=round((row.number("min_per_unit") or 0) * MINUTE, 9),
+        address=row.note("address"),
+        contact=row.note("contact"),
+        note=row.note("note"),
     )

@@ -6,8 +6,8 @@ from statistics import median_low
 from typing import TypeAlias
 from zoneinfo import ZoneInfo
 
-from groupage.ontology.scenario import Carrier, Order, Settings
-from groupage.ontology.units import Moment
+from groupage.ontology.scenario import Carrier, Objective, Order, Settings
+from groupage.ontology.units import NEVER, Moment
 from groupage.scenario import limits
 from groupage.scenario.columns import OBJECTIVE, SPLIT
 from groupage.scenario.locations import ends
@@ -21,9 +21,9 @@ from groupage.scenario.tables.table import Table
 OrderRows: TypeAlias = list[tuple[Order, Row]]
 
 
-def orders_in(table: Table, places: Ids, start: Moment) -> OrderRows:
+def orders_in(table: Table, places: Ids, start: Moment, objective: Objective) -> OrderRows:
     """The orders that are sound, each with its row. `start` is 0 if none is stated."""
-    read = [(_order(row, id, places), row) for row, id in with_ids(table.rows)]
+    read = [(_order(row, id, places, objective), row) for row, id in with_ids(table.rows)]
     _check_horizon(read, start, table.notation.zone)
     return [(order, row) for order, row in read if row.sound()]
 
@@ -62,12 +62,12 @@ def beyond_horizon(what: str, anchor: Moment, zone: ZoneInfo) -> str:
     )
 
 
-def _order(row: Row, id: str, places: Ids) -> Order:
+def _order(row: Row, id: str, places: Ids, objective: Objective) -> Order:
     origin, destination = ends(row, places)
     ready, due = row.moment("ready"), row.moment("due", end_of_day=True)
     if ready and due and due < ready:
         row.warn("due", "the order is due before it is ready, so it will be late; check both times")
-    return Order(
+    order = Order(
         id,
         origin,
         destination,
@@ -78,9 +78,41 @@ def _order(row: Row, id: str, places: Ids) -> Order:
         row.number("weight_kg") or 0,
         row.number("volume_m3") or 0,
         row.read("product", product_name),
-        row.read("objective", OBJECTIVE.meaning) or "early",
+        row.read("objective", OBJECTIVE.meaning) or objective,
         row.read("split", SPLIT.meaning) or "oversize",
+        pickup_by=row.limit("pickup_by", upper=True) or NEVER,
+        deliver_from=row.limit("deliver_from", upper=False) or 0,
+        deliver_by=row.limit("deliver_by", upper=True) or NEVER,
+        load_time=row.duration("load_min"),
+        unload_time=row.duration("unload_min"),
+        max_hand_overs=row.whole_number("max_hand_overs"),
+        priority=row.whole_number("priority") or 0,
+        note=row.note("note"),
+        pickup_address=row.note("pickup_address"),
+        pickup_contact=row.note("pickup_contact"),
+        delivery_address=row.note("delivery_address"),
+        delivery_contact=row.note("delivery_contact"),
     )
+    _check_windows(order, row)
+    return order
+
+
+def _check_windows(order: Order, row: Row) -> None:
+    zone = row.table.notation.zone
+    for column, end, beginning, opens in (
+        ("pickup_by", order.pickup_by, "ready", order.ready),
+        ("deliver_by", order.deliver_by, "deliver_from", order.deliver_from),
+    ):
+        if end < opens:
+            row.reject(
+                column,
+                f"the window ends before it begins, at {moment_text(opens, zone)}; "
+                f"make this later, or {quoted(row.place(beginning).column)} earlier",
+            )
+    if order.deliver_by < order.ready and row.sound("deliver_by"):
+        row.warn(
+            "deliver_by", "this is before the order is ready, so it cannot be served; check it"
+        )
 
 
 def _check_horizon(read: OrderRows, start: Moment, zone: ZoneInfo) -> None:
@@ -99,6 +131,10 @@ def _check_horizon(read: OrderRows, start: Moment, zone: ZoneInfo) -> None:
         what = "the other orders"
     fault = beyond_horizon(what, anchor, zone)
     for order, row in read:
-        for column, moment in (("ready", order.ready), ("due", order.due)):
+        for column, moment in (
+            ("ready", order.ready),
+            ("due", order.due),
+            ("deliver_from", order.deliver_from),
+        ):
             if moment and abs(moment - anchor) > limits.HORIZON:
                 row.reject(column, fault)

@@ -41,6 +41,13 @@ class Unreadable(Exception):
         self.row = row
 
 
+class Foreign(Unreadable):
+    """A value of another kind altogether, such as a word for a number.
+
+    It suggests that its column means something else than its header says.
+    """
+
+
 class InvalidFiles(InputError):
     """Every error that was found. The message shows the first few."""
 

@@ -5,12 +5,15 @@ from datetime import datetime, time
 from typing import TypeAlias
 from zoneinfo import ZoneInfo
 
-from groupage.ontology.scenario import Carrier, Location, Order, Run, Tariff, Vehicle
+from msgspec.structs import astuple
+
+from groupage.ontology.scenario import Carrier, Leg, Location, Order, Run, Vehicle
 from groupage.ontology.units import MINUTE, NEVER, Moment
-from groupage.scenario.columns import LEGS, TIMETABLE, VEHICLES
+from groupage.scenario.columns import LEGS, TARIFF, TIMETABLE, VEHICLES
 from groupage.scenario.products import product_list_text
 from groupage.scenario.tables.calendar_words import days_text
 from groupage.scenario.tables.header import Schema
+from groupage.scenario.tables.hours import hours_text
 
 Cell: TypeAlias = str | float | datetime | time | None
 Cells: TypeAlias = Mapping[str, Cell]
@@ -27,6 +30,14 @@ def location_rows(locations: Iterable[Location]) -> list[Cells]:
             "transfer": None if location.transfer else "no",
             "transfer_min": location.transfer_time / MINUTE or None,
             "transfer_cost": location.transfer_cost or None,
+            "x": location.x,
+            "y": location.y,
+            "open": hours_text(location.open) or None,
+            "stop_min": location.stop_time / MINUTE or None,
+            "min_per_unit": location.unit_time / MINUTE or None,
+            "address": location.address or None,
+            "contact": location.contact or None,
+            "note": location.note or None,
         }
         for location in locations
     ]
@@ -47,22 +58,36 @@ def order_rows(orders: Iterable[Order], zone: ZoneInfo) -> list[Cells]:
             "product": order.product,
             "objective": order.objective,
             "split": None if order.split == "oversize" else order.split,
+            "pickup_by": _bound(order.pickup_by, zone),
+            "deliver_from": _bound(order.deliver_from, zone),
+            "deliver_by": _bound(order.deliver_by, zone),
+            "load_min": _minutes(order.load_time),
+            "unload_min": _minutes(order.unload_time),
+            "priority": order.priority or None,
+            "vehicle": "/".join(order.vehicle or ()) or None,
+            "max_hand_overs": order.max_hand_overs,
+            "carrier": order.carrier,
+            "private": "yes" if order.private else None,
+            "note": order.note or None,
+            "pickup_address": order.pickup_address or None,
+            "pickup_contact": order.pickup_contact or None,
+            "delivery_address": order.delivery_address or None,
+            "delivery_contact": order.delivery_contact or None,
         }
         for order in orders
     ]
 
 
+def leg_rows(legs: Iterable[Leg]) -> list[Cells]:
+    return [
+        {"from": leg.origin, "to": leg.destination, "minutes": leg.minutes, "km": leg.km or None}
+        for leg in legs
+    ]
+
+
 def carrier_rows(carrier: Carrier, zone: ZoneInfo) -> dict[Schema, list[Cells]]:
     return {
-        LEGS: [
-            {
-                "from": leg.origin,
-                "to": leg.destination,
-                "minutes": leg.minutes,
-                "km": leg.km or None,
-            }
-            for leg in carrier.legs
-        ],
+        LEGS: leg_rows(carrier.legs),
         VEHICLES: [_vehicle_row(vehicle, zone) for vehicle in carrier.vehicles],
         TIMETABLE: [
             _run_row(vehicle, run, zone)
@@ -85,12 +110,20 @@ def _vehicle_row(vehicle: Vehicle, zone: ZoneInfo) -> Cells:
         "home": vehicle.home,
         "end": vehicle.end,
         "coefficient": None if vehicle.coefficient == 1 else vehicle.coefficient,
-        "max_wait_min": None if vehicle.max_wait is None else vehicle.max_wait / MINUTE,
+        "max_wait_min": _minutes(vehicle.max_wait),
         "available_from": _bound(vehicle.available_from, zone),
         "available_until": _bound(vehicle.available_until, zone),
-        **{f"cost_{r}": getattr(vehicle.tariff, r) or None for r in Tariff.__struct_fields__[:4]},
+        **{name: rate or None for name, rate in zip(TARIFF, astuple(vehicle.tariff), strict=True)},
         "co2_g_per_km": vehicle.co2_g_per_km,
+        "shift": hours_text(vehicle.shift) or None,
+        "overnight": None if vehicle.overnight == "anywhere" else vehicle.overnight,
+        "driver_rules": vehicle.driver_rules,
+        "pooled": None if vehicle.pooled else "no",
     }
+
+
+def _minutes(seconds: int | None) -> float | None:
+    return None if seconds is None else seconds / MINUTE
 
 
 def _bound(moment: Moment, zone: ZoneInfo) -> datetime | None:

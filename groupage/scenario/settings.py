@@ -2,20 +2,22 @@
 
 import re
 import tomllib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from datetime import date
 from pathlib import Path
 from typing import Final, NamedTuple, TypeVar
 from zoneinfo import ZoneInfo, available_timezones
 
-from groupage.ontology.scenario import Settings
+from groupage.ontology.scenario import Objective, RoadSettings, Settings
 from groupage.ontology.units import Moment
+from groupage.scenario.columns import OBJECTIVE
 from groupage.scenario.problems import Place, Problems, Unreadable, quoted
 from groupage.scenario.products import product_list
 from groupage.scenario.sources import SETTINGS_FILE, SETTINGS_SHEET, entries, find_sheet
-from groupage.scenario.tables.dates import order_shown, parse_stamp
+from groupage.scenario.tables.dates import Stamp, order_shown, parse_stamp
 from groupage.scenario.tables.moments import moment_of
 from groupage.scenario.tables.notation import ClockChange, DateOrder, DecimalMark, Notation
+from groupage.scenario.tables.numbers import readings
 from groupage.scenario.tables.row import short_text
 from groupage.scenario.tables.spelling import Keywords, did_you_mean, fold, nearest, squash, tidy
 from groupage.scenario.tables.text import decode, load
@@ -28,11 +30,19 @@ NO_START: Final[Moment] = 0
 
 _KEYS: Final = {
     squash(key): key
-    for key in (*Settings.__struct_fields__, "date_order", "decimal", "clock_change", "encoding")
+    for key in (
+        *("name", "timezone", "currency", "start", "keep_apart", "holidays", "objective"),
+        *("roads.detour", "roads.speed_kmh"),
+        *("date_order", "decimal", "clock_change", "encoding"),
+    )
 }
+# On a sheet, the settings of a TOML table may go without its name.
+_KEYS.update({squash(key.partition(".")[2]): key for key in list(_KEYS.values()) if "." in key})
 _DATE_ORDER: Final = Keywords[DateOrder](
     {"day-first": "day-first dmy", "month-first": "month-first mdy"}
 )
+# Not the comma of "March 1, 2027".
+_BETWEEN_DATES: Final = re.compile(r";|,(?! ?\d{4}\b(?!-))")
 _DECIMAL: Final = Keywords[DecimalMark]({"point": "point dot", "comma": "comma"})
 _CLOCK_CHANGE: Final = Keywords[ClockChange]({"earlier": "earlier", "later": "later"})
 
@@ -41,6 +51,15 @@ class Entry(NamedTuple):
     key: str
     value: object
     place: Place
+
+
+class Stated(NamedTuple):
+    """All that the settings say."""
+
+    settings: Settings
+    notation: Notation
+    objective: Objective
+    """For orders that state none."""
 
 
 def entries_in_folder(folder: Path, problems: Problems) -> list[Entry]:
@@ -79,15 +98,19 @@ def entries_in_workbook(workbook: Workbook, problems: Problems) -> list[Entry]:
     return found
 
 
-def read_settings(
-    stated: list[Entry], problems: Problems, *, in_workbook: bool = False
-) -> tuple[Settings, Notation]:
+def read_settings(stated: list[Entry], problems: Problems) -> tuple[Settings, Notation]:
+    return read_stated(stated, problems)[:2]
+
+
+def read_stated(stated: list[Entry], problems: Problems, *, in_workbook: bool = False) -> Stated:
     known: dict[str, list[Entry]] = {}
     for entry in stated:
         if key := _KEYS.get(squash(entry.key)):
             known.setdefault(key, []).append(entry)
         else:
             fix = did_you_mean(nearest(entry.key, _KEYS.values()), "correct it or delete it")
+            if "." in entry.key and squash(entry.key.partition(".")[2]) in _KEYS:
+                fix = "move it above the first line in square brackets"
             problems.warning(entry.place, f"unknown setting, so it is ignored; {fix}")
 
     def read(key: str, parse: Callable[[str], Value]) -> Value | None:
@@ -112,14 +135,25 @@ def read_settings(
     for entry in known.get("keep_apart", ()):
         with problems.reading(entry.place):
             keep_apart += _product_lists(entry.value)
+    holidays: set[date] = set()
+    for entry in known.get("holidays", ()):
+        with problems.reading(entry.place):
+            holidays.update(_holidays(entry.value, notation))
+    usual = RoadSettings()
+    roads = RoadSettings(
+        read("roads.detour", lambda text: _number(text, 1, 10)) or usual.detour,
+        read("roads.speed_kmh", lambda text: _number(text, 1, 1000, "km/?h")) or usual.speed_kmh,
+    )
     settings = Settings(
-        read("start", lambda text: _start(text, notation)) or NO_START,
+        read("start", lambda text: moment_of(_stamp(text, notation), notation)) or NO_START,
         read("name", short_text) or "",
         notation.zone.key,
         read("currency", short_text) or "",
         tuple(keep_apart),
+        tuple(sorted(holidays)),
+        roads,
     )
-    return settings, notation
+    return Stated(settings, notation, read("objective", OBJECTIVE.meaning) or "early")
 
 
 def zone_named(name: str) -> ZoneInfo:
@@ -146,12 +180,19 @@ def _toml_entries(file: Path) -> list[Entry]:
             f"this is not valid TOML: {error}; write each setting on its own line, with text in "
             'straight quotation marks, like timezone = "Europe/Paris"'
         ) from None
-    found = []
-    for key, value in stated.items():
-        written = re.search(rf"""^[ \t\["']*{re.escape(key)}\b""", text, re.MULTILINE)
+    return list(_flattened(stated, "", file, text))
+
+
+def _flattened(table: dict[str, object], within: str, file: Path, text: str) -> Iterator[Entry]:
+    """`detour` under `[roads]` becomes `roads.detour`."""
+    for key, value in table.items():
+        if isinstance(value, dict) and not within and squash(key) not in _KEYS:
+            yield from _flattened(value, f"{key}.", file, text)
+            continue
+        written = re.search(rf"""^[ \t\["']*(\w+\.)*{re.escape(key)}\b""", text, re.MULTILINE)
         line = text.count("\n", 0, written.start() if written else 0) + 1
-        found.append(Entry(key, value, Place(f"{file}, line {line}, setting {quoted(key)}")))
-    return found
+        name = within + key
+        yield Entry(name, value, Place(f"{file}, line {line}, setting {quoted(name)}"))
 
 
 def _as_text(value: object) -> str:
@@ -160,7 +201,7 @@ def _as_text(value: object) -> str:
     return tidy(str(value))
 
 
-def _start(text: str, notation: Notation) -> Moment:
+def _stamp(text: str, notation: Notation) -> Stamp:
     shown = order_shown(text)
     if shown == "either" and not notation.date_order:
         raise Unreadable(
@@ -168,7 +209,23 @@ def _start(text: str, notation: Notation) -> Moment:
             + notation.how_to_set("date_order", "day-first", "month-first")
         )
     order = notation.date_order or ("month-first" if shown == "month-first" else "day-first")
-    return moment_of(parse_stamp(text, order), notation)
+    return parse_stamp(text, order)
+
+
+def _holidays(value: object, notation: Notation) -> Iterator[date]:
+    for item in value if isinstance(value, list) else [value]:
+        for text in filter(None, map(str.strip, _BETWEEN_DATES.split(_as_text(item)))):
+            stamp = _stamp(text, notation)
+            if stamp.day is None or stamp.clock:
+                raise Unreadable(f"{quoted(text)} is not a whole day; write it like 2027-12-25")
+            yield stamp.day
+
+
+def _number(text: str, least: float, most: float, unit: str = "") -> float:
+    for value in readings(text, unit).values():
+        if least <= value <= most:
+            return value
+    raise Unreadable(f"{quoted(text)} does not fit here; write a number from {least} to {most:,}")
 
 
 def _encoding(name: str) -> str:

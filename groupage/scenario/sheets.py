@@ -10,7 +10,7 @@ import xlsxwriter
 from groupage.ontology.scenario import Scenario, Settings
 from groupage.scenario import columns
 from groupage.scenario.products import product_list_text
-from groupage.scenario.rows import Cell, Cells, carrier_rows, location_rows, order_rows
+from groupage.scenario.rows import Cell, Cells, carrier_rows, leg_rows, location_rows, order_rows
 from groupage.scenario.sources import SETTINGS_SHEET, with_carrier
 from groupage.scenario.tables.header import Column, Schema
 from groupage.scenario.tables.moments import clock_change_at, local_text
@@ -20,7 +20,11 @@ _SETTINGS: Final = Schema(
     SETTINGS_SHEET, (Column("setting", required=True), Column("value"), Column("meaning"))
 )
 _CHOICES: Final[dict[str, list[str]]] = {
-    "transfer": columns.TRANSFER.choices,
+    "transfer": columns.YES_OR_NO.choices,
+    "private": columns.YES_OR_NO.choices,
+    "pooled": columns.YES_OR_NO.choices,
+    "overnight": columns.OVERNIGHT.choices,
+    "driver_rules": columns.DRIVER_RULES.choices,
     "objective": columns.OBJECTIVE.choices,
     "split": columns.SPLIT.choices,
     "rule": columns.RULE.choices,
@@ -30,9 +34,12 @@ _CHOICES: Final[dict[str, list[str]]] = {
 
 def workbook_of(scenario: Scenario) -> bytes:
     zone = ZoneInfo(scenario.settings.timezone)
-    tables = {
+    tables: dict[Schema, list[Cells]] = {
         columns.ORDERS: order_rows(scenario.orders, zone),
         columns.LOCATIONS: location_rows(scenario.locations),
+        with_carrier(columns.LEGS): [
+            {columns.CARRIER.name: None, **row} for row in leg_rows(scenario.legs)
+        ],
     }
     for carrier in scenario.carriers:
         for schema, rows in carrier_rows(carrier, zone).items():
@@ -49,6 +56,7 @@ def workbook_of(scenario: Scenario) -> bytes:
 def _setting_rows(settings: Settings, zone: ZoneInfo) -> list[Cells]:
     start = datetime.fromtimestamp(settings.start, zone) if settings.start else None
     groups = [product_list_text(group) for group in settings.keep_apart] or [""]
+    holidays = "; ".join(map(str, settings.holidays))
     rows: list[tuple[str, Cell, str]] = [
         ("name", settings.name, "The title of the plan"),
         ("timezone", settings.timezone, "The zone of all times, like Europe/Paris"),
@@ -58,6 +66,10 @@ def _setting_rows(settings: Settings, zone: ZoneInfo) -> list[Cells]:
             ("keep_apart", g, "Never aboard together, like food;solvent. A list a row")
             for g in groups
         ),
+        ("holidays", holidays, "No opening hours or shift begin, like 2027-12-25; 2027-12-26"),
+        ("objective", None, "early or cost, for orders that state none"),
+        ("roads.detour", settings.roads.detour, "Without legs: km by road for each km in a line"),
+        ("roads.speed_kmh", settings.roads.speed_kmh, "Without legs: the average speed"),
         ("date_order", None, "day-first or month-first, for text like 01/03/2027"),
         ("decimal", None, "point or comma, for text like 1,500"),
         ("clock_change", None, "earlier or later, for a time that is skipped or repeated"),

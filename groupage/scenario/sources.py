@@ -1,17 +1,20 @@
 """Find a scenario's tables, whether it is a folder of files or one workbook."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 from typing import Final, NamedTuple
 
 from groupage.scenario.columns import CARRIER, LEGS, LOCATIONS, ORDERS, TIMETABLE, VEHICLES
+from groupage.scenario.legs import ListedLegs
 from groupage.scenario.problems import Place, Problems, Unreadable, quoted
 from groupage.scenario.tables import delimited
 from groupage.scenario.tables.grid import Grid
 from groupage.scenario.tables.header import Schema
 from groupage.scenario.tables.notation import Notation
 from groupage.scenario.tables.row import Row, short_text
-from groupage.scenario.tables.spelling import fold, nearest, one_of, squash, tidy
+from groupage.scenario.tables.spelling import Ids, fold, nearest, one_of, squash, tidy
 from groupage.scenario.tables.table import Table
 from groupage.scenario.tables.text import decode, load
 from groupage.scenario.tables.workbook import Workbook, is_workbook
@@ -33,6 +36,7 @@ class CarrierRows(NamedTuple):
     legs: list[Row] | None
     vehicles: list[Row] | None
     timetable: list[Row] | None
+    has_legs_table: bool = False
 
 
 class Folder:
@@ -60,7 +64,7 @@ class Folder:
             folders = [entry for entry in entries(home) if entry.is_dir()] if home.is_dir() else []
             if not folders:
                 raise Unreadable(
-                    "there is no carrier; add a folder for each, with its legs.csv and vehicles.csv"
+                    "there is no carrier; add a folder for each, with its vehicles.csv"
                 )
             first: dict[str, Path] = {}
             for folder in folders:
@@ -74,18 +78,29 @@ class Folder:
                 yield rows
 
     def as_carrier(self) -> CarrierRows:
-        legs, vehicles = self.table(LEGS), self.table(VEHICLES)
-        errors = len(self._problems.errors)
-        timetable = self.table(TIMETABLE, optional=True)
+        (legs, has_legs), vehicles = self._rows(LEGS), self.table(VEHICLES)
         return CarrierRows(
             tidy(
                 self._path.name if self._path.name not in ("", "..") else self._path.resolve().name
             ),
             Place(str(self._path)),
-            legs.rows if legs else None,
+            legs,
             vehicles.rows if vehicles else None,
-            timetable.rows if timetable else [] if errors == len(self._problems.errors) else None,
+            self._rows(TIMETABLE)[0],
+            has_legs,
         )
+
+    def shared_legs(self, places: Ids) -> ListedLegs:
+        legs = ListedLegs(shared=True)
+        legs.read(self._rows(LEGS)[0], places)
+        return legs
+
+    def _rows(self, schema: Schema) -> tuple[list[Row] | None, bool]:
+        """Of an optional table, and whether that is there."""
+        errors = len(self._problems.errors)
+        if table := self.table(schema, optional=True):
+            return table.rows, True
+        return [] if errors == len(self._problems.errors) else None, False
 
 
 class Book:
@@ -93,6 +108,7 @@ class Book:
 
     def __init__(self, workbook: Workbook, notation: Notation, problems: Problems) -> None:
         self._workbook, self._notation, self._problems = workbook, notation, problems
+        self._ids: dict[str, tuple[str, Place]] = {}
 
     def table(self, schema: Schema, *, optional: bool = False) -> Table | None:
         book = self._workbook
@@ -111,13 +127,28 @@ class Book:
                 )
         return None
 
+    def shared_legs(self, places: Ids) -> ListedLegs:
+        """The rows of the sheet `legs` that name no carrier."""
+        legs = ListedLegs(shared=True)
+        legs.read(None if self._legs is None else self._legs.get("", []), places)
+        return legs
+
+    @cached_property
+    def _vehicles(self) -> dict[str, list[Row]] | None:
+        return self._by_carrier(VEHICLES)
+
+    @cached_property
+    def _legs(self) -> dict[str, list[Row]] | None:
+        # A carrier's id is spelt as on the sheet of vehicles, so that is read first.
+        _ = self._vehicles
+        return self._by_carrier(LEGS, optional=True)
+
     def carriers(self) -> Iterator[CarrierRows]:
-        ids: dict[str, tuple[str, Place]] = {}
-        vehicles, legs = self._by_carrier(VEHICLES, ids), self._by_carrier(LEGS, ids)
-        timetable = self._by_carrier(TIMETABLE, ids, optional=True)
+        ids, vehicles, legs = self._ids, self._vehicles, self._legs
+        timetable = self._by_carrier(TIMETABLE, optional=True)
         if not ids and vehicles is not None:
             self._problems.error(
-                Place(self._workbook.name), "there is no carrier; fill in its legs and vehicles"
+                Place(self._workbook.name), "there is no carrier; fill in its vehicles"
             )
         owners = [id for key, (id, _) in ids.items() if key in (vehicles or ())]
         for key, (id, place) in ids.items():
@@ -126,26 +157,26 @@ class Book:
                     place, f"unknown carrier {quoted(id)}; did you mean {quoted(meant)}?"
                 )
                 continue
-            rows = (None if of is None else of.get(key, []) for of in (legs, vehicles, timetable))
-            yield CarrierRows(id, place, *rows)
+            own = [None if of is None else of.get(key, []) for of in (legs, vehicles, timetable)]
+            yield CarrierRows(id, place, own[0], own[1], own[2])
 
-    def _by_carrier(
-        self, schema: Schema, ids: dict[str, tuple[str, Place]], *, optional: bool = False
-    ) -> dict[str, list[Row]] | None:
+    def _by_carrier(self, schema: Schema, *, optional: bool = False) -> dict[str, list[Row]] | None:
         errors = len(self._problems.errors)
         table = self.table(with_carrier(schema), optional=optional)
-        if table is None or not table.has(CARRIER.name):
+        if table is None or not (table.has(CARRIER.name) or schema is LEGS):
             return {} if errors == len(self._problems.errors) else None
         rows: dict[str, list[Row]] = {}
         for row in table.rows:
             if id := row.read(CARRIER.name, carrier_id):
-                ids.setdefault(fold(id), (id, row.place(CARRIER.name)))
+                self._ids.setdefault(fold(id), (id, row.place(CARRIER.name)))
                 rows.setdefault(fold(id), []).append(row)
+            elif row.sound(CARRIER.name) and schema is LEGS:
+                rows.setdefault("", []).append(row)
         return rows
 
 
 def with_carrier(schema: Schema) -> Schema:
-    return Schema(schema.name, (CARRIER, *schema.columns))
+    return Schema(schema.name, (replace(CARRIER, required=schema is not LEGS), *schema.columns))
 
 
 def carrier_id(text: str) -> str:

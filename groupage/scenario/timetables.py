@@ -9,6 +9,7 @@ from groupage.ontology.scenario import EVERY_DAY, Run, Vehicle
 from groupage.ontology.units import DAY, Moment, Seconds
 from groupage.scenario.legs import Legs
 from groupage.scenario.locations import ends
+from groupage.scenario.problems import quoted
 from groupage.scenario.tables.calendar_words import parse_days
 from groupage.scenario.tables.dates import Stamp
 from groupage.scenario.tables.grid import clock_text
@@ -23,7 +24,9 @@ _WEEK: Final[Seconds] = 7 * DAY
 
 def run_in(row: Row, places: Ids, legs: Legs) -> Run:
     way = ends(row, places)
-    if all(way):
+    if way[0] and way[0] == way[1]:
+        row.reject("to", f"it starts and ends at {quoted(way[0])}; correct one, or delete the row")
+    elif all(way):
         legs.require(way, row, "to")
     departure, arrival = (row.read(column, row.table.stamp) for column in ("departure", "arrival"))
     days = row.read("days", parse_days)
@@ -55,7 +58,7 @@ def check_overlaps(vehicle: Vehicle, runs: RunRows, legs: Legs, zone: ZoneInfo) 
     dated: list[tuple[int, int, Row]] = []
     weekly: list[tuple[int, int, Row]] = []
     for run, row in runs:
-        leg = legs.sound.get((run.origin, run.destination))
+        leg = legs.leg(run.origin, run.destination)
         if run.arrival is not None:
             length = run.arrival - run.departure
             length = length if run.days is None else length % DAY or DAY

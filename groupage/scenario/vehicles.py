@@ -4,11 +4,11 @@ import re
 from typing import Final
 
 from groupage.ontology.scenario import Run, Tariff, Vehicle
-from groupage.ontology.units import NEVER, Moment
-from groupage.scenario import limits
-from groupage.scenario.columns import MOVEMENT, RULE
+from groupage.ontology.units import NEVER
+from groupage.scenario.columns import DRIVER_RULES, MOVEMENT, OVERNIGHT, RULE, TARIFF, YES_OR_NO
 from groupage.scenario.problems import Unreadable, quoted
 from groupage.scenario.products import product_list
+from groupage.scenario.tables.hours import parse_hours
 from groupage.scenario.tables.row import Row
 from groupage.scenario.tables.spelling import Ids, fold
 
@@ -31,11 +31,15 @@ def vehicle_in(row: Row, id: str, places: Ids, timetable: tuple[Run, ...]) -> Ve
         row.read("end", places.resolve),
         row.number("coefficient") or 1,
         row.duration("max_wait_min"),
-        _availability(row, "available_from") or 0,
-        _availability(row, "available_until") or NEVER,
-        Tariff(*(row.number(f"cost_{rate}") or 0 for rate in Tariff.__struct_fields__[:4])),
+        row.limit("available_from", upper=False) or 0,
+        row.limit("available_until", upper=True) or NEVER,
+        Tariff(*(row.number(column) or 0 for column in TARIFF)),
         row.number("co2_g_per_km"),
         timetable,
+        row.read("shift", parse_hours) or (),
+        row.read("overnight", OVERNIGHT.meaning) or "anywhere",
+        row.read("driver_rules", DRIVER_RULES.meaning),
+        row.read("pooled", YES_OR_NO.meaning) is not False,
     )
     if vehicle.available_until < vehicle.available_from:
         row.reject("available_until", "this is before available_from; correct one of them")
@@ -61,13 +65,3 @@ def _stop_names(text: str, places: Ids) -> list[str]:
     if len(names) < 2 or not all(names):
         raise Unreadable(f"{quoted(text)} is not a route; write its stops like A>B>C>A")
     return names
-
-
-def _availability(row: Row, column: str) -> Moment | None:
-    until = column == "available_until"
-    stamp = row.read(column, row.table.stamp)
-    # ERP systems write 1900-01-01 and 9999-12-31 for "always".
-    year = stamp.day.year if stamp and stamp.day else None
-    if year and (year > limits.LAST_YEAR if until else year < limits.FIRST_YEAR):
-        return None
-    return row.moment(column, end_of_day=until)

@@ -2,17 +2,19 @@
 
 import csv
 import io
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime, time
+from functools import cache
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
+import msgspec
 import tomli_w
 
 from groupage.ontology.errors import InputError
-from groupage.ontology.scenario import Carrier, Location, Order, Scenario, Settings
-from groupage.scenario.columns import LOCATIONS, ORDERS, TIMETABLE
+from groupage.ontology.scenario import Carrier, Leg, Location, Order, Scenario, Settings
+from groupage.scenario.columns import LEGS, LOCATIONS, ORDERS, VEHICLES
 from groupage.scenario.problems import Unreadable
 from groupage.scenario.rows import Cell, Cells, carrier_rows, location_rows, order_rows
 from groupage.scenario.sources import CARRIERS_FOLDER, SETTINGS_FILE, carrier_id
@@ -26,6 +28,7 @@ def write_scenario(scenario: Scenario, folder: Path) -> None:
     """As plain UTF-8 CSV. Files of the same names are replaced, so the caller checks first."""
     write_network(scenario.settings, scenario.locations, folder)
     write_orders(scenario.orders, scenario.settings, folder / f"{ORDERS.name}.csv")
+    _write_legs(scenario.legs, folder)
     for carrier in scenario.carriers:
         write_carrier(carrier, scenario.settings, carrier_folder(folder, carrier.id))
 
@@ -45,6 +48,8 @@ def write_network(settings: Settings, locations: Iterable[Location], folder: Pat
         "currency": settings.currency,
         "start": settings.start and moment_text(settings.start, ZoneInfo(settings.timezone)),
         "keep_apart": settings.keep_apart,
+        "holidays": settings.holidays,
+        "roads": msgspec.to_builtins(settings.roads),
     }
     text = tomli_w.dumps({key: value for key, value in stated.items() if value})
     with writing(folder / SETTINGS_FILE):
@@ -57,10 +62,12 @@ def write_orders(orders: Iterable[Order], settings: Settings, file: Path) -> Non
 
 
 def write_carrier(carrier: Carrier, settings: Settings, folder: Path) -> None:
-    for schema, rows in carrier_rows(carrier, ZoneInfo(settings.timezone)).items():
+    _write_legs(carrier.legs, folder)
+    fleet = msgspec.structs.replace(carrier, legs=())
+    for schema, rows in carrier_rows(fleet, ZoneInfo(settings.timezone)).items():
         file = folder / f"{schema.name}.csv"
         # A timetable left from before would otherwise still count.
-        if rows or schema is not TIMETABLE or file.exists():
+        if rows or schema is VEHICLES or (schema is not LEGS and file.exists()):
             _write_table(file, schema, rows)
 
 
@@ -100,6 +107,23 @@ def writing(file: Path) -> Iterator[None]:
             f"{file}: cannot be written ({error.strerror}); "
             "close it in other programs, or choose a place that you may write to"
         ) from None
+
+
+def _write_legs(legs: Sequence[Leg], folder: Path) -> None:
+    """Row by row, since there may be millions. With no legs there is no file."""
+    file, name = folder / f"{LEGS.name}.csv", cache(guard)
+    with writing(file):
+        if not legs:
+            file.unlink(missing_ok=True)
+            return
+        width = 4 if any(leg.km for leg in legs) else 3
+        with file.open("w", encoding="utf-8", newline="") as stream:
+            table = csv.writer(stream, lineterminator="\n")
+            table.writerow([column.name for column in LEGS.columns][:width])
+            for leg in legs:
+                km = plain(leg.km) if leg.km else ""
+                cells = name(leg.origin), name(leg.destination), plain(leg.minutes), km
+                table.writerow(cells[:width])
 
 
 def _write_table(file: Path, schema: Schema, rows: list[Cells]) -> None:

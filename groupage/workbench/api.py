@@ -94,7 +94,7 @@ def _sound(scenario: Scenario) -> Scenario:
             raise ValueError("two carriers have the same id")
         with tempfile.TemporaryDirectory() as folder:
             write_scenario(typed, Path(folder))
-            return read_scenario(Path(folder))
+            return read_scenario(Path(folder), exact=True)
     except InvalidFiles as faults:
         listed = "\n  ".join(faults.errors[:10]).replace(folder + os.sep, "")
         raise InputError(

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from typing import Final, Literal, NamedTuple
 
 from groupage.ontology.units import DAY, HOUR, MINUTE, Seconds
-from groupage.scenario.problems import Unreadable, quoted
+from groupage.scenario.problems import Foreign, Unreadable, quoted
 from groupage.scenario.tables.calendar_words import month_of, weekday_of
 from groupage.scenario.tables.grid import StoredNumber
 from groupage.scenario.tables.notation import DateOrder
@@ -127,4 +127,4 @@ def _from_serial(text: str, days: int, decimals: str) -> Stamp:
 
 
 def _not_a_time(text: str) -> Unreadable:
-    return Unreadable(f"{quoted(text)} is not a date or a time; write it like 2027-03-01 08:00")
+    return Foreign(f"{quoted(text)} is not a date or a time; write it like 2027-03-01 08:00")

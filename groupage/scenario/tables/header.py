@@ -1,7 +1,7 @@
 """Find a table's header, and tell which of its cells heads which column."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Final, Literal, NamedTuple
@@ -27,6 +27,12 @@ class Column:
     most: float = limits.LARGEST_AMOUNT
     vague: str = ""
     """Headers that mean this column only if no other does: `pickup` is a place or a time."""
+    newer: bool = False
+    """The first release ignored it, so a file may use its name for something else."""
+    sense: Callable[[str], object] | None = None
+    """For a text: raises `Foreign` if that is no value of this column."""
+    borrows: str = ""
+    """The column whose header means this one, if this one has none."""
 
 
 @dataclass(frozen=True)
@@ -97,6 +103,9 @@ def find_header(grid: Grid, schema: Schema, problems: Problems) -> Header:
         if title:
             claims.setdefault(schema.column_headed(title), []).append(position)
     for column in schema.columns:
+        lender = schema.spellings.get(squash(column.borrows))
+        if lender and lender in claims and column not in claims:
+            claims[column] = claims.pop(lender)
         spare = [p for p in claims.get(None, ()) if squash(titles[p]) in column.vague.split()]
         if spare and column not in claims:
             claims[column] = spare
@@ -135,7 +144,7 @@ def _settle(
     chosen, *others = sorted(rivals, key=lambda position: position not in proper)
     for other in others:
         here = place._replace(column=titles[other])
-        if len(proper) == 1:
+        if len(proper) == 1 or column.newer:
             problems.warning(here, f"ignored, since {quoted(titles[chosen])} is there too")
         else:
             problems.error(

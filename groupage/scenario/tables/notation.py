@@ -17,6 +17,8 @@ class Notation:
     clock_change: ClockChange | None = None
     encoding: str | None = None
     in_workbook: bool = False
+    exact: bool = False
+    """A program wrote the files, so every header means what it says."""
 
     def how_to_set(self, setting: str, *values: str) -> str:
         choices = " or ".join(f'"{value}"' for value in values)

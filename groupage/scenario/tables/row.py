@@ -31,7 +31,7 @@ class Row:
         self.table, self.position, self.cells = table, position, cells
         self._faulty: tuple[str, ...] = ()
 
-    def read(self, column: str, parse: Callable[[str], Value]) -> Value | None:
+    def read(self, column: str, parse: Callable[[str], Value | None]) -> Value | None:
         text = self.cells.get(column)
         if column in self._faulty:
             return None
@@ -55,6 +55,20 @@ class Row:
     def text(self, column: str) -> str | None:
         return self.read(column, short_text)
 
+    def note(self, column: str) -> str:
+        """Free text for people to read, which may be longer than a name."""
+        text = str(self.cells.get(column, ""))
+        if len(text) > limits.NOTE_LENGTH:
+            self.warn(column, f"only the first {limits.NOTE_LENGTH:,} characters are kept")
+        return text[: limits.NOTE_LENGTH]
+
+    def whole_number(self, column: str) -> int | None:
+        value = self.number(column)
+        if value is not None and value % 1:
+            self.reject(column, f"{quoted(self.cells[column])} is not a whole number; round it")
+            return None
+        return None if value is None else int(value)
+
     def number(self, column: str) -> float | None:
         return self.read(column, partial(self.table.number, self.table.columns[column]))
 
@@ -65,6 +79,15 @@ class Row:
 
     def moment(self, column: str, *, end_of_day: bool = False) -> Moment | None:
         return self.read(column, lambda text: self.table.moment(text, end_of_day))
+
+    def limit(self, column: str, *, upper: bool) -> Moment | None:
+        """A time that bounds another. None also for a date that stands for no limit at all."""
+        stamp = self.read(column, self.table.stamp)
+        # ERP systems write 1900-01-01 and 9999-12-31 for "always".
+        year = stamp.day.year if stamp and stamp.day else None
+        if year and (year > limits.LAST_YEAR if upper else year < limits.FIRST_YEAR):
+            return None
+        return self.moment(column, end_of_day=upper)
 
     def sound(self, *columns: str) -> bool:
         """Whether no fault was met in these columns; with none given, in any."""

@@ -7,7 +7,7 @@ from difflib import get_close_matches
 from functools import lru_cache
 from typing import Final, Generic, TypeVar
 
-from groupage.scenario.problems import Unreadable, quoted
+from groupage.scenario.problems import Foreign, Unreadable, quoted
 
 Meaning = TypeVar("Meaning")
 
@@ -76,7 +76,7 @@ class Keywords(Generic[Meaning]):
         if (key := squash(text)) in self._meanings:
             return self._meanings[key]
         fix = did_you_mean(nearest(text, self.choices), f"write {one_of(self.choices)}")
-        raise Unreadable(f"unknown value {quoted(text)}; {fix}")
+        raise Foreign(f"unknown value {quoted(text)}; {fix}")
 
 
 class Ids:

@@ -1,13 +1,13 @@
 """A table with its header found, its rows picked out and its conventions settled."""
 
 import re
-from collections.abc import Iterator
-from functools import cache
+from collections.abc import Callable, Iterator
+from functools import cache, partial
 from statistics import mode
 from typing import Final
 
 from groupage.ontology.units import Moment
-from groupage.scenario.problems import Place, Problems, Unreadable, quoted
+from groupage.scenario.problems import Foreign, Place, Problems, Unreadable, quoted
 from groupage.scenario.tables.conventions import Uses, settle_date_order, settle_numbers
 from groupage.scenario.tables.dates import Stamp, order_shown, parse_stamp
 from groupage.scenario.tables.delimited import unguard
@@ -15,7 +15,7 @@ from groupage.scenario.tables.grid import Grid, StoredNumber
 from groupage.scenario.tables.header import Column, Schema, find_header
 from groupage.scenario.tables.moments import moment_of
 from groupage.scenario.tables.notation import Notation
-from groupage.scenario.tables.numbers import plain
+from groupage.scenario.tables.numbers import plain, readings
 from groupage.scenario.tables.row import AlreadyReported, Row
 from groupage.scenario.tables.spelling import squash, tidy
 
@@ -32,6 +32,9 @@ class Table:
         self._separator = grid.separator
         self._required = schema.required
         self.rows = list(self._rows(grid))
+        for column in schema.columns:
+            if sense := self._sense(column):
+                self.sift(column.name, sense)
         self._numbers = settle_numbers(self._uses("number"), grid.separator, notation, problems)
         self._date_order = settle_date_order(self._uses("time"), notation, problems)
         self.moment = cache(self._moment)
@@ -44,10 +47,43 @@ class Table:
     def has(self, *columns: str) -> bool:
         return all(column in self.header.positions for column in columns)
 
+    def sift(self, column: str, parse: Callable[[str], object]) -> None:
+        """Ignore a tentative column if one of its values is of another kind altogether."""
+        if not self._tentative(column):
+            return
+        seen = set()
+        for row in self.rows:
+            if (text := row.cells.get(column)) and text not in seen:
+                seen.add(text)
+                try:
+                    parse(text)
+                except Foreign as fault:
+                    self.doubt(column, row, str(fault))
+                    return
+                except Unreadable:
+                    continue
+
+    def doubt(self, column: str, row: Row, fault_and_fix: str) -> None:
+        """Ignore the column, if it is tentative, on the evidence of this row."""
+        if self._tentative(column):
+            row.warn(column, f"the whole column is ignored, because {fault_and_fix}")
+            del self.header.positions[column]
+            for each in self.rows:
+                each.cells.pop(column, None)
+
+    def _tentative(self, column: str) -> bool:
+        """Whether the column is there, but may mean something else than its header suggests."""
+        return self.has(column) and self.columns[column].newer and not self.notation.exact
+
+    def _sense(self, column: Column) -> Callable[[str], object] | None:
+        if column.kind == "number":
+            return partial(_some_number, column)
+        return _some_time if column.kind == "time" else column.sense
+
     def number(self, column: Column, text: str) -> float:
         known = self._numbers[column.name]
         if not isinstance(text, StoredNumber) and text not in known:
-            raise Unreadable(f"{quoted(text)} is not a number; write digits only, like 12 or 12.5")
+            raise _not_a_number(text)
         value = float(text) if isinstance(text, StoredNumber) else known[text]
         if value is None:
             raise AlreadyReported
@@ -136,6 +172,19 @@ class Table:
             return False
         label, *sums = (cell for cell in cells if cell.strip())
         return squash(label) in _TOTALS and not any(map(str.isalpha, "".join(sums)))
+
+
+def _some_number(column: Column, text: str) -> None:
+    if not readings(text, column.unit):
+        raise _not_a_number(text)
+
+
+def _some_time(text: str) -> None:
+    parse_stamp(text, "month-first" if order_shown(text) == "month-first" else "day-first")
+
+
+def _not_a_number(text: str) -> Foreign:
+    return Foreign(f"{quoted(text)} is not a number; write digits only, like 12 or 12.5")
 
 
 def _out_of_range(column: Column, text: str, value: float) -> Unreadable:
