@@ -187,10 +187,10 @@ def _may_gain(activity: Record, duty: Record, state: Record, wait: int, pause: i
     if pause < duty.weekly_rest:
         left = min(
             state.remaining or activity.seconds,
-            duty.daily_driving - state.day_driven,
+            duty.daily_driving - state.day_driven + 1,
             state.day_start + duty.daily_span - state.clock - duty.full_break,
         )
-        return bool(wait > 0 or left < duty.driving_before_break)
+        return bool(wait > 0 or left <= duty.driving_before_break)
     week_is_old = (
         state.week_driven + 2 * duty.daily_driving > duty.weekly_driving
         or state.clock + 2 * DAY > state.week_start + duty.weekly_span

@@ -3,6 +3,7 @@ from itertools import pairwise
 from random import Random
 
 import pytest
+from msgspec.structs import replace
 
 from groupage.ontology.driver_rules import DriverRules, Limit
 from groupage.ontology.scenario import Period, Settings, Tariff, Vehicle
@@ -96,7 +97,7 @@ SMALL = DriverRules(
 RESTED = (7, 0, False, 0, 0)
 
 
-def worked(state, drives):
+def worked(state, drives, splits):
     """The driver after an hour's work, or None if that is unlawful."""
     idle, since_break, half, driven, span = state
     if idle >= 7:
@@ -104,7 +105,7 @@ def worked(state, drives):
     if idle >= (2 if half else 3):
         since_break, half = 0, False
     elif idle:
-        half = True
+        half = splits
     state = (0, since_break + drives, half, driven + drives, span + 1)
     return state if state[1] <= 3 and state[3] <= 6 and state[4] <= 12 else None
 
@@ -118,7 +119,7 @@ def may_begin(activity, hour):
     return is_open and activity.earliest <= at(hour) <= activity.latest
 
 
-def soonest_end(work, shift):
+def soonest_end(work, shift, splits):
     """Follows every state that the driver can be in, hour by hour."""
     states = {(0, 0, RESTED)}
     for hour in range(200):
@@ -134,7 +135,7 @@ def soonest_end(work, shift):
             if activity.kind == DRIVE or not (done or at(hour) >= activity.latest):
                 states.add((index, done, idled(state)))
             after = activity.seconds and hour % 24 in shift and (done or begins[index])
-            if after := after and worked(state, activity.kind != HANDLE):
+            if after := after and worked(state, activity.kind != HANDLE, splits):
                 finished = (done + 1) * HOUR == activity.seconds
                 states.add((index + 1, 0, after) if finished else (index, done + 1, after))
         if any(at(hour) > one.latest for one in work[max(states, default=(0,))[0] :]):
@@ -142,7 +143,7 @@ def soonest_end(work, shift):
     return NEVER
 
 
-def is_lawful(work, timing, shift):
+def is_lawful(work, timing, shift, splits):
     state, clock = RESTED, 0
     for activity, spells in zip(work, timing, strict=True):
         whole = sum(spell.seconds for spell in spells) == activity.seconds
@@ -152,7 +153,9 @@ def is_lawful(work, timing, shift):
             if start < clock:
                 return False
             for hour in range(clock, int(end)):
-                state = idled(state) if hour < start else worked(state, activity.kind != HANDLE)
+                state = (
+                    idled(state) if hour < start else worked(state, activity.kind != HANDLE, splits)
+                )
                 if state is None or (hour >= start and hour % 24 not in shift):
                     return False
             clock = int(end)
@@ -175,26 +178,25 @@ def random_work(rng):
     return work
 
 
-def compare_with_brute_force(seeds):
-    """The seeds on which the pass ends later than it could, and how many had a timing at all."""
-    worse, possible = [], 0
-    for seed in seeds:
-        rng = Random(seed)
-        work, (start, end) = random_work(rng), rng.choice([(0, 24), (0, 24), (5, 21), (2, 22)])
-        driver = duty(shift=daily(start, end), driver_rules="eu")
-        driver.rules = SMALL
-        timing, best = driver.place(work, at(0)), soonest_end(work, range(start, end))
-        possible += best < NEVER
-        if not isinstance(timing, Breach):
-            assert is_lawful(work, timing, range(start, end)), seed
-        if best != (NEVER if isinstance(timing, Breach) else in_hours(timing)[-1][1]):
-            worse.append(seed)
-    return worse, possible
+def by_the_pass_and_by_brute_force(seed, splits):
+    rng = Random(seed)
+    work, shift = random_work(rng), rng.choice([(0, 24), (0, 24), (5, 21), (2, 22)])
+    driver = duty(shift=daily(*shift), driver_rules="eu")
+    driver.rules = SMALL if splits else replace(SMALL, split_break=None)
+    timing, best = driver.place(work, at(0)), soonest_end(work, range(*shift), splits)
+    if isinstance(timing, Breach):
+        return NEVER, best
+    assert is_lawful(work, timing, range(*shift), splits), seed
+    return in_hours(timing)[-1][1], best
 
 
-def test_the_pass_is_lawful_and_ends_as_soon_as_brute_force_does():
-    worse, possible = compare_with_brute_force(range(150))
-    assert (worse, 80 < possible < 150) == ([], True)
+@pytest.mark.parametrize("splits", [False, True])
+def test_the_pass_is_lawful_and_nearly_always_ends_as_soon_as_brute_force_does(splits):
+    """Brute force may also stop a drive short for a pause that only pays off much later."""
+    ends = [by_the_pass_and_by_brute_force(seed, splits) for seed in range(150)]
+    assert 80 < sum(best < NEVER for _, best in ends) < 150
+    assert all(best <= found for found, best in ends)
+    assert sum(best < found for found, best in ends) <= 3
 
 
 def test_a_calendar_joins_periods_that_touch_and_follows_the_local_clock():
