@@ -22,14 +22,14 @@ class PathFinderAgent(GroupageAgent):
     ) -> None:
         super().__init__(account)
         self._travel = travel
-        self._network = Network(settings, locations, ())
+        self._network = Network(settings, locations, (), travel)
 
     def handlers(self) -> Handlers:
         return {LearnNetwork: self._learn, FindRoutes: self._find}
 
     def _learn(self, _sender: str, news: LearnNetwork) -> Done:
         known = self._network
-        self._network = Network(known.settings, known.locations.values(), news.lines)
+        self._network = Network(known.settings, known.locations.values(), news.lines, self._travel)
         return Done()
 
     def _find(self, _sender: str, request: FindRoutes) -> RoutesFound:

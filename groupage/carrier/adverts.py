@@ -1,12 +1,14 @@
-"""What a carrier makes public: its legs, departures and list prices."""
+"""What a carrier makes public: its legs or rates, its departures and its list prices."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 
 from groupage.carrier.fleet import Fleet
-from groupage.carrier.teams import likeness
-from groupage.ontology.adverts import Line, Service
+from groupage.carrier.teams import likeness, served_legs
+from groupage.ontology.adverts import Line, Range, Rates, Service
 from groupage.ontology.scenario import Leg, Run, Vehicle
 from groupage.schedule import Schedule, TimetabledSchedule
+from groupage.schedule.passages import driving_in_a_shift
 from groupage.schedule.timetabled import PATTERN
 
 
@@ -17,24 +19,50 @@ def lines(fleet: Fleet) -> tuple[Line, ...]:
         alike: dict[Vehicle, list[Schedule]] = {}
         for vehicle in vehicles:
             alike.setdefault(likeness(vehicle), []).append(fleet.schedules[vehicle.id])
-        for schedules in alike.values():
-            first = schedules[0]
-            lines.append(
-                Line(
-                    fleet.carrier,
-                    team,
-                    tuple(schedule.vehicle.id for schedule in schedules),
-                    first.vehicle.mode,
-                    first.vehicle.hold,
-                    _services(first),
-                    min(schedule.opens for schedule in schedules),
-                    max(schedule.closes for schedule in schedules),
-                )
-            )
+        lines += [_line(fleet, team, schedules) for schedules in alike.values()]
     return tuple(lines)
 
 
-def _services(schedule: Schedule) -> tuple[Service, ...]:
+def _line(fleet: Fleet, team: str, schedules: Sequence[Schedule]) -> Line:
+    vehicles = [schedule.vehicle for schedule in schedules]
+    first, legs = vehicles[0], _listed_legs(fleet, vehicles[0])
+    tariff = first.tariff
+    rates = Rates(
+        tariff.per_trip, tariff.per_km, tariff.per_hour, tariff.per_unit, first.coefficient
+    )
+    return Line(
+        fleet.carrier,
+        team,
+        tuple(vehicle.id for vehicle in vehicles),
+        first.mode,
+        first.hold,
+        _services(schedules[0], legs),
+        min(schedule.opens for schedule in schedules),
+        max(schedule.closes for schedule in schedules),
+        None if legs else rates,
+        _range(vehicles),
+        None if first.mode == "timetable" else first.driver_rules,
+        working_day=True,
+    )
+
+
+def _listed_legs(fleet: Fleet, vehicle: Vehicle) -> list[Leg]:
+    """Empty for a vehicle that drives anywhere on the public roads."""
+    own = served_legs(vehicle)
+    if own is None:
+        return list(fleet.legs.values())
+    return [leg for ends in sorted(own) if (leg := fleet.travel.leg(*ends))]
+
+
+def _range(vehicles: Sequence[Vehicle]) -> Range | None:
+    if not all(one.crewed and one.overnight == "home" and one.shift for one in vehicles):
+        return None
+    depots = {place for one in vehicles for place in (one.home or one.route[0], one.end) if place}
+    duties = {(one.shift, one.driver_rules) for one in vehicles}
+    return Range(tuple(sorted(depots)), max(driving_in_a_shift(*duty) for duty in duties))
+
+
+def _services(schedule: Schedule, legs: Sequence[Leg]) -> tuple[Service, ...]:
     vehicle = schedule.vehicle
     runs: dict[tuple[str, str], list[Run]] = {}
     if vehicle.mode == "timetable":
@@ -42,8 +70,8 @@ def _services(schedule: Schedule) -> tuple[Service, ...]:
             runs.setdefault((run.origin, run.destination), []).append(run)
     previous = _previous_stops(schedule)
 
-    def service(ends: tuple[str, str], leg: Leg) -> Service:
-        seconds = vehicle.driving(leg)
+    def service(leg: Leg) -> Service:
+        ends, seconds = (leg.origin, leg.destination), vehicle.driving(leg)
         return Service(
             *ends,
             seconds,
@@ -53,7 +81,7 @@ def _services(schedule: Schedule) -> tuple[Service, ...]:
             None if previous is None else tuple(sorted(previous.get(ends, ()))),
         )
 
-    return tuple(service(ends, leg) for ends, leg in schedule.legs.items())
+    return tuple(map(service, legs))
 
 
 def _previous_stops(schedule: Schedule) -> dict[tuple[str, str], set[str]] | None:

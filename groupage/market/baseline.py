@@ -7,7 +7,7 @@ departure takes no more orders than it has room for.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from math import ceil, fsum, inf
@@ -70,7 +70,6 @@ class ShippedAlone:
         self._market, self._ledger = market, ledger
         lines = market.lines
         self._line_of = {(x.carrier, v): n for n, x in enumerate(lines) for v in x.vehicles}
-        self._services = [{(s.origin, s.destination): s for s in x.services} for x in lines]
         self._rides: dict[tuple[int, Stops], Ride] = {}
         self._along: dict[Stops, list[Ride]] = {}
         self._floors: dict[Stops, float] = {}
@@ -217,15 +216,19 @@ class ShippedAlone:
 
     def _add_rides(self, stops: Stops) -> None:
         if stops not in self._along:
-            lines = self._market.lines_on.get((stops[0], stops[1]), ())
-            numbers = [self._line_of[line.carrier, line.vehicles[0]] for line in lines]
+            serving = map(self._market.coverage.serving, stops, stops[1:])
+            numbers = sorted(set.intersection(*map(set, serving)))
             self._along[stops] = [
-                self._ride(n, stops) for n in numbers if _stays_aboard(self._services[n], stops)
+                self._ride(n, stops) for n in numbers if _stays_aboard(self._services(n, stops))
             ]
+
+    def _services(self, line: int, stops: Stops) -> list[Service]:
+        service = self._market.coverage.service
+        return [one for leg in pairwise(stops) if (one := service(line, *leg))]
 
     def _ride(self, line: int, stops: Stops) -> Ride:
         if (line, stops) not in self._rides:
-            services = [self._services[line][leg] for leg in pairwise(stops)]
+            services = self._services(line, stops)
             unit_price = fsum(service.unit_price for service in services)
             self._rides[line, stops] = Ride(self._market.lines[line], stops, services, unit_price)
         return self._rides[line, stops]
@@ -235,12 +238,8 @@ def _departure(line: Line, moment: Moment) -> tuple[str, str, Moment]:
     return line.carrier, line.vehicles[0], moment
 
 
-def _stays_aboard(services: Mapping[tuple[str, str], Service], stops: Stops) -> bool:
-    for n, leg in enumerate(pairwise(stops)):
-        service = services.get(leg)
-        if not service or (n and service.after is not None and stops[n - 1] not in service.after):
-            return False
-    return True
+def _stays_aboard(services: Sequence[Service]) -> bool:
+    return all(b.after is None or a.origin in b.after for a, b in pairwise(services))
 
 
 def _trucks(line: Line, order: Order) -> int:

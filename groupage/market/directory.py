@@ -5,9 +5,12 @@ from functools import cached_property
 from itertools import pairwise
 from typing import TypeAlias
 
+from groupage.market.coverage import Coverage
 from groupage.ontology.adverts import Line
-from groupage.ontology.cargo import Load
+from groupage.ontology.cargo import NO_TERMS
+from groupage.ontology.positions import Task
 from groupage.ontology.scenario import Location, Settings
+from groupage.schedule.handling import sites_of
 from groupage.schedule.stowage import accepts
 from groupage.travel.table import Travel
 
@@ -38,26 +41,46 @@ class Market:
         """By carrier and vehicle."""
         self.address_of_team = {(line.carrier, line.team): address for address, line in lines}
         self.addresses = sorted(adverts)
-        self._teams: dict[tuple[tuple[str, ...], str | None], tuple[TeamKey, ...]] = {}
+        self.working_day = {(line.carrier, line.team) for _, line in lines if line.working_day}
+        """The teams that keep to terms, hours and handling times."""
+        self.coverage = Coverage(self.lines, self.travel)
+        self.sites = sites_of(settings, self.locations.values())
+        self._teams: dict[object, tuple[TeamKey, ...]] = {}
 
     @cached_property
     def lines_on(self) -> dict[tuple[str, str], list[Line]]:
-        """By leg."""
-        found: dict[tuple[str, str], list[Line]] = {}
-        for line in self.lines:
-            for service in line.services:
-                found.setdefault((service.origin, service.destination), []).append(line)
-        return found
+        """By leg: the lines that list it. `lines_serving` adds those that drive anywhere."""
+        listing = self.coverage.listing
+        return {leg: [self.lines[number] for number in own] for leg, own in listing.items()}
 
-    def teams_for(self, stops: tuple[str, ...], load: Load) -> tuple[TeamKey, ...]:
-        """Those that drive all these legs and take the product. No one else hears of the task."""
-        key = (stops, load.product)
+    def lines_serving(self, origin: str, destination: str) -> list[Line]:
+        """Those that can drive this leg."""
+        return [self.lines[number] for number in self.coverage.serving(origin, destination)]
+
+    def serves(self, line: Line, origin: str, destination: str) -> bool:
+        """Whether the line's vehicles can call at both places, though perhaps not in one shift."""
+        number = self.number_of[line.carrier, line.vehicles[0]]
+        return all(self.coverage.calls_at(number, place) for place in (origin, destination))
+
+    @cached_property
+    def number_of(self) -> dict[tuple[str, str], int]:
+        """By carrier and vehicle: the place of its line in `lines`."""
+        return {(one.carrier, v): n for n, one in enumerate(self.lines) for v in one.vehicles}
+
+    def teams_for(self, task: Task) -> tuple[TeamKey, ...]:
+        """Those that drive all its legs and may carry the load. No one else hears of the task."""
+        stops, product, pinned = task.stops, task.load.product, task.terms.vehicle
+        plain = task.terms == NO_TERMS
+        key = (stops, product, pinned, plain)
         if key not in self._teams:
+            plain = plain and self.sites[stops[0]].instant and self.sites[stops[-1]].instant
             on_each_leg = (
                 {
                     (line.carrier, line.team)
-                    for line in self.lines_on.get(leg, ())
-                    if accepts(line.hold, load.product)
+                    for line in self.lines_serving(*leg)
+                    if accepts(line.hold, product)
+                    and (plain or line.working_day)
+                    and (pinned is None or line.has(*pinned))
                 }
                 for leg in pairwise(stops)
             )

@@ -5,6 +5,7 @@ from typing import Literal
 from msgspec import Struct
 
 from groupage.ontology.cargo import Hold
+from groupage.ontology.driver_rules import DriverRulesName
 from groupage.ontology.scenario import Movement, Run
 from groupage.ontology.units import NEVER, Moment, Seconds
 
@@ -15,12 +16,33 @@ class Service(Struct, frozen=True, omit_defaults=True, gc=False):
     origin: str
     destination: str
     seconds: Seconds
+    """Of driving, without the driver's breaks and rests."""
     trip_price: float = 0
     unit_price: float = 0
     runs: tuple[Run, ...] = ()
     """Empty if it leaves on demand."""
     after: tuple[str, ...] | None = None
     """The previous stops from which a load can stay aboard. None means any."""
+
+
+class Rates(Struct, frozen=True, omit_defaults=True):
+    """List prices for any leg of the public roads, whose times and distances everyone knows."""
+
+    per_trip: float = 0
+    per_km: float = 0
+    per_hour: float = 0
+    per_unit: float = 0
+    coefficient: float = 1
+    """Multiplies a leg's public driving time."""
+
+
+class Range(Struct, frozen=True):
+    """How far vehicles get that are at home between their shifts."""
+
+    depots: tuple[str, ...]
+    """Each shift begins and ends at one of these."""
+    driving: Seconds
+    """The most that one shift can hold."""
 
 
 class Line(Struct, frozen=True, omit_defaults=True):
@@ -35,12 +57,26 @@ class Line(Struct, frozen=True, omit_defaults=True):
     services: tuple[Service, ...]
     opens: Moment = 0
     closes: Moment = NEVER
+    rates: Rates | None = None
+    """In place of `services`, for vehicles that drive anywhere on the public roads."""
+    range: Range | None = None
+    driver_rules: DriverRulesName | None = None
+    """They lengthen a long trip by breaks and rests."""
+    working_day: bool = False
+    """It keeps a task's `terms` and `unloaded`, and the places' hours and handling times.
+
+    Without this, it is offered only tasks on which none of those bear.
+    """
+
+    def has(self, carrier: str, vehicle: str) -> bool:
+        return carrier == self.carrier and vehicle in self.vehicles
 
 
 class Passage(Struct, frozen=True, omit_defaults=True):
     """When a leg can be travelled, whoever drives it."""
 
     seconds: Seconds
+    """With a rested driver's breaks and rests."""
     runs: tuple[Run, ...] = ()
     opens: Moment = 0
     closes: Moment = NEVER
@@ -66,6 +102,7 @@ class Route(Struct, frozen=True, gc=False):
 
     sections: tuple[Section, ...]
     delivery: Moment
+    """When unloading at the destination begins."""
     price: float
     """Counts the load's share of a timetabled trip."""
     price_alone: float

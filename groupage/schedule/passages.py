@@ -1,12 +1,40 @@
 """When a load can get along a leg, going by what is advertised."""
 
+from bisect import bisect_right
+from collections.abc import Mapping, Sequence
+
 from groupage.ontology.adverts import Passage
-from groupage.ontology.scenario import Run
+from groupage.ontology.driver_rules import DRIVER_RULES, DriverRulesName
+from groupage.ontology.scenario import Hours, Run
 from groupage.ontology.units import DAY, NEVER, Moment, Seconds
+from groupage.schedule.calendar import Calendar
 from groupage.schedule.departures import Departures
 
 
-class Timing:
+def trip_length(driving: Seconds, driver_rules: DriverRulesName | None) -> Seconds:
+    """With the breaks and daily rests of a driver who starts rested. No trip takes less."""
+    if driver_rules is None:
+        return driving
+    rules = DRIVER_RULES[driver_rules]
+
+    def breaks(in_one_day: Seconds) -> Seconds:
+        return max(0, in_one_day - 1) // rules.driving_before_break * rules.full_break
+
+    nights = max(0, driving - 1) // rules.daily.driving
+    last_day = driving - nights * rules.daily.driving
+    return driving + nights * (breaks(rules.daily.driving) + rules.daily.rest) + breaks(last_day)
+
+
+def driving_in_a_shift(shift: Hours, driver_rules: DriverRulesName | None) -> Seconds:
+    """The most that the longest of these shifts holds, if the driver does nothing else."""
+    some_fortnight = 100 * DAY, 114 * DAY
+    longest = max(period.seconds for period in Calendar(shift, "UTC").periods(*some_fortnight))
+    return bisect_right(range(longest + 1), longest, key=lambda d: trip_length(d, driver_rules)) - 1
+
+
+class PassageTimes:
+    """The departures and arrivals of one passage."""
+
     def __init__(self, passage: Passage, timezone: str) -> None:
         self.passage = passage
         self.shortest: Seconds = min(map(self._length, passage.runs), default=passage.seconds)
@@ -38,3 +66,23 @@ class Timing:
             return self.passage.seconds
         length = run.arrival - run.departure
         return length if run.days is None else length % DAY or DAY
+
+
+class SectionTimes:
+    """The departures and arrivals of a section of a route, each leg by its quickest passage."""
+
+    def __init__(
+        self, passages: Sequence[Sequence[int]], times: Mapping[int, PassageTimes]
+    ) -> None:
+        self._legs = [[times[number] for number in leg] for leg in passages]
+        self.shortest = sum(min(one.shortest for one in leg) for leg in self._legs)
+
+    def arrival(self, ready: Moment) -> Moment:
+        for leg in self._legs:
+            ready = min([one.arrival(ready) for one in leg])
+        return ready
+
+    def leave_by(self, deadline: Moment) -> Moment:
+        for leg in reversed(self._legs):
+            deadline = max([one.leave_by(deadline) for one in leg])
+        return deadline

@@ -5,10 +5,12 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Final
 
+from msgspec.structs import replace
+
 from groupage.market.auction.validation import Choice, Validation
 from groupage.market.directory import Market, TeamKey
 from groupage.market.ledger import Ledger
-from groupage.ontology.cargo import order_of
+from groupage.ontology.cargo import NO_TERMS, order_of
 from groupage.ontology.messages.auction import (
     AcceptProposals,
     CallForProposals,
@@ -85,6 +87,7 @@ class Blackboard:
             if not journeys:
                 ledger.journeys.pop(order_of(load), None)
         for load, tasks in moves.wishes.items():
+            tasks = self._with_terms(load, tasks)
             self.postings.setdefault(load, Posting(tasks)).tasks = tasks
             self._changed.add(load)
         ledger.reasons.update(moves.unserved)
@@ -137,8 +140,7 @@ class Blackboard:
         shown = {}
         for load in sorted(self._to_judge & self.postings.keys()):
             posting = self.postings[load]
-            bids = (posting.bids[team] for team in sorted(posting.bids))
-            posting.shown = tuple([b for b in bids if b.potential or b.effective or b.portions])
+            posting.shown = _worth_showing([posting.bids[team] for team in sorted(posting.bids)])
             shown[load] = posting.shown
         self._to_judge = set()
         return shown
@@ -173,7 +175,7 @@ class Blackboard:
             journeys[load] = (*journeys.get(load, ()), booking)
             price = position.price if position else 0
             self._ledger.prices[load, len(journeys[load]) - 1] = price
-            confirmed.append(Confirmation(load, booking.hops[-1].arrive, price))
+            confirmed.append(Confirmation(load, booking.hops[-1].arrive, price, booking.unloading))
         return confirmed
 
     def abandon(self, reason: Reason) -> None:
@@ -196,6 +198,20 @@ class Blackboard:
             del reasons[order]
         return sorted(orders)
 
+    def _with_terms(self, load: str, tasks: tuple[Task, ...]) -> tuple[Task, ...]:
+        """With what the order demands of each task, and with the unloading that is booked."""
+        order = self._ledger.orders[order_of(load)]
+        journey = self._ledger.journeys.get(order.id, {}).get(load)
+        if journey and journey[-1].unloaded.end > tasks[0].ready:
+            tasks = (replace(tasks[0], unloaded=journey[-1].unloaded.end), *tasks[1:])
+        terms = order.terms(tasks[0].load.quantity)
+        if terms is NO_TERMS:
+            return tasks
+        return tuple(
+            replace(task, terms=terms.on_leg(not task.step, task.stops[-1] == order.destination))
+            for task in tasks
+        )
+
     def _relay(self, load: str) -> dict[TeamKey, tuple[Task, ...]]:
         """What each team has yet to hear of this load."""
         posting = self.postings.get(load)
@@ -204,8 +220,9 @@ class Blackboard:
         if posting is None:
             return dict.fromkeys(before, ())
         for task in posting.tasks:
-            for team in self._market.teams_for(task.stops, task.load):
-                now[team] = (*now.get(team, ()), task)
+            for team in self._market.teams_for(task):
+                heard = task if team in self._market.working_day else _for_first_release(task)
+                now[team] = (*now.get(team, ()), heard)
         self._relayed[load] = now
         news = {
             team: tasks
@@ -253,3 +270,18 @@ class Blackboard:
         bids = tuple([posting.shown[number] for number in verdict.ranking])
         wished = verdict.wished_start, verdict.wished_end
         steps.append(Step(self.cycle, load, task.stops, task.ready, *wished, bids, result))
+
+
+def _worth_showing(bids: list[Bid]) -> tuple[Bid, ...]:
+    """The offers. If none has a position, the refusal that misses a limit least comes first."""
+    offers = [bid for bid in bids if bid.potential or bid.effective or bid.portions]
+    if any(bid.potential or bid.effective for bid in offers):
+        return tuple(offers)
+    misses = [(bid.miss.by, number) for number, bid in enumerate(bids) if bid.miss]
+    nearest = [bids[min(misses)[1]]] if misses else []
+    return tuple(dict.fromkeys(nearest + offers))
+
+
+def _for_first_release(task: Task) -> Task:
+    """A team that does not read `unloaded` is told that the load gets there only then."""
+    return replace(task, ready=task.unloaded, unloaded=0) if task.unloaded else task

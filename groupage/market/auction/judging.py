@@ -8,7 +8,7 @@ from groupage.market.auction.progress import Merit, Progress, merit
 from groupage.ontology import vetting
 from groupage.ontology.positions import Bid, Position
 from groupage.ontology.strategies import Choice, Option
-from groupage.ontology.units import NEVER, Moment
+from groupage.ontology.units import NEVER, Moment, Span
 
 RANKED: Final = 3
 
@@ -44,14 +44,14 @@ def judge(
 ) -> Judgement | None:
     """None if there is no position at all. Bids come in order of carrier and team."""
     order = progress.order
-    deliveries: dict[tuple[Moment, bool], Moment] = {}
+    deliveries: dict[tuple[Moment, Span | None, bool], Moment] = {}
 
     def prospect(number: int, position: Position) -> Prospect:
         bid = bids[number]
         stays = progress.stays_with(bid)
-        key = (position.end, stays)
+        key = (position.end, position.unloading, stays)
         if key not in deliveries:
-            deliveries[key] = progress.ends(*key)[-1]
+            deliveries[key] = progress.delivery(position, stays)
         delivery, price = deliveries[key], progress.price_with(position.price, stays)
         worth = merit(order, delivery, price)
         if choice is None:

@@ -2,16 +2,17 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from groupage.market.auction.progress import Stretch
 from groupage.market.auction.shipment import Asking, Outbox, Shipment
 from groupage.ontology.adverts import Route
-from groupage.ontology.cargo import order_of
+from groupage.ontology.cargo import Load, order_of
 from groupage.ontology.messages.auction import Confirmation, Moves
 from groupage.ontology.messages.routes import RouteAnswer, RouteQuery, RoutesFound
 from groupage.ontology.positions import Bid
-from groupage.ontology.scenario import Order
+from groupage.ontology.scenario import Order, Settings
 from groupage.ontology.strategies import Choice
-from groupage.schedule.passages import Timing
+from groupage.schedule.forecast import Dwell, Forecast
+from groupage.schedule.handling import Site
+from groupage.schedule.passages import PassageTimes, SectionTimes
 
 
 class OrderBook:
@@ -24,13 +25,14 @@ class OrderBook:
         self._outbox = Outbox()
         self._waiting: list[tuple[Asking[None], RouteQuery]] = []
         self._touched: list[str] = []
-        self._timings: dict[int, Timing] = {}
-        self._stretches: dict[tuple[tuple[int, ...], ...], Stretch] = {}
+        self._passages: dict[int, PassageTimes] = {}
+        self._sections: dict[tuple[tuple[int, ...], ...], SectionTimes] = {}
+        self._sites: dict[str, Site] = {}
 
     def open(self, orders: Iterable[Order]) -> None:
         for order in orders:
             choice = self._choices.get(order.shipper)
-            shipment = Shipment(order, self._timezone, self._outbox, self._stretches_of, choice)
+            shipment = Shipment(order, self._timezone, self._outbox, self._forecast, choice)
             self._shipments[order.id] = shipment
             self._start(order.id, shipment.open())
 
@@ -53,8 +55,10 @@ class OrderBook:
 
     def receive(self, found: RoutesFound) -> None:
         for number, passage in found.passages.items():
-            if number not in self._timings:
-                self._timings[number] = Timing(passage, self._timezone)
+            if number not in self._passages:
+                self._passages[number] = PassageTimes(passage, self._timezone)
+        settings = Settings(0, timezone=self._timezone, holidays=found.holidays)
+        self._sites.update((place.id, Site(place, settings)) for place in found.places)
         waiting, self._waiting = self._waiting, []
         for (asking, _), answer in zip(waiting, found.answers, strict=True):
             self._resume(asking, answer)
@@ -87,8 +91,10 @@ class OrderBook:
             return
         self._waiting.append((asking, query))
 
-    def _stretches_of(self, route: Route) -> list[Stretch]:
+    def _forecast(self, order: Order, load: Load, route: Route) -> Forecast:
         for section in route.sections:
-            if section.passages not in self._stretches:
-                self._stretches[section.passages] = Stretch(section.passages, self._timings)
-        return [self._stretches[section.passages] for section in route.sections]
+            if section.passages not in self._sections:
+                self._sections[section.passages] = SectionTimes(section.passages, self._passages)
+        times = [self._sections[section.passages] for section in route.sections]
+        dwell = Dwell(self._sites, load.quantity, order.terms(load.quantity))
+        return Forecast(route.sections, times, dwell)

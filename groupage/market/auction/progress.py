@@ -1,51 +1,31 @@
 """One load on its route: what it wishes next, and what a position would mean for it."""
 
-from collections.abc import Mapping, Sequence
-from typing import Final, TypeAlias
+from typing import TypeAlias
 
 from groupage.ontology.adverts import Route, Section
 from groupage.ontology.cargo import Load
-from groupage.ontology.positions import Bid, Task
+from groupage.ontology.messages.auction import Confirmation
+from groupage.ontology.positions import Bid, Position, Task
 from groupage.ontology.scenario import Order
-from groupage.ontology.units import DAY, NEVER, Moment
-from groupage.schedule.passages import Timing
+from groupage.ontology.units import NEVER, Moment, Span
+from groupage.schedule.forecast import Forecast
 
 Merit: TypeAlias = tuple[Moment, float]
 """How well an outcome serves an order: time, then price. Lower is better."""
-
-FAR_ENOUGH: Final = 90 * DAY
-"""A due time further off than this is not worth writing out timetables for."""
 
 
 def merit(order: Order, delivery: Moment, price: float) -> Merit:
     return (delivery if order.objective == "early" else max(delivery, order.due)), round(price, 3)
 
 
-class Stretch:
-    """The advertised times of a section."""
-
-    def __init__(self, passages: Sequence[Sequence[int]], timings: Mapping[int, Timing]) -> None:
-        self._legs = [[timings[number] for number in leg] for leg in passages]
-        self.shortest = sum(min(timing.shortest for timing in leg) for leg in self._legs)
-
-    def arrival(self, ready: Moment) -> Moment:
-        for leg in self._legs:
-            ready = min([timing.arrival(ready) for timing in leg])
-        return ready
-
-    def leave_by(self, deadline: Moment) -> Moment:
-        for leg in reversed(self._legs):
-            deadline = max([timing.leave_by(deadline) for timing in leg])
-        return deadline
-
-
 class Progress:
-    def __init__(self, order: Order, load: Load, route: Route, stretches: list[Stretch]) -> None:
-        self.order, self.load, self.route = order, load, route
-        self._stretches = stretches
+    def __init__(self, order: Order, load: Load, route: Route, forecast: Forecast) -> None:
+        self.order, self.load, self.route, self.forecast = order, load, route, forecast
         self.step = 0
         """The confirmable section, or their number once all are confirmed."""
         self.ready = order.ready
+        self.unloading = Span(order.ready, order.ready)
+        """After the last confirmed section. At the destination, its start is the delivery."""
         self.paid = 0.0
         self.slow: list[tuple[str, ...]] = []
         """Confirmed sections that ended later than advertised."""
@@ -59,10 +39,12 @@ class Progress:
     def delivered(self) -> bool:
         return self.step == len(self.route.sections)
 
-    def confirm(self, end: Moment, price: float) -> None:
+    def confirm(self, confirmation: Confirmation) -> None:
+        end = confirmation.end
         if end > self._at_the_earliest()[1]:
             self.slow.append(self.section.stops)
-        self.step, self.ready, self.paid = self.step + 1, end, self.paid + price
+        self.step, self.paid = self.step + 1, self.paid + confirmation.price
+        self.ready, self.unloading = end, confirmation.unloading or Span(end, end)
         if not self.delivered:
             self.wished_start, self.wished_end = self._at_the_earliest()
 
@@ -71,15 +53,9 @@ class Progress:
         following = self.route.sections[self.step + 1 : self.step + 2]
         return bool(following) and (bid.carrier, bid.team) in following[0].aboard_with
 
-    def ends(self, end: Moment, stays: bool = True) -> list[Moment]:
-        """When this and each later section end at the earliest, if this one ends then."""
-        ends = [end]
-        for step in range(self.step + 1, len(self._stretches)):
-            hand_over = self._hand_over(step) if stays else self.route.sections[step].hand_over
-            end = self._stretches[step].arrival(end + hand_over)
-            ends.append(end)
-            stays = True
-        return ends
+    def delivery(self, position: Position, stays: bool) -> Moment:
+        """If it takes that position, and the later sections go as advertised."""
+        return self.forecast.delivery(self.step, position.end, position.unloading, stays)
 
     def price_with(self, price: float, stays: bool) -> float:
         """Of the whole route, if this section has that price."""
@@ -89,51 +65,37 @@ class Progress:
         return self.paid + price + sum([section.price for section in later])
 
     def tasks(self, divisible: bool) -> tuple[Task, ...]:
-        """The free tasks, chained from the wished position as far as departures allow."""
-        order, first = self.order, self.step
-        ends = self.ends(self.wished_end)
-        delivery = ends[-1]
-        latest = wanted = ends
-        if delivery < NEVER:
-            latest = self._deadlines(max(delivery, min(order.due, delivery + FAR_ENOUGH)), ends)
-            on_time = order.objective == "early" and delivery < order.due
-            wanted = self._deadlines(delivery, ends) if on_time else latest
+        """The free tasks, chained from the wished position as far as departures allow.
+
+        The blackboard adds their terms, so that those hold whoever speaks for the order.
+        """
+        order, forecast, first = self.order, self.forecast, self.step
+        ends = forecast.ends(first, self.wished_end)
+        latest, wanted = forecast.limits(ends, order.due, order.objective == "early")
+        margins = forecast.margins(first, self.ready, ends, order.due)
         tasks, ready = [], self.ready
-        driving = sum([stretch.shortest for stretch in self._stretches[first:]])
         for n, end in enumerate(ends):
             if n and end == NEVER:
                 break
-            step = first + n
+            stops = self.route.sections[first + n].stops
+            unloaded = forecast.dwell.unloaded(stops[0], ready) if n else ready
             tasks.append(
                 Task(
                     self.load,
-                    step,
-                    self.route.sections[step].stops,
+                    first + n,
+                    stops,
                     ready,
-                    order.due - ready - self._hand_over(step) - driving,
+                    margins[n],
                     latest[n],
                     wanted[n],
                     order.objective,
                     confirmable=not n,
                     divisible=divisible and not n,
+                    unloaded=unloaded if unloaded > ready else 0,
                 )
             )
-            ready, driving = end, driving - self._stretches[step].shortest
+            ready = end
         return tuple(tasks)
 
-    def _deadlines(self, delivery: Moment, ends: list[Moment]) -> list[Moment]:
-        """The last end of each free section that still makes that delivery."""
-        deadlines = [delivery]
-        for step in range(len(self._stretches) - 1, self.step, -1):
-            last = self._stretches[step].leave_by(deadlines[-1]) - self._hand_over(step)
-            deadlines.append(max(last, ends[step - self.step - 1]))
-        return deadlines[::-1]
-
-    def _hand_over(self, step: int) -> int:
-        section = self.route.sections[step]
-        return 0 if section.aboard_with else section.hand_over
-
     def _at_the_earliest(self) -> tuple[Moment, Moment]:
-        start, stretch = self.ready + self._hand_over(self.step), self._stretches[self.step]
-        end = stretch.arrival(start)
-        return start, (end if end < NEVER else start + stretch.shortest)
+        return self.forecast.earliest(self.step, self.ready, self.unloading.end)

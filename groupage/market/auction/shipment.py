@@ -10,7 +10,7 @@ from typing import Literal, TypeAlias, TypeVar
 
 from groupage.market.auction.candidates import Avoid, Candidate, Candidates
 from groupage.market.auction.judging import Judgement, judge
-from groupage.market.auction.progress import Progress, Stretch, merit
+from groupage.market.auction.progress import Progress, merit
 from groupage.market.auction.sizings import FAILED, Sizing, Sizings, into_spare_room
 from groupage.market.routes import reasons
 from groupage.ontology.adverts import Route
@@ -18,11 +18,12 @@ from groupage.ontology.cargo import Load, load_id
 from groupage.ontology.messages.auction import Confirmation, Verdict
 from groupage.ontology.messages.routes import RouteAnswer, RouteQuery
 from groupage.ontology.plan import Reason
-from groupage.ontology.positions import Bid, Portion, Task
+from groupage.ontology.positions import Bid, Miss, Portion, Task
 from groupage.ontology.record import RouteConsidered
 from groupage.ontology.scenario import Order
 from groupage.ontology.strategies import Choice
 from groupage.ontology.units import NEVER
+from groupage.schedule.forecast import Forecast
 from groupage.schedule.splitting import MOST_PARTS, fewest_parts, part_of
 
 T = TypeVar("T")
@@ -54,11 +55,11 @@ class Shipment:
         order: Order,
         timezone: str,
         outbox: Outbox,
-        stretches: Callable[[Route], list[Stretch]],
+        forecast: Callable[[Order, Load, Route], Forecast],
         choice: Choice | None = None,
     ) -> None:
         self._order, self._timezone, self._choice = order, timezone, choice
-        self._outbox, self._stretches = outbox, stretches
+        self._outbox, self._forecast = outbox, forecast
         self._whole = Load(
             order.id, order.quantity, order.weight_kg, order.volume_m3, order.product
         )
@@ -67,13 +68,18 @@ class Shipment:
         self._answers: dict[tuple[float, Avoid, Parts, bool], RouteAnswer] = {}
         self._sizings = Sizings(order) if order.split == "yes" else None
         self._splits: Parts = "none" if order.split == "no" else "fewest"
+        self._miss: Miss | None = None
+        """The limit that stopped it on its best route, or on the first other to name one."""
 
     @property
     def settled(self) -> bool:
         return all(part.progress.delivered for part in self._parts.values())
 
     def open(self) -> Asking[None]:
-        if reason := (yield from self._send_off([self._order.quantity])):
+        order = self._order
+        if order.origin == order.destination:
+            self._outbox.unserved[order.id] = reasons.same_place(order.origin)
+        elif reason := (yield from self._send_off([order.quantity])):
             yield from self._give_up(reason)
 
     def judge(self, bids: Mapping[str, Sequence[Bid]]) -> Asking[None]:
@@ -85,12 +91,13 @@ class Shipment:
     def confirm(self, confirmations: Sequence[Confirmation]) -> Asking[None]:
         for confirmation in confirmations:
             progress = self._parts[confirmation.load].progress
-            progress.confirm(confirmation.end, confirmation.price)
+            progress.confirm(confirmation)
             if not progress.delivered:
                 self._wish(progress)
         if self._sizings and self.settled:
             done = [part.progress for part in self._parts.values()]
-            outcome = merit(self._order, max(p.ready for p in done), sum(p.paid for p in done))
+            delivery = max(one.unloading.start for one in done)
+            outcome = merit(self._order, delivery, sum(one.paid for one in done))
             if (sizing := self._sizings.next(outcome)) and (
                 reason := (yield from self._resize(sizing))
             ):
@@ -106,6 +113,7 @@ class Shipment:
             self._sizings.note_portions(portions, Portion(progress.load.quantity, end, price))
         if judgement is None or judgement.hope[0] >= NEVER:
             self._answer(progress, judgement, "rerouted" if judgement else "no-bid")
+            self._miss = self._miss or next((bid.miss for bid in bids if bid.miss), None)
             yield from self._find_another_way(part, judgement, portions)
         elif better := (yield from self._better_route(part, judgement)):
             self._answer(progress, judgement, "rerouted")
@@ -139,13 +147,15 @@ class Shipment:
         self, part: Part, judgement: Judgement | None, portions: Sequence[Portion]
     ) -> Asking[None]:
         progress, candidates = part.progress, part.candidates
-        stops, ready, slow = progress.section.stops, progress.ready, progress.slow
+        stops, slow = progress.section.stops, progress.slow
         if judgement:
-            # It has a position, but too late for the last departure of a later section.
-            ends = progress.ends(judgement.potential.position.end, stays=False)
+            # Its position is too late for a later section's last departure, or for deliver_by.
+            forecast, best = progress.forecast, judgement.potential.position
+            ends = forecast.ends(progress.step, best.end, best.unloading, stays=False)
             missed = ends.index(NEVER) if NEVER in ends else len(ends) - 1
-            stops, ready = progress.route.sections[progress.step + missed].stops, ends[missed - 1]
-            slow = [*slow, progress.section.stops]
+            stops, slow = progress.route.sections[progress.step + missed].stops, [*slow, stops]
+            late = forecast.dwell.missed_delivery(self._order.destination, ends[-1])
+            self._miss = self._miss or late
         candidates.fail(stops)
         avoid = (*part.candidate.avoid, stops)
         for attempt in (avoid, *((*part.candidate.avoid, suspect) for suspect in slow)):
@@ -153,7 +163,7 @@ class Shipment:
         if other := candidates.take_best():
             self._follow(progress.load, candidates, other)
             return
-        reason: Reason | None = reasons.no_bid(stops, ready, self._timezone)
+        reason: Reason | None = reasons.no_bid(self._order, self._miss, self._timezone)
         answer = yield from self._ask(progress.load, avoid, self._splits)
         loads, parts = [progress.load], []
         if answer.sizes:
@@ -227,6 +237,8 @@ class Shipment:
                 parts,
                 float(order.quantity).is_integer(),
                 other_vehicles,
+                order.terms(load.quantity),
+                order.max_hand_overs,
             )
         return self._answers[key]
 
@@ -239,7 +251,8 @@ class Shipment:
     def _follow(self, load: Load, candidates: Candidates, candidate: Candidate) -> None:
         if load.id in self._parts:
             self._withdraw(load.id)
-        progress = Progress(self._order, load, candidate.route, self._stretches(candidate.route))
+        order, route = self._order, candidate.route
+        progress = Progress(order, load, route, self._forecast(order, load, route))
         self._parts[load.id] = Part(candidates, candidate, progress)
         self._wish(progress)
 

@@ -6,89 +6,122 @@ from typing import Final
 
 from msgspec.structs import replace
 
-from groupage.market.routes import reasons
-from groupage.market.routes.network import Network
-from groupage.market.routes.search import Search
-from groupage.ontology.adverts import Route
-from groupage.ontology.cargo import Load
+from groupage.market.routes.diagnosis import diagnose
+from groupage.market.routes.network import Edge, Network
+from groupage.market.routes.parts import for_part, is_allowed, rooms, taking
+from groupage.market.routes.search import Label, Search
+from groupage.ontology.adverts import Route, Section
 from groupage.ontology.messages.routes import PartSize, RouteAnswer, RouteQuery, RoutesFound
-from groupage.ontology.plan import Reason
-from groupage.schedule.splitting import MOST_PARTS, part_of, parts_needed, usable_size
-from groupage.schedule.stowage import accepts, largest_part, takes
+from groupage.schedule.splitting import usable_size
 
+CANDIDATES: Final = 3
 MOST_SIZES: Final = 4
 
 
 def find_routes(network: Network, queries: Iterable[RouteQuery]) -> RoutesFound:
     answers = tuple(answer(network, query) for query in queries)
-    numbers = {
-        number
+    sections = [
+        section
         for one in answers
         for route in (*one.routes, *(size.route for size in one.sizes))
         for section in route.sections
-        for leg in section.passages
-        for number in leg
-    }
-    return RoutesFound(answers, {n: network.timings[n].passage for n in sorted(numbers)})
+    ]
+    numbers = {number for section in sections for leg in section.passages for number in leg}
+    places = network.sites.keys() & {stop for section in sections for stop in section.stops}
+    return RoutesFound(
+        answers,
+        {number: network.times[number].passage for number in sorted(numbers)},
+        tuple(network.locations[place] for place in sorted(places)),
+        network.settings.holidays if places else (),
+    )
 
 
 def answer(network: Network, query: RouteQuery) -> RouteAnswer:
-    routes = Search(network, query, _taking(network, query.load)).routes()
+    routes = _best_routes(Search(network, query, taking(network, query.load)))
     sizes: tuple[PartSize, ...] = ()
     if query.parts == "all" or (query.parts == "fewest" and not routes):
         wanted = MOST_SIZES if query.parts == "all" else 1
         sizes = tuple(islice(_part_sizes(network, query, routes), wanted))
     if routes or sizes or query.avoid:
         return RouteAnswer(routes, sizes)
-    return RouteAnswer(reason=_diagnose(network, query))
+    return RouteAnswer(reason=diagnose(network, query))
 
 
-def _taking(network: Network, load: Load) -> list[bool]:
-    return [takes(hold, load) for hold in network.holds]
+def _best_routes(search: Search) -> tuple[Route, ...]:
+    routes: dict[tuple[str, ...], Route] = {}
+    for label in search.arrivals():
+        edges = label.edges()
+        stops = tuple(edge.destination for edge in edges)
+        # Vehicles that roam have endless detours, and none brings a busy one any sooner.
+        if routes and any(edge.roams for edge in edges[:-1] or edges):
+            continue
+        if stops not in routes:
+            routes[stops] = _route(search, label)
+        if len(routes) == CANDIDATES:
+            break
+    return tuple(routes.values())
 
 
-def _rooms(network: Network, load: Load) -> list[float]:
-    """How much of the load each too small vehicle takes, largest first."""
-    holds = (hold for hold in network.holds if accepts(hold, load.product))
-    return sorted({largest_part(h, load) for h in holds if not takes(h, load)}, reverse=True)
+def _route(search: Search, label: Label) -> Route:
+    network, quantity = search.network, search.query.load.quantity
+    groups: list[tuple[bool, list[Edge]]] = []
+    for step, edge in zip(label.steps(), label.edges(), strict=True):
+        if len(step.stops) == 2:
+            groups.append((step.aboard, []))
+        groups[-1][1].append(edge)
+    sections: list[Section] = []
+    alone = 0.0
+    for aboard, edges in groups:
+        place = network.locations[edges[0].origin]
+        hand_over_cost = place.transfer_cost * quantity if sections else 0
+        price = 0 if aboard else hand_over_cost
+        alone += price
+        for edge in edges:
+            price += search.price(edge)
+            alone += edge.trip_price * search.trucks[edge.hold] + edge.unit_price * quantity
+        rivals = (search.rivals(edge.origin, edge.destination) for edge in edges)
+        sections.append(
+            Section(
+                (place.id, *(edge.destination for edge in edges)),
+                tuple(tuple(sorted({rival.passage for rival in leg})) for leg in rivals),
+                price,
+                place.transfer_time if sections else 0,
+                _driving_on(network, sections[-1].stops[-2], edges[0]) if aboard else (),
+                hand_over_cost if aboard else 0,
+            )
+        )
+    return Route(
+        tuple(sections), search.dwell.delivered(label.place, label.time), label.price, alone
+    )
 
 
-def _allowed(query: RouteQuery, size: float) -> bool:
-    return size > 0 and parts_needed(query.load.quantity, size) <= MOST_PARTS
+def _driving_on(network: Network, previous: str, edge: Edge) -> tuple[tuple[str, str], ...]:
+    """The teams that come from the previous stop and drive straight on along that leg."""
+    coverage, leg = network.coverage, (edge.origin, edge.destination)
+    teams = {
+        (line.carrier, line.team)
+        for number in {*coverage.serving(previous, edge.origin)} & {*coverage.serving(*leg)}
+        if (onward := coverage.service(number, *leg))
+        and (onward.after is None or previous in onward.after)
+        for line in network.lines[number]
+    }
+    return tuple(sorted(teams))
 
 
 def _part_sizes(
     network: Network, query: RouteQuery, whole_routes: tuple[Route, ...]
 ) -> Iterator[PartSize]:
-    large = _taking(network, query.load)
+    large = taking(network, query.load)
     # A smaller vehicle may be the better one on any single task of the whole load's route.
     sections = whole_routes[0].sections if whole_routes else ()
     avoids = [query.avoid, *((*query.avoid, section.stops) for section in sections)]
-    sizes = (usable_size(room, query.whole_units) for room in _rooms(network, query.load))
-    for size in dict.fromkeys(size for size in sizes if _allowed(query, size)):
-        part = part_of(query.load, size)
+    sizes = (usable_size(room, query.whole_units) for room in rooms(network, query.load))
+    for size in dict.fromkeys(size for size in sizes if is_allowed(query, size)):
+        part = for_part(query, size)
         for avoid in avoids:
-            smaller = replace(query, load=part, avoid=avoid)
-            search = Search(network, smaller, _taking(network, part), avoided=large)
+            smaller = replace(part, avoid=avoid)
+            search = Search(network, smaller, taking(network, part.load), avoided=large)
             found = search.arrivals()
-            if found and not all(large[edge.hold] for edge, _ in found[0].steps()):
-                yield PartSize(size, search.route(found[0]))
+            if found and not all(large[edge.hold] for edge in found[0].edges()):
+                yield PartSize(size, _route(search, found[0]))
                 break
-
-
-def _diagnose(network: Network, query: RouteQuery) -> Reason:
-    def connects(usable: list[bool]) -> bool:
-        return bool(Search(network, query, usable, timed=False).arrivals())
-
-    load = query.load
-    if not connects([True] * len(network.holds)):
-        legs_connect = query.origin in network.bounds().time.distances_to(query.destination)
-        return reasons.no_route(query, legs_connect)
-    if not connects([accepts(hold, load.product) for hold in network.holds]):
-        return reasons.no_vehicle_for_product(query)
-    if not connects(_taking(network, load)):
-        rooms = (room for room in _rooms(network, load) if room > 0)
-        largest = next((r for r in rooms if connects(_taking(network, part_of(load, r)))), 0)
-        if query.parts == "none" or not _allowed(query, usable_size(largest, query.whole_units)):
-            return reasons.too_large(query, largest)
-    return reasons.no_departure(query, network.settings.timezone)

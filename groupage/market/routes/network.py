@@ -1,15 +1,22 @@
 """The advertised lines as a graph, with lower bounds that steer the search for routes."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from operator import attrgetter
+from typing import NamedTuple
 
+import numpy as np
 from msgspec import Struct
+from msgspec.structs import replace
 
-from groupage.market.routes.ways import ShortestWays
-from groupage.ontology.adverts import Line, Passage
+from groupage.market.coverage import Coverage, Fare
+from groupage.market.routes.junctions import Junctions
+from groupage.ontology.adverts import Line, Passage, Service
 from groupage.ontology.cargo import Hold
 from groupage.ontology.scenario import Location, Settings
-from groupage.schedule.passages import Timing
+from groupage.schedule.handling import sites_of
+from groupage.schedule.passages import PassageTimes, trip_length
+from groupage.travel.paths import ShortestPaths
+from groupage.travel.table import Travel
 
 
 class Edge(Struct, frozen=True, gc=False):
@@ -18,9 +25,10 @@ class Edge(Struct, frozen=True, gc=False):
     origin: str
     destination: str
     line: int
+    """Its place in the network's `lines`."""
     hold: int
     passage: int
-    timing: Timing
+    times: PassageTimes
     trip_price: float
     unit_price: float
     fixed_price: float
@@ -28,87 +36,151 @@ class Edge(Struct, frozen=True, gc=False):
     shared_price: float
     """For each unit, with its share of a timetabled trip."""
     after: tuple[str, ...] | None
+    beyond_range: float
+    """The seconds of driving by which a shift is too short for it."""
+    roams: bool
 
 
-class Bounds(Struct, frozen=True):
-    """No route does better than these."""
+class Bounds(NamedTuple):
+    """By the places from which a destination can be reached: no route does better than these."""
 
-    time: ShortestWays[str]
-    fixed_price: ShortestWays[str]
-    shared_price: ShortestWays[str]
+    time: Mapping[str, float]
+    fixed_price: Mapping[str, float]
+    shared_price: Mapping[str, float]
 
 
 class Network:
+    """`travel` is the public roads; by default, what the coordinates tell."""
+
     def __init__(
-        self, settings: Settings, locations: Iterable[Location], lines: Iterable[Line]
+        self,
+        settings: Settings,
+        locations: Iterable[Location],
+        lines: Iterable[Line],
+        travel: Travel | None = None,
     ) -> None:
         self.settings = settings
         self.locations = {location.id: location for location in locations}
-        self.timings: list[Timing] = []
+        sites = sites_of(settings, self.locations.values())
+        self.sites = {place: site for place, site in sites.items() if not site.instant}
+        """The places that have opening hours or handling times."""
+        self._travel = travel or Travel(self.locations.values(), settings.roads)
+        alike: dict[Line, list[Line]] = {}
+        for line in lines:
+            alike.setdefault(replace(line, team="", vehicles=()), []).append(line)
+        self.lines = list(alike.values())
+        """Lines that differ only in what is private, such as their rule, are one here."""
+        self._unlike = unlike = list(alike)
+        self.coverage = Coverage(unlike, self._travel)
+        self.holds: list[Hold] = list(dict.fromkeys(line.hold for line in unlike))
+        self.hold_of = _numbered(line.hold for line in unlike)
+        self.kind_of = _numbered(map(_kind, unlike))
+        """By line. Roaming lines of a kind take the same loads at the same times."""
+        self.first_release = frozenset(n for n, line in enumerate(unlike) if not line.working_day)
+        self.times: list[PassageTimes] = []
+        self._passages: dict[Passage, int] = {}
         self.leaving: dict[str, list[Edge]] = {}
         self.along: dict[tuple[str, str], list[Edge]] = {}
-        self._passages: dict[Passage, int] = {}
-        holds: dict[Hold, int] = {}
-        # Lines that differ only in what is private, such as their rule, are one here.
-        alike: dict[object, list[Line]] = {}
-        for line in lines:
-            public = (line.carrier, line.mode, line.hold, line.services, line.opens, line.closes)
-            alike.setdefault(public, []).append(line)
-        self.teams = [[(line.carrier, line.team) for line in group] for group in alike.values()]
-        """Of each line."""
-        unlike = [group[0] for group in alike.values()]
-        for number, line in enumerate(unlike):
-            self._add(number, line, holds.setdefault(line.hold, len(holds)))
-        self.holds = list(holds)
+        """Both hold the listed services only."""
+        for number, services in enumerate(self.coverage.services):
+            for ends, service in services.items():
+                edge = self._edge(number, service, self.coverage.beyond_range(number, service))
+                self.leaving.setdefault(edge.origin, []).append(edge)
+                self.along.setdefault(ends, []).append(edge)
         self.dead_ends = {
             place: edges[0].destination
             for place, edges in self.leaving.items()
             if all(edge.destination == edges[0].destination for edge in edges)
         }
-        """Places that can be left for one other only."""
-        self._free_lines = {n for n, line in enumerate(unlike) if line.mode == "free"}
-        self._bounds: dict[frozenset[int], Bounds] = {}
+        """Places from which the listed services lead to one other only."""
+        roaming = (unlike[number] for number in self.coverage.roaming)
+        depots = {depot for line in roaming if line.range for depot in line.range.depots}
+        served = {place for ends in self.along for place in ends}
+        self.junctions = Junctions(self._travel, self.locations, served, depots)
+        self._roaming: dict[tuple[str, str, int], Edge] = {}
+        self._paths: dict[frozenset[int], list[ShortestPaths]] = {}
+        self._bounds: dict[tuple[str, frozenset[int]], Bounds] = {}
+        self._unbounded = Bounds(*[dict.fromkeys(self.locations, 0.0)] * 3)
+
+    def roaming_edge(self, origin: str, destination: str, fare: Fare) -> Edge:
+        key = origin, destination, fare.line
+        if key not in self._roaming:
+            line = self._unlike[fare.line]
+            assert line.rates
+            after = () if line.mode == "hire" else None
+            service = Service(*key[:2], fare.driving, fare.price, line.rates.per_unit, (), after)
+            self._roaming[key] = self._edge(fare.line, service, fare.beyond_range, roams=True)
+        return self._roaming[key]
 
     def free_lines_on(self, leg: tuple[str, ...]) -> frozenset[int]:
-        edges = self.along.get((leg[0], leg[1]), ())
-        return frozenset(edge.line for edge in edges if edge.line in self._free_lines)
+        serving = self.coverage.serving(leg[0], leg[1])
+        return frozenset(line for line in serving if self._unlike[line].mode == "free")
 
-    def bounds(self, without: frozenset[int] = frozenset()) -> Bounds:
-        """Of the network without those lines."""
-        if without not in self._bounds:
+    def bounds(self, destination: str, without: frozenset[int] = frozenset()) -> Bounds:
+        """Of the network without those lines. Where a line roams, all of them are 0."""
+        if not without.issuperset(self.coverage.roaming):
+            return self._unbounded
+        if (destination, without) not in self._bounds:
+            places, target = self._travel.places, self._travel.index[destination]
+            found: list[dict[str, float]] = []
+            for paths in self._shortest_paths(without):
+                left = paths.distances_to(target)
+                nodes = np.flatnonzero(np.isfinite(left)).tolist()
+                found.append({places[node]: left.item(node) for node in nodes})
+            self._bounds[destination, without] = Bounds(*(found or [{destination: 0.0}] * 3))
+        return self._bounds[destination, without]
+
+    def _shortest_paths(self, without: frozenset[int]) -> list[ShortestPaths]:
+        """By each measure of `Bounds`; none if no service is left."""
+        if without not in self._paths:
+            index = self._travel.index
             along = {
-                leg: left
-                for leg, edges in self.along.items()
+                (index[origin], index[destination]): left
+                for (origin, destination), edges in self.along.items()
                 if (left := [edge for edge in edges if edge.line not in without])
             }
-            weights = map(attrgetter, ("timing.shortest", "fixed_price", "shared_price"))
-            self._bounds[without] = Bounds(
-                *(
-                    ShortestWays({leg: min(map(weight, edges)) for leg, edges in along.items()})
-                    for weight in weights
+            measures = ("times.shortest", "fixed_price", "shared_price") if along else ()
+            self._paths[without] = [
+                ShortestPaths.from_links(
+                    len(index), {link: min(map(weight, edges)) for link, edges in along.items()}
                 )
-            )
-        return self._bounds[without]
+                for weight in map(attrgetter, measures)
+            ]
+        return self._paths[without]
 
-    def _add(self, number: int, line: Line, hold: int) -> None:
-        for service in line.services:
-            passage = Passage(service.seconds, service.runs, line.opens, line.closes)
-            index = self._passages.setdefault(passage, len(self.timings))
-            if index == len(self.timings):
-                self.timings.append(Timing(passage, self.settings.timezone))
-            share = service.trip_price / line.hold.capacity if service.runs else 0
-            edge = Edge(
-                service.origin,
-                service.destination,
-                number,
-                hold,
-                index,
-                self.timings[index],
-                service.trip_price,
-                service.unit_price,
-                0 if service.runs else service.trip_price,
-                service.unit_price + share,
-                service.after,
-            )
-            self.leaving.setdefault(edge.origin, []).append(edge)
-            self.along.setdefault((edge.origin, edge.destination), []).append(edge)
+    def _edge(
+        self, number: int, service: Service, beyond_range: float, roams: bool = False
+    ) -> Edge:
+        line = self._unlike[number]
+        seconds = trip_length(service.seconds, None if service.runs else line.driver_rules)
+        passage = Passage(seconds, service.runs, line.opens, line.closes)
+        index = self._passages.setdefault(passage, len(self.times))
+        if index == len(self.times):
+            self.times.append(PassageTimes(passage, self.settings.timezone))
+        share = service.trip_price / line.hold.capacity if service.runs else 0
+        return Edge(
+            service.origin,
+            service.destination,
+            number,
+            self.hold_of[number],
+            index,
+            self.times[index],
+            service.trip_price,
+            service.unit_price,
+            0 if service.runs else service.trip_price,
+            service.unit_price + share,
+            service.after,
+            beyond_range,
+            roams,
+        )
+
+
+def _kind(line: Line) -> object:
+    pace = (line.rates.coefficient, line.rates.per_unit) if line.rates else None
+    return line.mode, line.hold, line.opens, line.closes, line.driver_rules, line.working_day, pace
+
+
+def _numbered(values: Iterable[object]) -> list[int]:
+    """Equal values get the same number, in order of first appearance."""
+    numbers: dict[object, int] = {}
+    return [numbers.setdefault(value, len(numbers)) for value in values]

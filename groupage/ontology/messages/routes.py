@@ -1,14 +1,15 @@
 """Messages about the network: carriers advertise it, and orders ask for routes through it."""
 
+from datetime import date
 from typing import ClassVar, Literal
 
 from msgspec import Struct
 
 from groupage.ontology.acl import Content
 from groupage.ontology.adverts import Line, Passage, Route
-from groupage.ontology.cargo import Load
+from groupage.ontology.cargo import NO_TERMS, Load, Terms
 from groupage.ontology.plan import Reason
-from groupage.ontology.scenario import Objective
+from groupage.ontology.scenario import Location, Objective
 from groupage.ontology.units import Moment
 
 
@@ -43,6 +44,9 @@ class RouteQuery(Struct, frozen=True, omit_defaults=True, gc=False):
     whole_units: bool = False
     other_vehicles: bool = False
     """Also avoid the free vehicles of the last avoided task: a detour brings them no nearer."""
+    terms: Terms = NO_TERMS
+    max_hand_overs: int | None = None
+    """With a limit, legs on which the load is to stay aboard become one task."""
 
 
 class PartSize(Struct, frozen=True):
@@ -65,9 +69,12 @@ class FindRoutes(Content, frozen=True):
     queries: tuple[RouteQuery, ...]
 
 
-class RoutesFound(Content, frozen=True):
+class RoutesFound(Content, frozen=True, omit_defaults=True):
     """One answer for each query, in the same order, and the passages that they refer to."""
 
     performative: ClassVar[str] = "inform"
     answers: tuple[RouteAnswer, ...]
     passages: dict[int, Passage]
+    places: tuple[Location, ...] = ()
+    """Those on the routes that have opening hours or handling times."""
+    holidays: tuple[date, ...] = ()

@@ -1,0 +1,195 @@
+"""Which of the advertised lines serve a leg, how long they drive and what they list as its price.
+
+A line lists its legs as services, or has rates for the public roads. Where those roads join most
+pairs of places, a line with rates *roams*: its legs are worked out only when they are asked for.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
+from math import inf
+from typing import Final, NamedTuple, TypeAlias
+
+import numpy as np
+
+from groupage.ontology.adverts import Line, Rates, Service
+from groupage.ontology.scenario import Leg, Tariff
+from groupage.ontology.units import MINUTE, Seconds
+from groupage.travel.paths import ShortestPaths
+from groupage.travel.table import Matrix, Travel
+
+Ends: TypeAlias = tuple[str, str]
+
+SPARSE: Final = 20
+"""A public table with at most this many legs a place is written out as services."""
+
+
+class Fare(NamedTuple):
+    """One roaming line on one leg."""
+
+    price: float
+    """For one truck. A line with a range adds the empty runs from its depot and back."""
+    line: int
+    driving: Seconds
+    beyond_range: float
+    """The seconds by which that round is longer than a shift can hold."""
+
+
+class Coverage:
+    """Lines go by their place in `lines`."""
+
+    def __init__(self, lines: Sequence[Line], travel: Travel) -> None:
+        self._lines, self._travel = lines, travel
+        with_rates = [number for number, line in enumerate(lines) if line.rates]
+        table = self._sparse_table() if with_rates else []
+        self.roaming = with_rates if table is None else []
+        self.services: list[dict[Ends, Service]] = []
+        """For each line, those that it lists or that were written out for it."""
+        self.listing: dict[Ends, list[int]] = {}
+        for number, line in enumerate(lines):
+            own = [_at_rates(line, line.rates, leg) for leg in table or ()] if line.rates else []
+            self.services.append({(s.origin, s.destination): s for s in own or line.services})
+            for ends in self.services[number]:
+                self.listing.setdefault(ends, []).append(number)
+        self._fares: dict[Ends, list[Fare]] = {}
+        self._empty_runs: dict[int, tuple[Matrix, Matrix]] = {}
+        self._stops: dict[int, set[str]] = {}
+
+    def serving(self, origin: str, destination: str) -> list[int]:
+        """The lines that have the leg, within their range."""
+        listing = self.listing.get((origin, destination), ())
+        found = [
+            n for n in listing if not self.beyond_range(n, self.services[n][origin, destination])
+        ]
+        return sorted(found + [fare.line for fare in self.fares(origin, destination)])
+
+    def service(self, number: int, origin: str, destination: str) -> Service | None:
+        """The line on that leg, whatever its range."""
+        line = self._lines[number]
+        if line.rates and self.roaming:
+            leg = self._travel.leg(origin, destination)
+            return _at_rates(line, line.rates, leg) if leg else None
+        return self.services[number].get((origin, destination))
+
+    def calls_at(self, number: int, place: str) -> bool:
+        """Whether the place is on the line's legs, and a shift can take it there and home."""
+        line = self._lines[number]
+        if not (line.rates and self.roaming):
+            if number not in self._stops:
+                self._stops[number] = {stop for ends in self.services[number] for stop in ends}
+            if place not in self._stops[number]:
+                return False
+        if line.range is None:
+            return True
+        (out, back), node = self._from_and_to_depot(number), self._travel.index[place]
+        return bool(out[node] + back[node] <= line.range.driving)
+
+    def beyond_range(self, number: int, service: Service) -> float:
+        """The seconds by which a round from the depot by this leg is too long for a shift."""
+        line, index = self._lines[number], self._travel.index
+        if line.range is None:
+            return 0
+        out, back = self._from_and_to_depot(number)
+        empty: float = out.item(index[service.origin]) + back.item(index[service.destination])
+        return max(0, empty + service.seconds - line.range.driving)
+
+    def fares(self, origin: str, destination: str, any_range: bool = False) -> list[Fare]:
+        """Of the roaming lines that have the leg within their range, cheapest first."""
+        if not self.roaming:
+            return []
+        if any_range:
+            return self._work_out_fares(origin, destination, inf)
+        if (origin, destination) not in self._fares:
+            self._fares[origin, destination] = self._work_out_fares(origin, destination, 1)
+        return self._fares[origin, destination]
+
+    def _work_out_fares(self, origin: str, destination: str, beyond_range: float) -> list[Fare]:
+        """Those that exceed their range by less than that."""
+        leg, index = self._travel.leg(origin, destination), self._travel.index
+        if leg is None:
+            return []
+        (coefficient, most), (out, back) = self._roaming_limits, self._roaming_empty_runs
+        driving = np.maximum(1, np.rint(leg.minutes * MINUTE * coefficient))
+        whole = out[index[origin]] + driving + back[index[destination]]
+        fares = []
+        for column in np.flatnonzero(whole < most + beyond_range).tolist():
+            loaded, seconds = int(driving.item(column)), whole.item(column)
+            price = self._roaming_tariffs[column].running(leg.km * seconds / loaded, seconds)
+            excess = max(0, seconds - most.item(column))
+            fares.append(Fare(price, self.roaming[column], loaded, excess))
+        return sorted(fares)
+
+    @cached_property
+    def _roaming_tariffs(self) -> list[Tariff]:
+        return [_tariff(rates) for n in self.roaming if (rates := self._lines[n].rates)]
+
+    @cached_property
+    def _roaming_limits(self) -> tuple[Matrix, Matrix]:
+        """Each roaming line's coefficient, and the most that it drives in a shift."""
+        lines = [self._lines[number] for number in self.roaming]
+        return (
+            np.array([line.rates.coefficient for line in lines if line.rates], dtype=float),
+            np.array([line.range.driving if line.range else inf for line in lines], dtype=float),
+        )
+
+    @cached_property
+    def _roaming_empty_runs(self) -> tuple[Matrix, Matrix]:
+        """By place and roaming line."""
+        out, back = np.zeros((2, len(self._travel.places), len(self.roaming)))
+        for column, number in enumerate(self.roaming):
+            if self._lines[number].range:
+                out[:, column], back[:, column] = self._from_and_to_depot(number)
+        return out, back
+
+    def _from_and_to_depot(self, number: int) -> tuple[Matrix, Matrix]:
+        """By place: the least driving from any of the line's depots, and back to any."""
+        if number not in self._empty_runs:
+            line, travel = self._lines[number], self._travel
+            assert line.range
+            depots = [travel.index[depot] for depot in line.range.depots]
+            roams = line.rates if self.roaming else None
+            if roams and travel.estimated:
+                direct = travel.minutes[depots].min(axis=0)
+                direct[depots] = 0
+                both = [direct, direct]
+            else:
+                searches = self._public_paths if roams else self._paths_of(number)
+                both = [np.min([s.distances_to(d) for d in depots], axis=0) for s in searches]
+            out, back = (
+                np.floor(one * MINUTE * roams.coefficient) if roams else one for one in both
+            )
+            self._empty_runs[number] = out, back
+        return self._empty_runs[number]
+
+    @cached_property
+    def _public_paths(self) -> list[ShortestPaths]:
+        """Against the legs' direction, and with it."""
+        return [
+            ShortestPaths.from_matrix(m) for m in (self._travel.minutes.T, self._travel.minutes)
+        ]
+
+    def _paths_of(self, number: int) -> list[ShortestPaths]:
+        index, services = self._travel.index, self.services[number].items()
+        onward = {(index[a], index[b]): service.seconds for (a, b), service in services}
+        turned = {(head, tail): seconds for (tail, head), seconds in onward.items()}
+        return [ShortestPaths.from_links(len(index), links) for links in (turned, onward)]
+
+    def _sparse_table(self) -> list[Leg] | None:
+        """The public legs, or None if they are too many to list."""
+        travel, places = self._travel, self._travel.places
+        if travel.estimated:
+            return None
+        tails, heads = np.nonzero(np.isfinite(travel.minutes))
+        if len(tails) > SPARSE * len(places):
+            return None
+        pairs = zip(tails.tolist(), heads.tolist(), strict=True)
+        return [leg for tail, head in pairs if (leg := travel.leg(places[tail], places[head]))]
+
+
+def _tariff(rates: Rates) -> Tariff:
+    return Tariff(rates.per_trip, rates.per_km, rates.per_hour)
+
+
+def _at_rates(line: Line, rates: Rates, leg: Leg) -> Service:
+    seconds = max(1, round(leg.minutes * MINUTE * rates.coefficient))
+    price, after = _tariff(rates).running(leg.km, seconds), () if line.mode == "hire" else None
+    return Service(leg.origin, leg.destination, seconds, price, rates.per_unit, (), after)
