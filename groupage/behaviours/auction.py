@@ -1,10 +1,12 @@
 """The environment's role in the auction: it runs the cycles and relays what is said."""
 
-from collections.abc import Callable, Iterable, Mapping
-from typing import Final, TypeAlias
+from collections.abc import Callable, Collection, Iterable, Mapping
+from typing import TypeAlias
 
 from groupage.behaviours.link import Link
 from groupage.market.auction.blackboard import Blackboard
+from groupage.market.auction.pace import Pace
+from groupage.market.auction.reopening import Reopening
 from groupage.market.budget import Budget
 from groupage.market.directory import Market
 from groupage.market.ledger import Ledger
@@ -30,9 +32,6 @@ from groupage.travel.table import Travel
 
 CycleProgress: TypeAlias = Callable[[int, int], None]
 """Is told the cycle and the number of loads still in play."""
-
-CYCLES_IN_HAND: Final = 6
-"""With time for fewer cycles than this, tasks stop waiting for better positions."""
 
 
 async def open_market(
@@ -64,39 +63,52 @@ class Auctioneer:
         self, link: Link, market: Market, ledger: Ledger, agent_of: Mapping[str, str]
     ) -> None:
         self._link, self._ledger, self._agent_of = link, ledger, agent_of
-        self._board = Blackboard(market, ledger)
+        self._reopening = Reopening(market, ledger, agent_of)
+        self._board = Blackboard(market, ledger, self._reopening)
+        self._crewed = any(line.mode in ("circuit", "free") for line in market.lines)
 
     async def run(self, path_finder: str, budget: Budget, progress: CycleProgress) -> None:
-        await self._auction(self._agent_of, path_finder, budget, progress)
-        if not budget.spent() and (kept_out := self._board.reopen()):
-            await self._auction(kept_out, path_finder, budget, progress)
-        self._ledger.record.cycles += self._board.last_confirming_cycle
+        board, reopening, pace = self._board, self._reopening, Pace(budget, self._crewed)
 
-    async def _auction(
-        self, ids: Iterable[str], path_finder: str, budget: Budget, progress: CycleProgress
-    ) -> None:
-        board = self._board
+        async def auction(orders: Collection[str]) -> None:
+            while orders:
+                await self._open(orders, path_finder)
+                pace.begin()
+                while board.busy:
+                    if budget.spent():
+                        board.abandon(out_of_time())
+                    progress(board.cycle, len(board.postings))
+                    await self._cycle(pace.hurry)
+                    pace.note_cycle()
+                orders = [] if budget.spent() else reopening.void()
+
+        await auction(self._agent_of)
+        if not budget.spent():
+            await auction(reopening.kept_out())
+        while pace.allows_a_repeat():
+            giving_way, turns = reopening.outranked()
+            if not giving_way:
+                break
+            board.unserve(giving_way, out_of_time())
+            for orders in turns:
+                await auction(orders)
+        self._ledger.record.cycles += board.last_confirming_cycle
+
+    async def _open(self, ids: Iterable[str], path_finder: str) -> None:
         orders: dict[str, list[str]] = {}
         for order in ids:
+            self._ledger.reasons.pop(order, None)
             orders.setdefault(self._agent_of[order], []).append(order)
         await self._ask_orders(
             {to: OpenAuction(tuple(own), path_finder) for to, own in orders.items()}
         )
-        left, hurry = budget.seconds_left(), False
-        while board.busy:
-            if budget.spent():
-                board.abandon(out_of_time())
-            progress(board.cycle, len(board.postings))
-            await self._cycle(hurry)
-            before, left = left, budget.seconds_left()
-            if before is not None and left is not None:
-                hurry = hurry or left < CYCLES_IN_HAND * (before - left)
 
     async def _cycle(self, hurry: bool) -> None:
         board, link = self._board, self._link
         calls = board.calls()
         proposals = await link.ask_all(calls, Proposals)
         board.take_bids(bid for answer in proposals.values() for bid in answer.bids)
+        board.take_void(one for answer in proposals.values() for one in answer.given_up)
         board.leave_out(calls.keys() - proposals.keys())
 
         bids: dict[str, dict[str, tuple[Bid, ...]]] = {}

@@ -1,16 +1,17 @@
 """The environment's side of the auction: the tasks in play, their bids and their verdicts."""
 
+from collections import Counter
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
-from itertools import pairwise
 from typing import Final
 
-from msgspec.structs import replace
-
+from groupage.market.auction.relaying import for_first_release, with_terms, worth_showing
+from groupage.market.auction.reopening import Reopening
 from groupage.market.auction.validation import Choice, Validation
 from groupage.market.directory import Market, TeamKey
 from groupage.market.ledger import Ledger
-from groupage.ontology.cargo import NO_TERMS, order_of
+from groupage.market.routes.reasons import bookings_void
+from groupage.ontology.cargo import order_of
 from groupage.ontology.messages.auction import (
     AcceptProposals,
     CallForProposals,
@@ -25,6 +26,8 @@ from groupage.ontology.units import Seconds
 
 WAITS_RECORDED: Final = 3
 """For one task: the first ones and the last. A long queue would otherwise fill the memory."""
+MOST_LAPSES: Final = 3
+"""A team that this often books none of what was accepted of it is no longer heard on that task."""
 
 
 @dataclass(slots=True)
@@ -38,13 +41,14 @@ class Posting:
     verdict: Verdict | None = None
     fresh: bool = True
     """No vehicle has heard of its confirmable task yet."""
+    lapses: Counter[TeamKey] | None = None
 
 
 class Blackboard:
     """Everything is taken in order of id, so the order of arrival never matters."""
 
-    def __init__(self, market: Market, ledger: Ledger) -> None:
-        self._market, self._ledger = market, ledger
+    def __init__(self, market: Market, ledger: Ledger, reopening: Reopening) -> None:
+        self._market, self._ledger, self._reopening = market, ledger, reopening
         self.cycle = self.last_confirming_cycle = 0
         self.postings: dict[str, Posting] = {}
         self._relayed: dict[str, dict[TeamKey, tuple[Task, ...]]] = {}
@@ -59,10 +63,6 @@ class Blackboard:
         self._rebid: set[str] = set()
         self._absent: set[str] = set()
         self._orders_moved = False
-        self._refused: dict[tuple[str, str], dict[str, int]] = {}
-        """By leg and order: the first cycle in which it had no bid there."""
-        self._freed: dict[tuple[str, str], dict[str, int]] = {}
-        """By leg and order: the last cycle in which it released a booking there."""
 
     @property
     def busy(self) -> bool:
@@ -81,13 +81,12 @@ class Blackboard:
             journeys = ledger.journeys.get(order_of(load), {})
             for booking in journeys.pop(load, ()):
                 self._released.append(booking)
-                for hop in booking.hops:
-                    leg = hop.origin, hop.destination
-                    self._freed.setdefault(leg, {})[order_of(load)] = self.cycle
+                self._reopening.note_released(booking, self.cycle)
             if not journeys:
                 ledger.journeys.pop(order_of(load), None)
         for load, tasks in moves.wishes.items():
-            tasks = self._with_terms(load, tasks)
+            order = ledger.orders[order_of(load)]
+            tasks = with_terms(tasks, order, ledger.journeys.get(order.id, {}).get(load, ()))
             self.postings.setdefault(load, Posting(tasks)).tasks = tasks
             self._changed.add(load)
         ledger.reasons.update(moves.unserved)
@@ -121,9 +120,21 @@ class Blackboard:
     def take_bids(self, bids: Iterable[Bid]) -> None:
         for bid in bids:
             posting, team = self.postings[bid.load], (bid.carrier, bid.team)
+            if posting.lapses and posting.lapses[team] >= MOST_LAPSES:
+                continue
             if posting.bids.get(team) != bid:
                 posting.bids[team] = bid
                 self._to_judge.add(bid.load)
+
+    def take_void(self, bookings: Iterable[Booking]) -> None:
+        """The carriers have dropped these bookings, so their orders release all the others."""
+        void = {(one.load.id, one.hops) for one in bookings}
+        for load, hops in sorted(void, key=lambda one: one[0]):
+            order = order_of(load)
+            if any(one.hops == hops for one in self._ledger.journeys.get(order, {}).get(load, ())):
+                self.unserve([order], bookings_void(self._ledger.orders[order]))
+                self._reopening.note_void(order)
+        self._released = [one for one in self._released if (one.load.id, one.hops) not in void]
 
     def leave_out(self, addresses: Collection[str]) -> None:
         """These vehicle agents fell silent. The auction goes on without their bids."""
@@ -140,7 +151,7 @@ class Blackboard:
         shown = {}
         for load in sorted(self._to_judge & self.postings.keys()):
             posting = self.postings[load]
-            posting.shown = _worth_showing([posting.bids[team] for team in sorted(posting.bids)])
+            posting.shown = worth_showing([posting.bids[team] for team in sorted(posting.bids)])
             shown[load] = posting.shown
         self._to_judge = set()
         return shown
@@ -162,7 +173,8 @@ class Blackboard:
         }
 
     def confirm(self, bookings: Iterable[Booking]) -> list[Confirmation]:
-        confirmed = []
+        """An accepted position that is not among these bookings is bid and judged again."""
+        confirmed, booking_teams = [], set()
         for booking in sorted(bookings, key=lambda one: one.load.id):
             load = booking.load.id
             bid = self._choices[load].bid
@@ -170,47 +182,40 @@ class Blackboard:
             self._record(load, self._results[load])
             self._close(load)
             self.last_confirming_cycle = self.cycle
+            booking_teams.add((bid.carrier, bid.team))
             self._rebid.add(self._market.address_of_team[bid.carrier, bid.team])
             journeys = self._ledger.journeys.setdefault(order_of(load), {})
             journeys[load] = (*journeys.get(load, ()), booking)
             price = position.price if position else 0
             self._ledger.prices[load, len(journeys[load]) - 1] = price
             confirmed.append(Confirmation(load, booking.hops[-1].arrive, price, booking.unloading))
+        for load in sorted(self._results.keys() & self.postings.keys()):
+            self._lapse(load, booking_teams)
         return confirmed
 
     def abandon(self, reason: Reason) -> None:
         """Leave the orders that are still in play unserved, and release what they hold."""
-        orders = sorted({order_of(load) for load in self.postings})
-        held = [load for order in orders for load in self._ledger.journeys.get(order, ())]
-        self.post(Moves(withdrawn=(*self.postings, *held), unserved=dict.fromkeys(orders, reason)))
+        self.unserve({order_of(load) for load in self.postings}, reason)
 
-    def reopen(self) -> list[str]:
-        """The unserved orders that were kept out by bookings which others have since released."""
-        reasons = self._ledger.reasons
-        orders = {
-            order
-            for leg, freed in self._freed.items()
-            for order, refused in self._refused.get(leg, {}).items()
-            if order in reasons
-            and any(other != order and cycle >= refused for other, cycle in freed.items())
-        }
-        for order in orders:
-            del reasons[order]
-        return sorted(orders)
+    def unserve(self, orders: Collection[str], reason: Reason) -> None:
+        """Take these orders out of play and release what they hold, without asking them."""
+        unserved = dict.fromkeys(sorted(orders), reason)
+        posted = [load for load in self.postings if order_of(load) in unserved]
+        held = [load for order in unserved for load in self._ledger.journeys.get(order, ())]
+        self.post(Moves(withdrawn=(*posted, *held), unserved=unserved))
 
-    def _with_terms(self, load: str, tasks: tuple[Task, ...]) -> tuple[Task, ...]:
-        """With what the order demands of each task, and with the unloading that is booked."""
-        order = self._ledger.orders[order_of(load)]
-        journey = self._ledger.journeys.get(order.id, {}).get(load)
-        if journey and journey[-1].unloaded.end > tasks[0].ready:
-            tasks = (replace(tasks[0], unloaded=journey[-1].unloaded.end), *tasks[1:])
-        terms = order.terms(tasks[0].load.quantity)
-        if terms is NO_TERMS:
-            return tasks
-        return tuple(
-            replace(task, terms=terms.on_leg(not task.step, task.stops[-1] == order.destination))
-            for task in tasks
-        )
+    def _lapse(self, load: str, booking_teams: Collection[TeamKey]) -> None:
+        posting, bid = self.postings[load], self._choices.pop(load).bid
+        team = bid.carrier, bid.team
+        self._judged.discard(load)
+        self._to_judge.add(load)
+        self._rebid.add(self._market.address_of_team[team])
+        # Either the team has booked something or it comes nearer to its limit, so the auction ends.
+        if team not in booking_teams:
+            posting.lapses = posting.lapses or Counter()
+            posting.lapses[team] += 1
+            if posting.lapses[team] >= MOST_LAPSES:
+                posting.bids.pop(team, None)
 
     def _relay(self, load: str) -> dict[TeamKey, tuple[Task, ...]]:
         """What each team has yet to hear of this load."""
@@ -221,9 +226,10 @@ class Blackboard:
             return dict.fromkeys(before, ())
         for task in posting.tasks:
             for team in self._market.teams_for(task):
-                heard = task if team in self._market.working_day else _for_first_release(task)
+                heard = task if team in self._market.working_day else for_first_release(task)
                 now[team] = (*now.get(team, ()), heard)
         self._relayed[load] = now
+        self._reopening.note_asked(load, now)
         news = {
             team: tasks
             for team, tasks in now.items()
@@ -240,8 +246,7 @@ class Blackboard:
         if verdict.result in ("rerouted", "no-bid"):
             self._record(verdict.load, verdict.result)
             if verdict.result == "no-bid":
-                for leg in pairwise(posting.tasks[0].stops):
-                    self._refused.setdefault(leg, {}).setdefault(order_of(verdict.load), self.cycle)
+                self._reopening.note_refused(posting.tasks[0], self.cycle)
             return
         bid, validated = posting.shown[verdict.ranking[0]], verdict.result == "validated"
         self._choices[verdict.load] = Choice(posting.tasks[0], bid, validated, verdict.tolerable)
@@ -270,18 +275,3 @@ class Blackboard:
         bids = tuple([posting.shown[number] for number in verdict.ranking])
         wished = verdict.wished_start, verdict.wished_end
         steps.append(Step(self.cycle, load, task.stops, task.ready, *wished, bids, result))
-
-
-def _worth_showing(bids: list[Bid]) -> tuple[Bid, ...]:
-    """The offers. If none has a position, the refusal that misses a limit least comes first."""
-    offers = [bid for bid in bids if bid.potential or bid.effective or bid.portions]
-    if any(bid.potential or bid.effective for bid in offers):
-        return tuple(offers)
-    misses = [(bid.miss.by, number) for number, bid in enumerate(bids) if bid.miss]
-    nearest = [bids[min(misses)[1]]] if misses else []
-    return tuple(dict.fromkeys(nearest + offers))
-
-
-def _for_first_release(task: Task) -> Task:
-    """A team that does not read `unloaded` is told that the load gets there only then."""
-    return replace(task, ready=task.unloaded, unloaded=0) if task.unloaded else task
