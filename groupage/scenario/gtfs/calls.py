@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from groupage.ontology.scenario import Location
 from groupage.ontology.units import Seconds
-from groupage.scenario.gtfs.stations import km_between
+from groupage.scenario.maps.points import km_between
 from groupage.scenario.problems import Unreadable
 
 

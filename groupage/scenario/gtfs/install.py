@@ -11,8 +11,8 @@ from groupage.ontology.scenario import Location, Settings
 from groupage.scenario import limits
 from groupage.scenario.columns import LOCATIONS, ORDERS
 from groupage.scenario.gtfs.convert import Converted
-from groupage.scenario.gtfs.stations import km_between
 from groupage.scenario.locations import locations_in
+from groupage.scenario.maps.points import km_between
 from groupage.scenario.problems import Problems, Unreadable, Warn, gathering, keep_quiet, quoted
 from groupage.scenario.rows import location_rows
 from groupage.scenario.settings import NO_START, entries_in_folder, read_settings

@@ -1,6 +1,5 @@
 """A feed's stops, with the platforms of a station counted as one place."""
 
-import math
 from typing import Final
 
 from groupage.ontology.scenario import Location
@@ -9,7 +8,6 @@ from groupage.scenario.gtfs.feed import Feed, number_within
 from groupage.scenario.problems import Place, quoted
 from groupage.scenario.tables.row import short_text
 
-_EARTH_RADIUS_KM: Final = 6371
 # From a boarding area to its platform, and from there to the station.
 _DEEPEST: Final = 2
 
@@ -40,13 +38,3 @@ def read_stations(feed: Feed) -> dict[str, Location]:
             top = parents[top][0] if top in parents else top
         stations[id] = stops[top]
     return stations
-
-
-def km_between(one: Location, other: Location) -> float | None:
-    """As the crow flies; None unless both have a position."""
-    if one.lat is None or one.lon is None or other.lat is None or other.lon is None:
-        return None
-    north, east = math.radians(other.lat - one.lat), math.radians(other.lon - one.lon)
-    narrowing = math.cos(math.radians(one.lat)) * math.cos(math.radians(other.lat))
-    haversine = math.sin(north / 2) ** 2 + narrowing * math.sin(east / 2) ** 2
-    return 2 * _EARTH_RADIUS_KM * math.asin(math.sqrt(min(1, haversine)))
