@@ -65,6 +65,13 @@ def sound_bookings(order: Order, journey: Sequence[Booking], sites: Mapping[str,
     return len(journey)
 
 
+def connects(before: Booking, after: Booking, sites: Mapping[str, Site]) -> bool:
+    """Whether a load has the time to get from one booking to the next."""
+    if after.aboard:
+        return after.hops[0].depart >= before.hops[-1].arrive
+    return after.loaded.start >= free_to_load(before, sites)
+
+
 def free_to_load(booking: Booking, sites: Mapping[str, Site], not_before: Moment = 0) -> Moment:
     """When another vehicle can begin to load what this booking has brought to a hub."""
     hub = sites[booking.hops[-1].destination].location

@@ -5,16 +5,18 @@ from dataclasses import dataclass
 
 from msgspec.structs import replace
 
-from groupage.deployment.platform.consignments import Consignment, Haul, mend
+from groupage.deployment.platform.consignments import Consignment, Haul
+from groupage.deployment.platform.mending import mend
 from groupage.market.ledger import Ledger
 from groupage.market.routes.reasons import out_of_time
 from groupage.ontology.adverts import Line
 from groupage.ontology.messages.waves import Revision
 from groupage.ontology.plan import Reason
 from groupage.ontology.positions import Booking
-from groupage.ontology.scenario import Location, Order
+from groupage.ontology.scenario import Order
 from groupage.ontology.units import Moment
 from groupage.report.wording import Wording
+from groupage.schedule.handling import Site
 
 
 def for_auction(
@@ -41,12 +43,12 @@ def ledger_of(
     for one in consignments:
         for id, haul in one.hauls.items():
             bookings = [booking for journey in haul.journeys.values() for booking in journey]
-            arrival = max((booking.hops[-1].arrive for booking in bookings), default=0)
-            if arrival < horizon:
+            unloadings = [journey[-1].unloaded for journey in haul.journeys.values() if journey]
+            if all(unloading.end < horizon for unloading in unloadings):
                 continue
             orders[id] = _from(horizon, haul.order)
             ledger.journeys[id] = {load: j for load, j in haul.journeys.items() if j}
-            ledger.promised[id] = max(arrival, haul.order.due)
+            ledger.promised[id] = max(*(span.start for span in unloadings), haul.order.due)
             taken_on = any(load in one.hauls for load in haul.journeys)
             if taken_on or not all(is_movable(booking, opens, horizon) for booking in bookings):
                 ledger.frozen.add(id)
@@ -56,7 +58,7 @@ def ledger_of(
 
 def is_movable(booking: Booking, opens: Mapping[tuple[str, str], Moment], horizon: Moment) -> bool:
     since = opens.get((booking.carrier, booking.vehicle))
-    return since is not None and booking.hops[0].depart >= max(since, horizon)
+    return since is not None and booking.loaded.start >= max(since, horizon)
 
 
 @dataclass(frozen=True)
@@ -64,7 +66,7 @@ class Clerk:
     """Enters what a wave has found, with a notice to the shipper where its order is affected."""
 
     wording: Wording
-    locations: Mapping[str, Location]
+    sites: Mapping[str, Site]
     now: Moment
     horizon: Moment
 
@@ -74,16 +76,20 @@ class Clerk:
         hit = next((booking for booking in before.bookings() if booking in revisions), None)
         if hit is None:
             return before
-        after, words = mend(before, revisions, self.horizon, self.locations), self.wording
+        after, words = mend(before, revisions, self.horizon, self.sites), self.wording
         vehicle, kept = words.vehicle(hit.carrier, hit.vehicle), revisions[hit].after
+        again = [haul for haul in after.open_hauls() if haul not in before.open_hauls()]
+        place = words.place(hit.hops[-1].destination)
         if kept is None or len(kept.hops) < len(hit.hops):
-            notice = f"{vehicle} cannot carry it to {words.place(hit.hops[-1].destination)}."
-        elif kept.hops[-1].arrive > hit.hops[-1].arrive:
-            place, arrival = words.place(hit.hops[-1].destination), kept.hops[-1].arrive
+            notice = f"{vehicle} cannot carry it to {place}."
+        elif (arrival := kept.hops[-1].arrive) > hit.hops[-1].arrive:
             notice = f"{vehicle} is delayed, and reaches {place} at {words.when(arrival)}."
+        elif (start := kept.unloaded.start) > hit.unloaded.start:
+            notice = f"{vehicle} is delayed, and unloads at {place} at {words.when(start)}."
+        elif again:
+            notice = f"{vehicle} is delayed."
         else:
             return after
-        again = [haul for haul in after.open_hauls() if haul not in before.open_hauls()]
         if places := dict.fromkeys(words.place(haul.order.origin) for haul in again):
             notice += f" The order is auctioned again from {' and '.join(places)}."
             after = replace(after, since=self.now, uprooted=True)

@@ -1,17 +1,15 @@
-"""An order as the platform keeps it, and what becomes of it when a carrier revises a booking."""
+"""An order as the platform keeps it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Final, TypeAlias
 
 from msgspec import Struct
 from msgspec.structs import replace
 
-from groupage.ontology.cargo import Load
 from groupage.ontology.messages.orders import OrderReport, OrderState
-from groupage.ontology.messages.waves import Revision
 from groupage.ontology.plan import Reason
 from groupage.ontology.positions import Booking
-from groupage.ontology.scenario import Location, Order
+from groupage.ontology.scenario import Order
 from groupage.ontology.units import Moment
 
 Journey: TypeAlias = tuple[Booking, ...]
@@ -62,7 +60,7 @@ class Consignment(Struct, frozen=True, omit_defaults=True):
     def delivery(self) -> Moment | None:
         if self.state != "booked":
             return None
-        return max(booking.hops[-1].arrive for booking in self.bookings())
+        return max(journey[-1].unloaded.start for journey in self.parts().values())
 
     def bookings(self) -> Iterator[Booking]:
         for haul in self.hauls.values():
@@ -105,97 +103,3 @@ def key_of(shipper: str, order: str) -> str:
 def consign(order: Order, name: str, now: Moment) -> Consignment:
     key = key_of(order.shipper, order.id)
     return Consignment(key, name, order, {key: Haul(replace(order, id=key))}, now)
-
-
-def mend(
-    consignment: Consignment,
-    revisions: Mapping[Booking, Revision],
-    horizon: Moment,
-    locations: Mapping[str, Location],
-) -> Consignment:
-    """Each load keeps its journey if that still holds. If not, it keeps what has begun of it."""
-
-    def follow(haul: Haul) -> dict[str, Haul]:
-        order, ready, journeys = haul.order, haul.order.ready, {}
-        onward: dict[str, Haul] = {}
-        for load, planned in haul.journeys.items():
-            journey, free_from = _as_far_as_it_holds(order, planned, revisions, locations)
-            rest = consignment.hauls.get(load)
-            if _trips(journey) < _trips(planned):
-                journey = _begun(journey, horizon)
-                rest = Haul(_for_load(order, planned[0].load))
-            journeys[load] = journey
-            if rest:
-                ready = max(ready, free_from, rest.order.ready if not planned else 0)
-                onward |= follow(_taking_on(rest, order, journey, free_from, locations))
-        if journeys and not any(journeys.values()) and not _any_booked(onward):
-            return {order.id: Haul(replace(order, ready=ready))}
-        return {order.id: replace(haul, journeys=journeys), **onward}
-
-    return replace(consignment, hauls=follow(consignment.hauls[consignment.key]))
-
-
-def _as_far_as_it_holds(
-    order: Order,
-    planned: Journey,
-    revisions: Mapping[Booking, Revision],
-    locations: Mapping[str, Location],
-) -> tuple[Journey, Moment]:
-    """With the time before which the load cannot be had from the vehicle that gave it up."""
-    kept: list[Booking] = []
-    ready = order.ready
-    for before in planned:
-        revision = revisions.get(before) or Revision(before, before)
-        booking = revision.after
-        if kept and not before.aboard:
-            ready += locations[before.hops[0].origin].transfer_time
-        if booking is None or booking.hops[0].depart < ready:
-            return tuple(kept), revision.free_from
-        kept.append(booking)
-        if len(booking.hops) < len(before.hops):
-            return tuple(kept), revision.free_from
-        ready = booking.hops[-1].arrive
-    return tuple(kept), 0
-
-
-def _begun(journey: Journey, horizon: Moment) -> Journey:
-    """Up to the first change of vehicle after the frozen period. The rest may now be a detour."""
-    for number, booking in enumerate(journey):
-        if booking.hops[0].depart >= horizon and not booking.aboard:
-            return journey[:number]
-    return journey
-
-
-def _taking_on(
-    rest: Haul,
-    order: Order,
-    journey: Journey,
-    free_from: Moment,
-    locations: Mapping[str, Location],
-) -> Haul:
-    place, ready = order.origin, max(order.ready, free_from)
-    if journey:
-        last = journey[-1].hops[-1]
-        place = last.destination
-        ready = max(last.arrive, free_from) + locations[place].transfer_time
-    return replace(
-        rest, order=replace(rest.order, origin=place, ready=max(ready, rest.order.ready))
-    )
-
-
-def _for_load(order: Order, load: Load) -> Order:
-    return replace(
-        order,
-        id=load.id,
-        quantity=load.quantity,
-        weight_kg=load.weight_kg,
-        volume_m3=load.volume_m3,
-    )
-
-
-def _trips(journey: Journey) -> int:
-    return sum(len(booking.hops) for booking in journey)
-
-
-def _any_booked(hauls: Mapping[str, Haul]) -> bool:
-    return any(journey for haul in hauls.values() for journey in haul.journeys.values())

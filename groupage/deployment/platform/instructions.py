@@ -10,9 +10,10 @@ from msgspec.structs import replace
 from groupage.deployment.platform.books import Correspondence
 from groupage.deployment.platform.consignments import Consignment, consign, key_of
 from groupage.ontology.acl import Refusal
+from groupage.ontology.cargo import Terms
 from groupage.ontology.messages.orders import Instruction
 from groupage.ontology.scenario import Order
-from groupage.ontology.units import Moment
+from groupage.ontology.units import MINUTE, NEVER, Moment, Seconds
 from groupage.scenario import limits
 from groupage.scenario.tables.spelling import fold
 
@@ -84,8 +85,9 @@ class Desk:
             return known
         # Where a stranded load has been does not matter, as long as none of it is on its way.
         over = self.now if known.state == "stranded" else 0
-        hops = (hop for booking in known.bookings() for hop in booking.hops)
-        if any(hop.depart < self.horizon and hop.arrive > over for hop in hops):
+        if any(
+            b.loaded.start < self.horizon and b.hops[-1].arrive > over for b in known.bookings()
+        ):
             raise Refusal("it has left, or leaves within the frozen period")
         return replace(known, hauls={}, since=self.now)
 
@@ -105,7 +107,36 @@ class Desk:
             return f"a weight or volume is from 0 to {limits.LARGEST_AMOUNT:,.0f}"
         if any(abs(moment - self.horizon) > limits.HORIZON for moment in (order.ready, order.due)):
             return f"ready and due must be within {limits.HORIZON_YEARS} years of today"
-        return None
+        if order.private:
+            return "it is private to its carrier, and the platform would show it to others"
+        if order.pickup_by < order.ready:
+            return "its pickup_by is before it is ready"
+        if len(order.carrier or "") > limits.TEXT_LENGTH:
+            return f"a carrier has at most {limits.TEXT_LENGTH} characters"
+        if abs(order.priority) > limits.LARGEST_AMOUNT:
+            return f"a priority is at most {limits.LARGEST_AMOUNT:,.0f} either side of 0"
+        terms = order.terms(order.quantity)
+        return fault_in_terms(terms, order.max_hand_overs, self.horizon, limits.HORIZON)
+
+
+def fault_in_terms(
+    terms: Terms, max_hand_overs: int | None, horizon: Moment, within: Seconds
+) -> str | None:
+    """Its hard limits have to lie `within` that time of the horizon."""
+    stated = [moment for moment in (terms.pickup_by, terms.deliver_by) if moment != NEVER]
+    if any(abs(moment - horizon) > within for moment in (*stated, terms.deliver_from or horizon)):
+        years = limits.HORIZON_YEARS
+        return f"pickup_by, deliver_from and deliver_by must be within {years} years of today"
+    if terms.deliver_by < terms.deliver_from:
+        return "its deliver_by is before its deliver_from"
+    longest = limits.LONGEST_MINUTES
+    if not all(0 <= (n or 0) <= longest * MINUTE for n in (terms.load_time, terms.unload_time)):
+        return f"load_min and unload_min are from 0 to {longest:,}"
+    if any(len(name) > limits.TEXT_LENGTH for name in terms.vehicle or ()):
+        return f"a carrier or vehicle has at most {limits.TEXT_LENGTH} characters"
+    if (max_hand_overs or 0) < 0:
+        return "max_hand_overs is 0 or more"
+    return None
 
 
 def _as_stored(order: Order, id: str, shipper: str) -> Order:

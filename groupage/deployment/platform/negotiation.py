@@ -26,6 +26,8 @@ from groupage.ontology.messages.orders import ListHauls
 from groupage.ontology.plan import Totals
 from groupage.ontology.scenario import Location, Settings
 from groupage.ontology.units import NEVER, Moment
+from groupage.schedule.handling import sites_of
+from groupage.travel.table import Travel
 
 log: Final = logging.getLogger(__name__)
 
@@ -45,11 +47,12 @@ class Negotiation:
         roster: Roster,
         settings: Settings,
         locations: Mapping[str, Location],
+        travel: Travel,
         horizon: Moment,
     ) -> None:
         self._roster, self._settings, self._locations = roster, settings, locations
-        self._horizon = horizon
-        self.scrutiny = Scrutiny(locations, horizon)
+        self._travel, self._horizon = travel, horizon
+        self.scrutiny = Scrutiny(sites_of(settings, locations.values()), travel, horizon)
         self._link = VettedLink(link, self._check)
         self.ledger = Ledger()
         self.baselines = Baselines()
@@ -65,9 +68,11 @@ class Negotiation:
     ) -> None:
         """`bidders` says of each address whether it renegotiates."""
         link, names, places = self._link, self._roster.names, self._locations.values()
-        self._market = await open_market(link, self._settings, places, bidders, path_finder)
+        self._market = await open_market(
+            link, self._settings, places, bidders, path_finder, self._travel
+        )
         adverts = {to: self.scrutiny.lines(names[to]) for to in bidders if bidders[to]}
-        self._flexible = Market(self._settings, places, adverts)
+        self._flexible = Market(self._settings, places, adverts, self._travel)
 
         address_of = {names[address]: address for address in shippers}
         orders = self.scrutiny.orders = agenda.for_auction(consignments, address_of, self._horizon)

@@ -48,6 +48,22 @@ def check_advert(carrier: str, lines: Sequence[Line], places: Container[str]) ->
             and line.closes >= 0,
             f"the line of team {line.team} has no vehicle, room or time",
         )
+        if rates := line.rates:
+            prices = (rates.per_trip, rates.per_km, rates.per_hour, rates.per_unit)
+            require(
+                line.mode in ("free", "hire")
+                and not line.services
+                and all(0 <= price <= DEAREST for price in prices)
+                and 0 < rates.coefficient <= limits.LARGEST_AMOUNT,
+                f"the rates of team {line.team} are impossible",
+            )
+        if reach := line.range:
+            require(
+                reach.depots
+                and all(depot in places for depot in reach.depots)
+                and 0 <= reach.driving <= LATEST,
+                f"the range of team {line.team} is impossible",
+            )
         for service in line.services:
             leg = f"{service.origin}>{service.destination}"
             require(_is_leg(service, places), f"it advertises {leg}, which is not in the network")
@@ -87,9 +103,12 @@ def check_revisions(revisions: Iterable[Revision], held: Collection[Booking]) ->
         if after is None:
             continue
         require(
-            replace(after, hops=before.hops) == before
+            replace(before, hops=after.hops, loading=after.loading, unloading=after.unloading)
+            == after
             and 0 < len(after.hops) <= len(before.hops)
             and is_ride(after.hops)
+            and is_handled_in_turn(after)
+            and after.loaded.start >= before.loaded.start
             and all(
                 (new.origin, new.destination) == (old.origin, old.destination)
                 and new.depart >= old.depart
@@ -156,10 +175,25 @@ def check_loading(
 
 
 def is_ride(hops: Sequence[Hop]) -> bool:
-    """Each takes time, and leaves after the one before has arrived."""
-    return all(0 <= hop.depart < hop.arrive <= LATEST for hop in hops) and all(
-        one.arrive <= other.depart for one, other in pairwise(hops)
+    """Each takes time, has its pauses within it, and leaves after the one before has arrived."""
+    moments = [
+        moment
+        for hop in hops
+        for moment in (hop.depart, *(m for p in hop.pauses for m in (p.start, p.end)), hop.arrive)
+    ]
+    return _in_order(moments) and all(hop.driving > 0 for hop in hops)
+
+
+def is_handled_in_turn(booking: Booking) -> bool:
+    """It is loaded before it leaves, and unloaded after it arrives."""
+    loaded, unloaded, hops = booking.loaded, booking.unloaded, booking.hops
+    return _in_order(
+        [loaded.start, loaded.end, hops[0].depart, hops[-1].arrive, unloaded.start, unloaded.end]
     )
+
+
+def _in_order(moments: Sequence[Moment]) -> bool:
+    return all(one <= other for one, other in pairwise([0, *moments, LATEST]))
 
 
 def _is_leg(leg: Service | Hop, places: Container[str]) -> bool:

@@ -6,6 +6,7 @@ from groupage.agents.base import Account
 from groupage.agents.path_finder import PathFinderAgent
 from groupage.behaviours.link import Handlers
 from groupage.deployment.party import only
+from groupage.deployment.platform.instructions import fault_in_terms
 from groupage.deployment.platform.wave import Venue
 from groupage.ontology.acl import Content, Refusal
 from groupage.ontology.messages.routes import FindRoutes, LearnNetwork, RouteQuery
@@ -15,7 +16,7 @@ from groupage.scenario import limits
 
 class GuardedPathFinder(PathFinderAgent):
     def __init__(self, account: Account, venue: Venue) -> None:
-        super().__init__(account, venue.settings, venue.locations.values())
+        super().__init__(account, venue.settings, venue.locations.values(), venue.travel)
         self._venue = venue
 
     def handlers(self) -> Handlers:
@@ -43,4 +44,5 @@ def _is_possible(query: RouteQuery, places: Container[str], horizon: Moment) -> 
         and 0 < load.quantity <= limits.LARGEST_AMOUNT
         and min(load.weight_kg, load.volume_m3) >= 0
         and all(abs(moment - horizon) <= 2 * limits.HORIZON for moment in (query.ready, query.due))
+        and not fault_in_terms(query.terms, query.max_hand_overs, horizon, 2 * limits.HORIZON)
     )

@@ -13,6 +13,7 @@ from groupage.deployment.platform.objections import (
     is_ride,
     require,
 )
+from groupage.market.coverage import Coverage
 from groupage.ontology.acl import Content
 from groupage.ontology.adverts import Line
 from groupage.ontology.cargo import TOLERANCE, Load, order_of
@@ -22,17 +23,21 @@ from groupage.ontology.messages.auction import (
     Confirmed,
     JudgeBids,
     Moves,
+    OpenAuction,
     Proposals,
     Verdict,
 )
 from groupage.ontology.messages.renegotiation import OffersMade
 from groupage.ontology.messages.routes import Advert
-from groupage.ontology.positions import Bid, Booking, Position, Task
-from groupage.ontology.scenario import Location, Order
-from groupage.ontology.units import NEVER, Moment, Seconds
+from groupage.ontology.positions import Bid, Booking, Hop, Position, Task
+from groupage.ontology.scenario import Order
+from groupage.ontology.units import NEVER, Moment, Seconds, Span
 from groupage.scenario import limits
+from groupage.schedule.handling import Site
+from groupage.schedule.journeys import free_to_load, sound_bookings
 from groupage.schedule.splitting import MOST_PARTS
 from groupage.schedule.stowage import takes
+from groupage.travel.table import Travel
 
 MOST_CHANGES_OF_MIND: Final = 1000
 """For one order. While any order changes its mind, the auction imposes nothing on the others."""
@@ -42,28 +47,35 @@ LONGEST_REASON: Final = 2000
 class _Bidder:
     """One carrier, as far as it has shown itself."""
 
-    def __init__(self, lines: Sequence[Line]) -> None:
+    def __init__(self, lines: Sequence[Line], travel: Travel) -> None:
         self.lines = lines
         self.line_of = {vehicle: line for line in lines for vehicle in line.vehicles}
         self.tasks: dict[tuple[str, str], Task] = {}
         self.bids: dict[tuple[str, str], Bid] = {}
         """Both by team and load."""
-        self._driving: dict[str, dict[tuple[str, str], Seconds]] = {}
+        self.booked: set[tuple[str, tuple[Hop, ...]]] = set()
+        """In this wave: each load with its trips."""
+        self._coverage = Coverage(lines, travel)
+        self._numbers = {v: number for number, line in enumerate(lines) for v in line.vehicles}
 
-    def least_driving(self, line: Line, stops: Sequence[str]) -> Seconds:
+    def least_driving(self, vehicle: str, stops: Sequence[str]) -> Seconds:
         """NEVER if it does not serve those legs."""
-        if line.vehicles[0] not in self._driving:
-            self._driving[line.vehicles[0]] = {
-                (s.origin, s.destination): 1 if s.runs else s.seconds for s in line.services
-            }
-        return sum(self._driving[line.vehicles[0]].get(leg, NEVER) for leg in pairwise(stops))
+        services = (self._coverage.service(self._numbers[vehicle], *leg) for leg in pairwise(stops))
+        return sum((1 if one.runs else one.seconds) if one else NEVER for one in services)
+
+    def least_price(self, vehicle: str) -> float:
+        """An own vehicle's load can replace a dearer empty run, and so save money."""
+        if self.line_of[vehicle].mode not in ("circuit", "free"):
+            return 0
+        services = self._coverage.services[self._numbers[vehicle]].values()
+        return -sum(service.trip_price for service in services) if services else -DEAREST
 
 
 class Scrutiny:
     """For one wave. `check` raises Objection, after which the wave cannot go on as it is."""
 
-    def __init__(self, locations: Mapping[str, Location], horizon: Moment) -> None:
-        self._locations = locations
+    def __init__(self, sites: Mapping[str, Site], travel: Travel, horizon: Moment) -> None:
+        self._sites, self._travel = sites, travel
         self._latest = horizon + 2 * limits.HORIZON
         self._bidders: dict[str, _Bidder] = {}
         self.orders: dict[str, dict[str, Order]] = {}
@@ -78,17 +90,28 @@ class Scrutiny:
     def check(self, party: str, question: Content, answer: Content) -> None:
         match question, answer:
             case _, Advert(lines=lines):
-                check_advert(party, lines, self._locations)
-                self._bidders[party] = _Bidder(lines)
-            case CallForProposals() as call, Proposals(bids=bids):
+                check_advert(party, lines, self._sites)
+                self._bidders[party] = _Bidder(lines, self._travel)
+            case CallForProposals() as call, Proposals(bids=bids, given_up=given_up):
                 self._check_bids(party, call, bids)
+                require(
+                    all((one.load.id, one.hops) in self._bidders[party].booked for one in given_up),
+                    "it gives up a booking that it did not make in this wave",
+                )
             case AcceptProposals(loads=accepted), Confirmed(bookings=bookings):
                 self._check_bookings(party, accepted, bookings)
             case _, Moves() as moves:
+                if isinstance(question, OpenAuction):
+                    self._start_afresh(set(question.orders))
                 shown = question.bids if isinstance(question, JudgeBids) else {}
                 self._check_moves(self.orders[party], shown, moves)
             case _, OffersMade(offers=offers):
                 check_offers(party, offers, self._bidders[party].line_of)
+
+    def _start_afresh(self, orders: Container[str]) -> None:
+        """The platform itself may have released what these orders held."""
+        self._in_play = {n: t for n, t in self._in_play.items() if order_of(n) not in orders}
+        self._journeys = {n: j for n, j in self._journeys.items() if order_of(n) not in orders}
 
     def _check_bids(self, carrier: str, call: CallForProposals, bids: Sequence[Bid]) -> None:
         bidder = self._bidders[carrier]
@@ -114,6 +137,7 @@ class Scrutiny:
                 ),
                 f"it offers impossible room for part of {bid.load}",
             )
+            require(not bid.miss or bid.miss.by >= 0, f"its refusal of {bid.load} is impossible")
             bidder.bids[bid.team, bid.load] = bid
 
     def _check_position(self, bidder: _Bidder, team: str, task: Task, position: Position) -> None:
@@ -121,31 +145,44 @@ class Scrutiny:
         line = bidder.line_of.get(vehicle)
         require(line and line.team == team, f"it bids with {vehicle}, which is not in team {team}")
         assert line
+        require(
+            task.terms.vehicle in (None, (line.carrier, vehicle)),
+            f"{load} may not ride on {vehicle}",
+        )
         require(takes(line.hold, task.load), f"vehicle {vehicle} cannot hold {load}")
         ready = task.ready
         if position.aboard:
             before = self._journeys.get(load, ())
             came = before and (before[-1].carrier, before[-1].vehicle) == (line.carrier, vehicle)
             require(came and line.mode != "hire", f"{load} is not aboard vehicle {vehicle}")
-        elif task.step:
-            ready += self._locations[task.stops[0]].transfer_time
+        elif before := self._journeys.get(load, ()):
+            ready = free_to_load(before[-1], self._sites)
         require(position.start >= ready, f"its bid for {load} leaves before the load is ready")
+        driving, unloading = bidder.least_driving(vehicle, task.stops), position.unloading
         require(
-            position.start + bidder.least_driving(line, task.stops) <= position.end <= self._latest,
+            position.start + driving <= position.end <= self._latest,
             f"its bid for {load} does not take the time that it advertises",
         )
-        # An own vehicle's load can replace a dearer empty way, and so save money.
-        own = position.price < 0 and line.mode in ("circuit", "free")
-        least = -sum(service.trip_price for service in line.services) if own else 0
-        require(least <= position.price <= DEAREST, f"its price for {load} is impossible")
+        require(
+            not unloading or position.end <= unloading.start <= unloading.end <= self._latest,
+            f"its bid for {load} unloads at an impossible time",
+        )
+        require(
+            bidder.least_price(vehicle) <= position.price <= DEAREST,
+            f"its price for {load} is impossible",
+        )
 
     def _check_bookings(
         self, carrier: str, accepted: Mapping[str, Sequence[str]], bookings: Sequence[Booking]
     ) -> None:
+        """It may leave out an accepted position that it can no longer book."""
         bidder = self._bidders[carrier]
         team_of = {load: team for team, loads in accepted.items() for load in loads}
-        booked = sorted(booking.load.id for booking in bookings)
-        require(booked == sorted(team_of), "it books other loads than those that were accepted")
+        booked = {booking.load.id for booking in bookings}
+        require(
+            len(booked) == len(bookings) and booked <= team_of.keys(),
+            "it books other loads than those that were accepted",
+        )
         for booking in bookings:
             load, hops = booking.load.id, booking.hops
             task, bid = self._in_play.pop(load), bidder.bids[team_of[load], load]
@@ -156,10 +193,20 @@ class Scrutiny:
                 == (task.load, carrier, position.vehicle, position.aboard)
                 and [(hop.origin, hop.destination) for hop in hops] == list(pairwise(task.stops))
                 and (hops[0].depart, hops[-1].arrive) == (position.start, position.end)
-                and is_ride(hops),
+                and booking.unloaded == (position.unloading or Span(position.end, position.end))
+                and is_ride(hops)
+                and sum(hop.driving for hop in hops)
+                >= bidder.least_driving(booking.vehicle, task.stops),
                 f"its booking of {load} is not what it bid",
             )
-            self._journeys.setdefault(load, []).append(booking)
+            journey = self._journeys.setdefault(load, [])
+            journey.append(booking)
+            order = next(own[id] for own in self.orders.values() if (id := order_of(load)) in own)
+            require(
+                sound_bookings(order, journey, self._sites) == len(journey),
+                f"its booking of {load} breaks the order's terms, or a place's hours or handling",
+            )
+            bidder.booked.add((load, hops))
 
     def _check_moves(
         self, own: Mapping[str, Order], shown: Mapping[str, Sequence[Bid]], moves: Moves
@@ -226,14 +273,20 @@ class Scrutiny:
                 (task.load, task.step, task.confirmable) == (first.load, len(journey) + n, not n)
                 and self._is_way(task.stops)
                 and ready <= task.ready <= self._latest
+                and 0 <= task.unloaded <= self._latest
                 for n, task in enumerate(tasks)
             ),
             f"the tasks of {load} do not go on from where it is",
         )
+        most = len(journey) if order.max_hand_overs is None else order.max_hand_overs
+        require(
+            not journey or (self._sites[place].location.transfer and len(journey) <= most),
+            f"{load} may not change vehicle at {place}",
+        )
         self._in_play[load] = first
 
     def _is_way(self, stops: Sequence[str]) -> bool:
-        return len(stops) > 1 and all(stop in self._locations for stop in stops)
+        return len(stops) > 1 and all(stop in self._sites for stop in stops)
 
 
 def _is_part(load: Load, order: Order) -> bool:

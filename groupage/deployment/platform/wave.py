@@ -9,6 +9,7 @@ import logging
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from math import ceil
 from typing import Final
 
@@ -33,6 +34,8 @@ from groupage.ontology.record import Record, Story
 from groupage.ontology.scenario import Location, Settings
 from groupage.ontology.units import DAY, MINUTE
 from groupage.report.wording import Wording
+from groupage.schedule.handling import sites_of
+from groupage.travel.table import Travel
 
 log: Final = logging.getLogger(__name__)
 
@@ -50,6 +53,11 @@ class Venue:
     books: PlatformBooks
     roster: Roster
     clock: Clock
+
+    @cached_property
+    def travel(self) -> Travel:
+        """The public roads, on which carriers with no table of legs drive."""
+        return Travel(self.locations.values(), self.settings.roads)
 
 
 class Wave:
@@ -69,7 +77,7 @@ class Wave:
         self._settings = replace(venue.settings, start=head.start)
         self._clerk = Clerk(
             Wording(self._settings, venue.locations.values()),
-            venue.locations,
+            sites_of(self._settings, venue.locations.values()),
             clock.now(),
             self._horizon,
         )
@@ -142,7 +150,7 @@ class Wave:
             if self._names[address] not in self._books.leavers
         }
         negotiation = self._negotiation = Negotiation(
-            self._link, venue.roster, self._settings, venue.locations, self._horizon
+            self._link, venue.roster, self._settings, venue.locations, venue.travel, self._horizon
         )
         await self._negotiate(negotiation, bidders)
 

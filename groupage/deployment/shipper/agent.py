@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+from collections.abc import Sequence
 from typing import Any, Final
 
 from groupage.agents.base import Account
@@ -11,9 +12,11 @@ from groupage.deployment.config import ShipperConfig
 from groupage.deployment.party import LOOK_EVERY, MemberAgent
 from groupage.deployment.shipper.books import ShipperBooks
 from groupage.ontology.acl import Content, Done, Refusal
+from groupage.ontology.cargo import Terms
 from groupage.ontology.messages.orders import (
     FollowOrders,
     Instruct,
+    Instruction,
     ListHauls,
     OrderNews,
     OrderReport,
@@ -23,6 +26,8 @@ from groupage.ontology.messages.orders import (
 log: Final = logging.getLogger(__name__)
 
 INSTRUCTIONS_AT_ONCE: Final = 2000
+LIMITS: Final = (*Terms.__struct_fields__, "max_hand_overs", "priority")
+"""The fields of an order that came after the first release and bind its plan."""
 
 
 class ShipperAgent(MemberAgent):
@@ -54,6 +59,7 @@ class ShipperAgent(MemberAgent):
             for one in unsent:
                 if reason := receipt.refused.get(one.number):
                     log.warning("instruction refused", extra={"order": one.id, "reason": reason})
+            _warn_of_lost_terms(unsent, receipt)
 
     async def _follow(self) -> None:
         while True:
@@ -77,6 +83,17 @@ class ShipperAgent(MemberAgent):
         if not self._judging:
             raise Refusal("no auction is open here")
         return self._judging[type(question)](sender, question)
+
+
+def _warn_of_lost_terms(sent: Sequence[Instruction], receipt: Receipt) -> None:
+    """A platform of the first release stores an order without the fields that it does not know."""
+    stored = {report.order.id: report.order for report in receipt.reports}
+    for one in sent:
+        if one.order and one.id in stored and one.number not in receipt.refused:
+            lost = [n for n in LIMITS if getattr(one.order, n) != getattr(stored[one.id], n)]
+            if lost:
+                details = {"order": one.id, "reason": f"it does not keep {', '.join(lost)}"}
+                log.warning("the platform needs an upgrade for this order", extra=details)
 
 
 def _log(report: OrderReport) -> None:

@@ -16,7 +16,7 @@ def with_terms(
     if journey and journey[-1].unloaded.end > tasks[0].ready:
         tasks = (replace(tasks[0], unloaded=journey[-1].unloaded.end), *tasks[1:])
     terms = order.terms(tasks[0].load.quantity)
-    if terms is NO_TERMS:
+    if terms is NO_TERMS and all(task.terms == NO_TERMS for task in tasks):
         return tasks
     return tuple(
         replace(task, terms=terms.on_leg(not task.step, task.stops[-1] == order.destination))

@@ -48,7 +48,7 @@ class Reopening:
             self._void.add(order)
 
     def void(self) -> list[str]:
-        """Those that have lost their bookings through no choice of their own since the last call."""
+        """Those whose bookings have fallen void since the last call."""
         void, self._void = self._void, set()
         return sorted(void)
 

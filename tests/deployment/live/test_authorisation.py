@@ -82,7 +82,7 @@ def why_left_out(caplog, address):
         (CallForProposals, lambda _: Done(), "answered with done where proposals was due"),
         (CallForProposals, lambda _: Proposals("cheap"), "the content is not valid"),
         (AcceptProposals, lambda one: replace(one, bookings=(FOREIGN,)), "not what it bid"),
-        (AcceptProposals, lambda one: replace(one, bookings=()), "books other loads"),
+        (AcceptProposals, lambda one: replace(one, bookings=one.bookings * 2), "books other loads"),
         (CallForOffers, lambda o: replace(o, offers=replace(o.offers, carrier="spot")), "its own"),
         (CallForOffers, quoting(unit_price=-5), "that it offers are impossible"),
         (CallForOffers, quoting(duration=-5), "that it offers are impossible"),

@@ -1,0 +1,125 @@
+"""What becomes of a consignment when a carrier revises one of its bookings."""
+
+from collections.abc import Mapping
+
+from msgspec.structs import replace
+
+from groupage.deployment.platform.consignments import Consignment, Haul, Journey
+from groupage.ontology.cargo import Load
+from groupage.ontology.messages.waves import Revision
+from groupage.ontology.positions import Booking
+from groupage.ontology.scenario import Order
+from groupage.ontology.units import NEVER, Moment
+from groupage.schedule.handling import Site
+from groupage.schedule.journeys import connects, free_to_load, sound_bookings
+
+
+def mend(
+    consignment: Consignment,
+    revisions: Mapping[Booking, Revision],
+    horizon: Moment,
+    sites: Mapping[str, Site],
+) -> Consignment:
+    """Each load keeps its journey if that still holds. If not, it keeps what has begun of it."""
+
+    def follow(haul: Haul) -> dict[str, Haul]:
+        order, ready, journeys = haul.order, haul.order.ready, {}
+        onward: dict[str, Haul] = {}
+        for load, planned in haul.journeys.items():
+            journey, free_from = _as_far_as_it_holds(order, planned, revisions, sites)
+            if journey != planned and _is_worth_giving_up(order, journey, horizon, sites):
+                journey = _begun(journey, horizon)
+            rest = consignment.hauls.get(load)
+            if _trips(journey) < _trips(planned):
+                journey = _begun(journey, horizon)
+                rest = Haul(_for_load(order, planned[0].load))
+            journeys[load] = journey
+            if rest:
+                ready = max(ready, free_from, rest.order.ready if not planned else 0)
+                onward |= follow(_taking_on(rest, order, journey, free_from, sites))
+        if journeys and not any(journeys.values()) and not _any_booked(onward):
+            return {order.id: Haul(replace(order, ready=ready))}
+        return {order.id: replace(haul, journeys=journeys), **onward}
+
+    return replace(consignment, hauls=follow(consignment.hauls[consignment.key]))
+
+
+def _as_far_as_it_holds(
+    order: Order,
+    planned: Journey,
+    revisions: Mapping[Booking, Revision],
+    sites: Mapping[str, Site],
+) -> tuple[Journey, Moment]:
+    """With the time before which the load cannot be had from the vehicle that gave it up."""
+    kept: list[Booking] = []
+    for before in planned:
+        revision = revisions.get(before) or Revision(before, before)
+        booking = revision.after
+        if booking is None or not (
+            connects(kept[-1], booking, sites) if kept else booking.loaded.start >= order.ready
+        ):
+            return tuple(kept), revision.free_from
+        kept.append(booking)
+        if len(booking.hops) < len(before.hops):
+            return tuple(kept), revision.free_from
+    return tuple(kept), 0
+
+
+def _is_worth_giving_up(
+    order: Order, journey: Journey, horizon: Moment, sites: Mapping[str, Site]
+) -> bool:
+    """Whether a delay breaks a limit on a vehicle that has yet to load. A load aboard rides on."""
+    return len(_begun(journey, horizon)) <= sound_bookings(order, journey, sites) < len(journey)
+
+
+def _begun(journey: Journey, horizon: Moment) -> Journey:
+    """Up to the first change of vehicle after the frozen period. The rest may now be a detour."""
+    for number, booking in enumerate(journey):
+        if booking.loaded.start >= horizon and not booking.aboard:
+            return journey[:number]
+    return journey
+
+
+def _taking_on(
+    rest: Haul,
+    order: Order,
+    journey: Journey,
+    free_from: Moment,
+    sites: Mapping[str, Site],
+) -> Haul:
+    """The rest of a load's way. Once it has been picked up, the terms of the pickup are spent."""
+    onward, ready = rest.order, max(order.ready, free_from)
+    if journey:
+        ready, most = free_to_load(journey[-1], sites, free_from), order.max_hand_overs
+        vehicles = sum(not booking.aboard for booking in journey)
+        onward = replace(
+            onward,
+            origin=journey[-1].hops[-1].destination,
+            pickup_by=NEVER,
+            load_time=None,
+            max_hand_overs=None if most is None else max(0, most - vehicles),
+        )
+    else:
+        onward = replace(onward, origin=order.origin)
+    return replace(rest, order=replace(onward, ready=max(ready, onward.ready)))
+
+
+def _for_load(order: Order, load: Load) -> Order:
+    terms = order.terms(load.quantity)
+    return replace(
+        order,
+        id=load.id,
+        quantity=load.quantity,
+        weight_kg=load.weight_kg,
+        volume_m3=load.volume_m3,
+        load_time=terms.load_time,
+        unload_time=terms.unload_time,
+    )
+
+
+def _trips(journey: Journey) -> int:
+    return sum(len(booking.hops) for booking in journey)
+
+
+def _any_booked(hauls: Mapping[str, Haul]) -> bool:
+    return any(journey for haul in hauls.values() for journey in haul.journeys.values())
