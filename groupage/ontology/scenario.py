@@ -189,6 +189,8 @@ class Vehicle(Struct, frozen=True, omit_defaults=True):
     driver_rules: DriverRulesName | None = None
     pooled: bool = True
     """Hired trucks that leave together may share their capacity."""
+    count_runs: Literal["used", "all"] = "used"
+    """With `all`, the outputs also say what every run of its timetable costs over the period."""
 
     @property
     def mode(self) -> Movement | Literal["timetable"]:

@@ -25,6 +25,7 @@ OBJECTIVE: Final = Keywords[Objective](
 )
 MOVEMENT: Final = Keywords[Movement]({"circuit": "circuit", "free": "free", "hire": "hire hired"})
 RULE: Final = Keywords[RuleName]({rule: rule for rule in RULES})
+COUNT_RUNS: Final = Keywords[Literal["used", "all"]]({"used": "used", "all": "all"})
 OVERNIGHT: Final = Keywords[Literal["anywhere", "home"]](
     {"anywhere": "anywhere away", "home": "home depot base"}
 )
@@ -198,6 +199,7 @@ VEHICLES: Final = Schema(
             Column("overnight", sense=OVERNIGHT.meaning),
             Column("driver_rules", "driving_rules", sense=DRIVER_RULES.meaning),
             Column("pooled", sense=YES_OR_NO.meaning),
+            Column("count_runs", sense=COUNT_RUNS.meaning),
         ),
     ),
 )

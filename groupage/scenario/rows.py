@@ -119,6 +119,7 @@ def _vehicle_row(vehicle: Vehicle, zone: ZoneInfo) -> Cells:
         "overnight": None if vehicle.overnight == "anywhere" else vehicle.overnight,
         "driver_rules": vehicle.driver_rules,
         "pooled": None if vehicle.pooled else "no",
+        "count_runs": None if vehicle.count_runs == "used" else vehicle.count_runs,
     }
 
 

@@ -23,6 +23,7 @@ _CHOICES: Final[dict[str, list[str]]] = {
     "transfer": columns.YES_OR_NO.choices,
     "private": columns.YES_OR_NO.choices,
     "pooled": columns.YES_OR_NO.choices,
+    "count_runs": columns.COUNT_RUNS.choices,
     "overnight": columns.OVERNIGHT.choices,
     "driver_rules": columns.DRIVER_RULES.choices,
     "objective": columns.OBJECTIVE.choices,

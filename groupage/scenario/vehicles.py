@@ -5,7 +5,15 @@ from typing import Final
 
 from groupage.ontology.scenario import Run, Tariff, Vehicle
 from groupage.ontology.units import NEVER
-from groupage.scenario.columns import DRIVER_RULES, MOVEMENT, OVERNIGHT, RULE, TARIFF, YES_OR_NO
+from groupage.scenario.columns import (
+    COUNT_RUNS,
+    DRIVER_RULES,
+    MOVEMENT,
+    OVERNIGHT,
+    RULE,
+    TARIFF,
+    YES_OR_NO,
+)
 from groupage.scenario.problems import Unreadable, quoted
 from groupage.scenario.products import product_list
 from groupage.scenario.tables.hours import parse_hours
@@ -40,6 +48,7 @@ def vehicle_in(row: Row, id: str, places: Ids, timetable: tuple[Run, ...]) -> Ve
         row.read("overnight", OVERNIGHT.meaning) or "anywhere",
         row.read("driver_rules", DRIVER_RULES.meaning),
         row.read("pooled", YES_OR_NO.meaning) is not False,
+        row.read("count_runs", COUNT_RUNS.meaning) or "used",
     )
     if vehicle.available_until < vehicle.available_from:
         row.reject("available_until", "this is before available_from; correct one of them")
