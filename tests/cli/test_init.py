@@ -1,10 +1,10 @@
 import pytest
 
-from groupage.scenario.examples import PYRENEES
+from groupage.scenario.examples import PYRENEES, WEEK
 from groupage.scenario.reader import read_scenario
 
 
-def test_the_copy_is_the_demo_scenario_and_the_next_command_is_quoted(groupage, tmp_path):
+def test_the_copy_is_the_pyrenees_case_and_the_next_command_is_quoted(groupage, tmp_path):
     folder = tmp_path / "new" / "my network"
     status, stdout, _ = groupage("init", folder)
     assert status == 0
@@ -25,6 +25,13 @@ def test_the_workbook_is_the_same_scenario(groupage, tmp_path, monkeypatch, argu
     monkeypatch.chdir(tmp_path)
     assert groupage("init", *arguments).status == 0
     assert read_scenario(tmp_path / workbook, warn=pytest.fail) == read_scenario(PYRENEES)
+
+
+@pytest.mark.parametrize(("flags", "copy"), [([], "week"), (["--xlsx"], "week/scenario.xlsx")])
+def test_the_week_is_the_other_example(groupage, tmp_path, monkeypatch, flags, copy):
+    monkeypatch.chdir(tmp_path)
+    assert groupage("init", "--example", "week", *flags).status == 0
+    assert read_scenario(tmp_path / copy, warn=pytest.fail) == read_scenario(WEEK)
 
 
 @pytest.mark.parametrize(
