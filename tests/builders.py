@@ -10,8 +10,9 @@ from datetime import UTC, datetime
 from itertools import pairwise
 
 from hypothesis import strategies as st
+from msgspec.structs import replace
 
-from groupage.ontology.plan import Outcome, Part, Plan, Reason, Trip
+from groupage.ontology.plan import Handling, Outcome, Part, Plan, Reason, Trip
 from groupage.ontology.scenario import (
     EVERY_DAY,
     RULES,
@@ -19,13 +20,14 @@ from groupage.ontology.scenario import (
     Leg,
     Location,
     Order,
+    Period,
     Run,
     Scenario,
     Settings,
     Tariff,
     Vehicle,
 )
-from groupage.ontology.units import HOUR, MINUTE
+from groupage.ontology.units import HOUR, MINUTE, Span
 
 START = int(datetime(2027, 3, 1, tzinfo=UTC).timestamp())
 """Midnight at the start of a Monday, in UTC."""
@@ -90,6 +92,21 @@ def trip(id, origin, destination, depart, arrive, *, by="c/V", **fields):
 def served(id, delivered, *parts):
     """Each part is a quantity followed by its trips: `served("O1", 9.5, (3, "T1", "T2"))`."""
     return Outcome(id, tuple(Part(part[0], part[1:]) for part in parts), at(delivered))
+
+
+def hours(start, end, days=range(7)):
+    return tuple(Period(day, round(start * HOUR), round(end * HOUR)) for day in days)
+
+
+def handled(id, trips, *times, quantity=1):
+    """`times` are the start and end of a load, then of an unload, and so on."""
+    kinds = ("load", "unload") * (len(times) // 2)
+    steps = tuple(Handling(k, at(t[0]), at(t[1])) for k, t in zip(kinds, times, strict=True))
+    return Outcome(id, (Part(quantity, tuple(trips.split()), steps),), steps[-1].start)
+
+
+def paused(trip, *pauses):
+    return replace(trip, pauses=tuple(Span(at(start), at(end)) for start, end in pauses))
 
 
 def unserved(id, code="no-route", message="No leg leads there.", fix=""):

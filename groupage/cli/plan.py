@@ -98,7 +98,7 @@ def plan(
         raise RunError(
             f"The agents' plan is invalid, so it was not written. Please report this.\n{listed}"
         )
-    outputs = (stated.settings, stated.locations, stated.orders, made, record)
+    outputs = (stated.settings, stated.locations, stated.orders, made, record, stated)
     write_outputs(out, *outputs)
     typer.echo(summary(*outputs))
     carried = "over XMPP" if transport == "xmpp" else "in memory"

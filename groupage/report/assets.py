@@ -4,6 +4,7 @@ from base64 import b64encode
 from collections.abc import Iterable
 from hashlib import sha256
 from importlib.resources import files
+from pathlib import Path
 
 import jinja2
 import msgspec
@@ -14,12 +15,22 @@ def read_asset(path: str) -> str:
     return (files("groupage.report") / path).read_text(encoding="utf-8")
 
 
-def render(template: str, program: str, **fields: object) -> str:
-    """The template also gets the chart libraries, their licences, and every script's hash."""
-    libraries = [read_asset(f"page/vendor/{name}.min.js") for name in ("d3", "plot")]
+def is_our_page(file: Path) -> bool:
+    with file.open("rb") as page:
+        return b'<meta name="generator" content="Groupage' in page.read(1024)
+
+
+def template(path: str) -> jinja2.Template:
+    """It escapes every value that it is given."""
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     environment.filters["as_json"] = lambda value: msgspec.json.encode(value).decode()
-    return environment.from_string(read_asset(template)).render(
+    return environment.from_string(read_asset(path))
+
+
+def render(path: str, program: str, **fields: object) -> str:
+    """The template also gets the chart libraries, their licences, and every script's hash."""
+    libraries = [read_asset(f"page/vendor/{name}.min.js") for name in ("d3", "plot")]
+    return template(path).render(
         libraries=libraries,
         licences=read_asset("page/vendor/LICENSES.txt"),
         program=program,

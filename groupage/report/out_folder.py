@@ -28,7 +28,7 @@ def check_folder(
         _refuse_unwritable(out)
         _refuse_inputs([out, *targets], inputs, product)
         for file in targets:
-            if file.exists() and not (file.is_file() and is_ours(file)):
+            if is_foreign(file, is_ours):
                 raise InputError(
                     f"{file} is not from an earlier {product}, and this {product} would replace "
                     "it. Move it, or name another folder with --out."
@@ -38,6 +38,11 @@ def check_folder(
             f"The {product} cannot be written to {out}: {error.strerror}. "
             "Name another folder with --out."
         ) from error
+
+
+def is_foreign(file: Path, is_ours: Callable[[Path], bool]) -> bool:
+    """Something is there that Groupage did not write."""
+    return file.exists() and not (file.is_file() and is_ours(file))
 
 
 def replace_files(out: Path, writers: Mapping[str, Callable[[Path], object]]) -> None:

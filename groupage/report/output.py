@@ -1,8 +1,9 @@
 """Write a plan's files to its folder, and read back what explanations are told from."""
 
 import gzip
+import warnings
 import zlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Final, NamedTuple
 
@@ -11,8 +12,10 @@ import msgspec
 from groupage.ontology.errors import InputError
 from groupage.ontology.plan import Plan
 from groupage.ontology.record import Record
-from groupage.ontology.scenario import Location, Order, Settings
-from groupage.report import csv_file, out_folder, tables, workbook
+from groupage.ontology.scenario import Location, Order, Scenario, Settings
+from groupage.report import csv_file, driver_sheets, geojson, out_folder, tables, workbook
+from groupage.report.assets import is_our_page
+from groupage.report.notices import notices
 from groupage.report.page import render_page
 from groupage.report.plan_file import plan_json
 from groupage.report.results import Results
@@ -23,7 +26,13 @@ WORKBOOK: Final = "plan.xlsx"
 TRIPS: Final = "trips.csv"
 ORDERS: Final = "orders.csv"
 PAGE: Final = "report.html"
-FILES: Final = (WORKBOOK, TRIPS, ORDERS, PAGE, RECORD, PLAN)
+ACTIVITIES: Final = "activities.csv"
+DRIVERS: Final = "drivers.html"
+GEOJSON: Final = "plan.geojson"
+_ESSENTIAL: Final = (WORKBOOK, TRIPS, ORDERS, PAGE, RECORD, PLAN)
+_OPTIONAL: Final = (ACTIVITIES, DRIVERS, GEOJSON)
+"""The first release left these names free, so a user's file under one must not stop a plan."""
+FILES: Final = _ESSENTIAL + _OPTIONAL
 
 RECORD_FORMAT: Final = 1
 """Raise it when a stored struct changes in any way but a new field with a default."""
@@ -54,7 +63,7 @@ def check_out_folder(out: Path, inputs: Iterable[Path | None] = ()) -> None:
 
     `inputs` are the files that the run reads, such as a workbook or the day's orders.
     """
-    out_folder.check_folder(out, FILES, _is_replaceable, "plan", filter(None, inputs))
+    out_folder.check_folder(out, _ESSENTIAL, _is_replaceable, "plan", filter(None, inputs))
 
 
 def write_outputs(
@@ -64,24 +73,37 @@ def write_outputs(
     orders: Sequence[Order],
     plan: Plan,
     record: Record,
+    scenario: Scenario | None = None,
 ) -> None:
-    """No file is replaced until all are written, and plan.json is replaced last."""
+    """No file is replaced until all are written, and plan.json is replaced last.
+
+    `scenario` is as for `Results`.
+    """
     check_out_folder(out)
-    results = Results(settings, locations, orders, plan)
+    results = Results(settings, locations, orders, plan, scenario)
     stored = _Stored(RECORD_FORMAT, settings, tuple(locations), tuple(orders), plan, record)
     page = render_page(settings, locations, orders, plan, record, results)
-    out_folder.replace_files(
-        out,
-        {
-            # Windows locks what Excel has open, so these go first: then nothing is replaced.
-            WORKBOOK: lambda file: workbook.write_workbook(file, results),
-            TRIPS: lambda file: csv_file.write_csv(file, tables.trips(results)),
-            ORDERS: lambda file: csv_file.write_csv(file, tables.orders(results)),
-            PAGE: lambda file: file.write_bytes(page.encode()),
-            RECORD: lambda file: file.write_bytes(_pack(stored)),
-            PLAN: lambda file: file.write_bytes(plan_json(results, record)),
-        },
-    )
+    writers: dict[str, Callable[[Path], object]] = {
+        # Windows locks what Excel has open, so these go first: then nothing is replaced.
+        WORKBOOK: lambda file: workbook.write_workbook(file, results, notices(results)),
+        TRIPS: lambda file: csv_file.write_csv(file, tables.trips(results)),
+        ORDERS: lambda file: csv_file.write_csv(file, tables.orders(results)),
+        ACTIVITIES: lambda file: csv_file.write_csv(file, tables.activities(results)),
+        DRIVERS: lambda file: driver_sheets.write_sheets(file, settings, locations, results.duties),
+        GEOJSON: lambda file: file.write_bytes(geojson.plan_geojson(results)),
+        PAGE: lambda file: file.write_bytes(page.encode()),
+        RECORD: lambda file: file.write_bytes(_pack(stored)),
+        PLAN: lambda file: file.write_bytes(plan_json(results, record)),
+    }
+    for name in _OPTIONAL:
+        if out_folder.is_foreign(out / name, _is_replaceable):
+            del writers[name]
+            warnings.warn(
+                f"{out / name} is not from an earlier plan, so it was left as it is. "
+                f"Move it to get this plan's {name}.",
+                stacklevel=2,
+            )
+    out_folder.replace_files(out, writers)
 
 
 def read_outputs(out: Path) -> Outputs:
@@ -107,12 +129,17 @@ def read_outputs(out: Path) -> Outputs:
 
 def _is_replaceable(file: Path) -> bool:
     """A user's own table or page may bear the name of ours, so those are told by content."""
-    if file.name == PAGE:
-        with file.open("rb") as page:
-            return b'<meta name="generator" content="Groupage' in page.read(1024)
+    if file.name in (PAGE, DRIVERS):
+        return is_our_page(file)
+    if file.name == GEOJSON:
+        return geojson.is_ours(file)
     if file.name == WORKBOOK:
         return workbook.is_ours(file)
-    columns = {TRIPS: tables.TRIP_COLUMNS, ORDERS: tables.ORDER_COLUMNS}.get(file.name)
+    columns = {
+        TRIPS: tables.TRIP_COLUMNS,
+        ORDERS: tables.ORDER_COLUMNS,
+        ACTIVITIES: tables.ACTIVITY_COLUMNS,
+    }.get(file.name)
     return columns is None or csv_file.starts_with(file, columns)
 
 

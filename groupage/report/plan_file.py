@@ -10,6 +10,7 @@ from groupage.ontology.plan import Handling, Outcome, Part, Trip
 from groupage.ontology.record import Record
 from groupage.ontology.units import Span
 from groupage.report.results import Results, status, tidy
+from groupage.report.timetables import TimetableUse
 
 FORMAT: Final = 1
 
@@ -31,9 +32,11 @@ def plan_json(results: Results, record: Record) -> bytes:
         "baselines": {name: totals and _figures(totals) for name, totals in baselines.items()},
         "kpis": kpis,
     }
+    if results.timetables:
+        head["timetables"] = [_timetable(use) for use in results.timetables]
     members = [
         msgspec.json.format(msgspec.json.encode(head))[len("{\n") : -len("\n}")],
-        _array(b"trips", (_trip(trip, results) for trip in plan.trips)),
+        _array(b"trips", (trip_entry(trip, results) for trip in plan.trips)),
         _array(b"orders", (_order(outcome, results) for outcome in plan.orders)),
     ]
     return b"{\n%s\n}\n" % b",\n".join(members)
@@ -51,7 +54,12 @@ def _figures(figures: msgspec.Struct) -> dict[str, Any]:
     }
 
 
-def _trip(trip: Trip, results: Results) -> dict[str, Any]:
+def _timetable(use: TimetableUse) -> dict[str, Any]:
+    runs = use.all_runs and {name: tidy(x) for name, x in use.all_runs._asdict().items()}
+    return use._asdict() | {"all_runs": runs}
+
+
+def trip_entry(trip: Trip, results: Results) -> dict[str, Any]:
     entry: dict[str, Any] = {
         "id": trip.id,
         "carrier": trip.carrier,

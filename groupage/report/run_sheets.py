@@ -3,61 +3,80 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from math import fsum
-from typing import Final, TypeAlias
+from typing import Final, NamedTuple
 
-from groupage.market.manifests import continuations, trips_by_vehicle
+from groupage.market.manifests import trips_by_vehicle
 from groupage.ontology.plan import Trip
+from groupage.ontology.units import Moment
+from groupage.report.duties import pause_kind
 from groupage.report.results import Results, tidy
 from groupage.report.tables import Row, Table
 
+# An earlier export is recognised by these, the first release's columns.
 COLUMNS: Final = (
     *("vehicle", "trip", "depart", "from", "arrive", "to", "count"),
     *("order", "quantity", "weight_kg", "product", "at departure", "at arrival"),
 )
-
-_Handling: TypeAlias = tuple[str, str, str]
-"""An order, and what happens to it at either end of a trip."""
+ALL_COLUMNS: Final = (*COLUMNS, "loading", "unloading", "pauses")
 
 
-def run_sheets(results: Results) -> dict[str, Table]:
-    """By carrier. A sheet holds no cost and nothing of another carrier, so it can be sent out."""
-    loads = _loads(results)
+class _Load(NamedTuple):
+    """An order on one trip, and what happens to it at either end."""
+
+    order: str
+    at_departure: str
+    at_arrival: str
+    loading: Moment | None
+    unloading: Moment | None
+
+
+def run_sheets(
+    results: Results, ends: tuple[str, str] = ("collect", "deliver")
+) -> dict[str, Table]:
+    """By carrier. A sheet holds no cost and nothing of another carrier, so it can be sent out.
+
+    `ends` are the words for the first loading of a journey and for its last unloading.
+    """
+    loads = _loads(results, *ends)
     trips: defaultdict[str, list[Trip]] = defaultdict(list)
     for (carrier, _), driven in trips_by_vehicle(results.plan).items():
         trips[carrier] += driven
-    return {carrier: Table(COLUMNS, _rows(own, loads, results)) for carrier, own in trips.items()}
+    return {id: Table(ALL_COLUMNS, _rows(own, loads, results)) for id, own in trips.items()}
 
 
-def _loads(results: Results) -> Mapping[str, Mapping[_Handling, float]]:
+def _loads(results: Results, collect: str, deliver: str) -> Mapping[str, Mapping[_Load, float]]:
     """By trip. Parts of an order that are handled alike are one load."""
-    stays_for = continuations(results.plan)
-    loads: defaultdict[str, dict[_Handling, float]] = defaultdict(dict)
-    for outcome in results.plan.orders:
-        for part in outcome.parts:
-            start = "collect"
-            for trip, following in zip(part.trips, (*part.trips[1:], None), strict=False):
-                stays = following is not None and stays_for.get(trip) == following
-                end = "keep aboard" if stays else "deliver" if following is None else "hand over"
-                handling = outcome.id, start, end
-                loads[trip][handling] = loads[trip].get(handling, 0) + part.quantity
-                start = "already aboard" if stays else "take over"
+    loads: defaultdict[str, dict[_Load, float]] = defaultdict(dict)
+    for ride in (ride for rides in results.rides.values() for ride in rides):
+        for trip in ride.trips:
+            boards, leaves = trip is ride.trips[0], trip is ride.trips[-1]
+            load = _Load(
+                ride.order.id,
+                ("take over" if ride.before else collect) if boards else "already aboard",
+                ("hand over" if ride.after else deliver) if leaves else "keep aboard",
+                ride.loading.start if boards else None,
+                ride.unloading.start if leaves else None,
+            )
+            loads[trip.id][load] = loads[trip.id].get(load, 0) + ride.quantity
     return loads
 
 
 def _rows(
-    trips: Iterable[Trip], loads: Mapping[str, Mapping[_Handling, float]], results: Results
+    trips: Iterable[Trip], loads: Mapping[str, Mapping[_Load, float]], results: Results
 ) -> Iterator[Row]:
-    def place(location: str) -> str:
-        return results.locations[location].name or location
-
+    words = results.words
     for trip in trips:
         aboard = loads.get(trip.id, {})
+        pauses = (f"{pause_kind(p.seconds)} {words.span(p.start, p.end)}" for p in trip.pauses)
         yield (
-            *(trip.vehicle, trip.id, results.local(trip.depart), place(trip.origin)),
-            *(results.local(trip.arrive), place(trip.destination), trip.count),
+            *(trip.vehicle, trip.id, results.local(trip.depart), words.place(trip.origin)),
+            *(results.local(trip.arrive), words.place(trip.destination), trip.count),
             *(None if aboard else "(empty)", tidy(fsum(aboard.values()))),
+            *((None,) * 6),
+            "; ".join(pauses),
         )
-        for (name, start, end), quantity in aboard.items():
+        for (name, start, end, *moments), quantity in aboard.items():
             order = results.orders[name]
             weight = tidy(order.weight_kg * quantity / order.quantity, 1) or None
-            yield (*(None,) * 7, name, tidy(quantity), weight, order.product, start, end)
+            times = (None if moment is None else results.local(moment) for moment in moments)
+            yield (*(None,) * 7, name, tidy(quantity), weight, order.product, start, end, *times)

@@ -5,11 +5,13 @@ from typing import Final
 
 from msgspec.structs import astuple
 
-from groupage.market.kpis import Kpis, measure
+from groupage.market.kpis import Kpis
 from groupage.ontology.plan import Plan, Totals
 from groupage.ontology.record import Record
-from groupage.ontology.scenario import Location, Order, Settings
+from groupage.ontology.scenario import Location, Order, Scenario, Settings
 from groupage.ontology.units import MINUTE
+from groupage.report.notices import notices
+from groupage.report.results import Results
 from groupage.report.wording import Wording, counted, duration, printable
 
 MOST_UNSERVED: Final = 5
@@ -21,12 +23,15 @@ def summary(
     orders: Sequence[Order],
     plan: Plan,
     record: Record,
+    scenario: Scenario | None = None,
 ) -> str:
-    """Plain text, with no markup and no final newline."""
-    kpis = measure(plan, orders, locations)
+    """Plain text, with no markup and no final newline. `scenario` is as for `Results`."""
+    results = Results(settings, locations, orders, plan, scenario)
+    kpis = results.kpis
     paragraphs = [
         list(_headline(settings, len(orders), kpis, record)),
         list(_comparison(settings, plan, kpis)),
+        [f"Note: {notice}" for notice in notices(results)],
         list(_unserved(plan)),
     ]
     return "\n\n".join("\n".join(map(printable, lines)) for lines in paragraphs if lines)

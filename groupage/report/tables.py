@@ -9,6 +9,8 @@ from msgspec.structs import astuple
 
 from groupage.market.kpis import VehicleKpis
 from groupage.ontology.plan import Outcome, Totals, Trip
+from groupage.ontology.units import MINUTE, NEVER
+from groupage.report.duties import Activity
 from groupage.report.results import Results, status, tidy
 
 Cell: TypeAlias = str | float | datetime | None
@@ -20,7 +22,7 @@ class Table(NamedTuple):
     rows: Iterable[Row]
 
 
-# An earlier plan's CSV files are recognised by these, so a new column goes after them.
+# An earlier plan's CSV files are recognised by these, the first release's columns.
 TRIP_COLUMNS: Final = (
     *("id", "carrier", "vehicle", "from", "to", "depart", "arrive", "count"),
     *("quantity", "capacity", "km", "cost", "co2_kg", "orders"),
@@ -29,16 +31,28 @@ ORDER_COLUMNS: Final = (
     *("id", "shipper", "from", "to", "quantity", "due", "status", "picked_up", "delivered"),
     *("tardiness_min", "earliness_min", "cost", "co2_kg", "trips", "reason", "message", "fix"),
 )
+_LATER_TRIP_COLUMNS: Final = ("driving_min", "pause_min", "fixed_cost")
+_LATER_ORDER_COLUMNS: Final = ("unloaded", "hand_overs", "pickup_by", "deliver_from", "deliver_by")
+ACTIVITY_COLUMNS: Final = (
+    *("carrier", "vehicle", "activity", "start", "end", "minutes", "place", "to", "trip"),
+    *("order", "quantity", "other_carrier", "other_vehicle"),
+)
 
 
 def trips(results: Results) -> Table:
-    return Table(TRIP_COLUMNS, (_trip(trip, results) for trip in results.plan.trips))
+    return Table(
+        TRIP_COLUMNS + _LATER_TRIP_COLUMNS, (_trip(trip, results) for trip in results.plan.trips)
+    )
 
 
 def orders(results: Results) -> Table:
-    departures = {trip.id: trip.depart for trip in results.plan.trips}
-    rows = (_order(outcome, results, departures) for outcome in results.plan.orders)
-    return Table(ORDER_COLUMNS, rows)
+    rows = ((*_order(one, results), *_day(one, results)) for one in results.plan.orders)
+    return Table(ORDER_COLUMNS + _LATER_ORDER_COLUMNS, rows)
+
+
+def activities(results: Results) -> Table:
+    rows = (_activity(one, results) for duty in results.duties for one in duty.activities)
+    return Table(ACTIVITY_COLUMNS, rows)
 
 
 def vehicles(results: Results) -> Table:
@@ -46,21 +60,39 @@ def vehicles(results: Results) -> Table:
     return Table(VehicleKpis.__struct_fields__, rows)
 
 
-def key_figures(results: Results) -> Table:
-    return Table(("figure", "this plan", "auction alone", "each order alone"), _figures(results))
+def key_figures(results: Results, notices: Iterable[str]) -> Table:
+    rows = [*_figures(results), *(("Note", notice) for notice in notices)]
+    return Table(("figure", "this plan", "auction alone", "each order alone"), rows)
 
 
 def _trip(trip: Trip, results: Results) -> Row:
-    aboard = results.aboard[trip.id]
+    aboard, paused = results.aboard[trip.id], sum(pause.seconds for pause in trip.pauses)
     return (
         *(trip.id, trip.carrier, trip.vehicle, trip.origin, trip.destination),
         *(results.local(trip.depart), results.local(trip.arrive), trip.count),
         *(tidy(fsum(aboard.values())), tidy(trip.capacity), tidy(trip.km)),
         *(tidy(trip.cost, 2), _tidied(trip.co2_kg, 3), ";".join(aboard)),
+        *(_minutes(trip.arrive - trip.depart - paused), _minutes(paused), tidy(trip.fixed_cost, 2)),
     )
 
 
-def _order(outcome: Outcome, results: Results, departures: dict[str, int]) -> Row:
+def _activity(activity: Activity, results: Results) -> Row:
+    trip, ride, other = activity.trip, activity.ride, activity.other_trip
+    where = (trip.origin, trip.destination) if activity.place is None else (activity.place, None)
+    return (
+        *(trip.carrier, trip.vehicle, activity.kind),
+        *(results.local(activity.start), results.local(activity.end), _minutes(activity.seconds)),
+        *(*where, trip.id),
+        *((ride.order.id, tidy(ride.quantity)) if ride else (None, None)),
+        *((other.carrier, other.vehicle) if other else (None, None)),
+    )
+
+
+def _minutes(seconds: int) -> float:
+    return tidy(seconds / MINUTE, 2)
+
+
+def _order(outcome: Outcome, results: Results) -> Row:
     order = results.orders[outcome.id]
     asked = (
         *(order.id, order.shipper, order.origin, order.destination),
@@ -69,7 +101,7 @@ def _order(outcome: Outcome, results: Results, departures: dict[str, int]) -> Ro
     if outcome.delivered is None:
         reason = astuple(outcome.reason) if outcome.reason else (None,) * 3
         return (*asked, *(None,) * 7, *reason)
-    firsts = (departures[part.trips[0]] for part in outcome.parts if part.trips)
+    firsts = (ride.loading.start for ride in results.rides[order.id])
     late = results.minutes_late(outcome) or 0
     share = results.shares[order.id]
     return (
@@ -77,6 +109,16 @@ def _order(outcome: Outcome, results: Results, departures: dict[str, int]) -> Ro
         *(results.local(min(firsts, default=outcome.delivered)), results.local(outcome.delivered)),
         *(tidy(max(0, late), 2), tidy(max(0, -late), 2)),
         *(tidy(share.cost), _tidied(share.co2_kg, 3), _itinerary(outcome), None, None, None),
+    )
+
+
+def _day(outcome: Outcome, results: Results) -> Row:
+    order, rides = results.orders[outcome.id], results.rides[outcome.id]
+    limits = order.pickup_by, order.deliver_from, order.deliver_by
+    return (
+        results.local(max(ride.unloading.end for ride in rides)) if rides else None,
+        sum(ride.after is not None for ride in rides) if rides else None,
+        *(results.local(limit) if 0 < limit < NEVER else None for limit in limits),
     )
 
 

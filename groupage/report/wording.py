@@ -1,6 +1,6 @@
 """How times, amounts, places and users' text are written in a sentence."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import datetime
 from functools import cache
 from zoneinfo import ZoneInfo
@@ -16,6 +16,12 @@ def printable(line: str) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(names: Sequence[str], most: int = 3) -> str:
+    """As in "A, B and C", or "A, B, C and 4 more"."""
+    shown = [*names[:most], f"{len(names) - most:,} more"] if len(names) > most else names
+    return " and ".join(filter(None, (", ".join(shown[:-1]), *shown[-1:])))
 
 
 def units(quantity: float) -> str:
@@ -52,6 +58,14 @@ class Wording:
     @staticmethod
     def vehicle(carrier: str, vehicle: str) -> str:
         return f"{vehicle} ({carrier})"
+
+    def when_from(self, moment: Moment, reference: Moment) -> str:
+        """The time alone if the day is that of the reference."""
+        told = self.when(moment)
+        return told[-5:] if told[:-5] == self.when(reference)[:-5] else told
+
+    def span(self, start: Moment, end: Moment) -> str:
+        return self.when(start) + (f" to {self.when_from(end, start)}" if end > start else "")
 
     def _when(self, moment: Moment) -> str:
         local = datetime.fromtimestamp(moment, self._zone)

@@ -1,5 +1,6 @@
-"""plan.xlsx: the key figures, the orders, the trips, and a run sheet for each carrier."""
+"""plan.xlsx: the key figures, the plan's tables, and a run sheet for each carrier."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Final
 
@@ -11,13 +12,14 @@ from groupage.report.xlsx import Sheet, has_category, write_xlsx
 _CATEGORY: Final = "Groupage plan"
 
 
-def write_workbook(file: Path, results: Results) -> None:
+def write_workbook(file: Path, results: Results, notices: Iterable[str]) -> None:
     sheets = [
-        Sheet("Summary", tables.key_figures(results)),
+        Sheet("Summary", tables.key_figures(results, notices)),
         Sheet("Orders", tables.orders(results), filtered=True),
         Sheet("Trips", tables.trips(results), filtered=True),
         Sheet("Vehicles", tables.vehicles(results), filtered=True),
         *(Sheet(carrier, table, grouped=True) for carrier, table in run_sheets(results).items()),
+        Sheet("Activities", tables.activities(results), filtered=True),
     ]
     write_xlsx(file, sheets, _CATEGORY)
 

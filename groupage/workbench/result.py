@@ -89,7 +89,13 @@ class Result:
         if self.trace:
             check_trace_file(folder)
         write_outputs(
-            folder, stated.settings, stated.locations, stated.orders, self.plan, self._record
+            folder,
+            stated.settings,
+            stated.locations,
+            stated.orders,
+            self.plan,
+            self._record,
+            stated,
         )
         if self.trace:
             save_trace(folder, self.trace)

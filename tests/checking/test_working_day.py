@@ -6,28 +6,11 @@ import pytest
 from msgspec.structs import replace
 
 from groupage.checking import check, check_file
-from groupage.ontology.plan import Handling, Outcome, Part
 from groupage.ontology.record import Record
-from groupage.ontology.scenario import Location, Period, RoadSettings
-from groupage.ontology.units import HOUR, Span
+from groupage.ontology.scenario import Location, RoadSettings
 from groupage.report.output import write_outputs
 from tests import builders as b
-
-
-def hours(start, end, days=range(7)):
-    return tuple(Period(day, round(start * HOUR), round(end * HOUR)) for day in days)
-
-
-def handled(id, trips, *times, quantity=1):
-    """`times` are the start and end of a load, then of an unload, and so on."""
-    kinds = ("load", "unload") * (len(times) // 2)
-    steps = tuple(Handling(k, b.at(t[0]), b.at(t[1])) for k, t in zip(kinds, times, strict=True))
-    return Outcome(id, (Part(quantity, tuple(trips.split()), steps),), steps[-1].start)
-
-
-def paused(trip, *pauses):
-    return replace(trip, pauses=tuple(Span(b.at(start), b.at(end)) for start, end in pauses))
-
+from tests.builders import handled, hours, paused
 
 OUT, BACK = b.trip("T1", "A", "B", 8, 9), b.trip("T2", "B", "A", 10, 11)
 O1 = handled("O1", "T1", (7.5, 8), (9, 9.5))

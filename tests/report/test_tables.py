@@ -47,9 +47,10 @@ def sheets(out):
 def test_trips_csv_has_every_trip_with_what_is_aboard(worked):
     header, _, empty, _, hired = lines(worked / "trips.csv")
     assert header.startswith("id,carrier,vehicle,from,to,depart,arrive,count,quantity,capacity")
-    assert empty.endswith(",1,0,10,50,100,40,")
+    assert empty.endswith(",1,0,10,50,100,40,,60,0,0")
     assert hired == (
         "T4,south,S1,H,B,2027-03-01T13:00:00+01:00,2027-03-01T15:00:00+01:00,2,10,8,100,210,,O1;O3"
+        ",120,0,0"
     )
 
 
@@ -60,13 +61,14 @@ def test_orders_csv_has_every_order_with_its_share_or_its_reason(worked):
         **{"due": "2027-03-01T13:00:00+01:00", "picked_up": "2027-03-01T11:00:00+01:00"},
         **{"delivered": "2027-03-01T15:00:00+01:00", "tardiness_min": "120", "earliness_min": "0"},
         **{"cost": "223.33", "co2_kg": "53.333", "trips": "T3>T4"},
+        **{"unloaded": "2027-03-01T15:00:00+01:00", "hand_overs": "1"},
     }
     assert (unserved["reason"], unserved["fix"]) == ("no-route", "Add a leg to Z.")
 
 
 def test_the_workbook_has_real_numbers_and_local_times(worked):
     book = sheets(worked)
-    assert list(book) == ["Summary", "Orders", "Trips", "Vehicles", "north", "south"]
+    assert list(book) == ["Summary", "Orders", "Trips", "Vehicles", "north", "south", "Activities"]
     assert ["Cost", 525, 700, 1050] in book["Summary"]
     assert book["Trips"][4][5:8] == [datetime(2027, 3, 1, 13), datetime(2027, 3, 1, 15), 2]
 
@@ -75,7 +77,7 @@ def test_a_run_sheet_tells_what_to_do_with_each_load(worked):
     _, first, *rest = sheets(worked)["north"]
     nine, ten = datetime(2027, 3, 1, 9), datetime(2027, 3, 1, 10)
     assert first[:9] == ["N1", "T1", nine, "A", ten, "The hub", 1, "", 8]
-    assert [row[7:] for row in rest[:3]] == [
+    assert [row[7:13] for row in rest[:3]] == [
         ["O1", 6, "", "dry", "collect", "hand over"],
         ["O2", 2, 500, "", "collect", "deliver"],
         ["(empty)", 0, "", "", "", ""],
@@ -86,7 +88,7 @@ def test_parts_of_one_order_that_go_different_ways_are_listed_apart(written):
     trips = [trip("T1", "A", "B", 0, 1), trip("T2", "B", "C", 1, 2)]
     trips.append(trip("T3", "B", "C", 1, 2, by="c/W"))
     out = written(trips, [served("O1", 2, (0.75, "T1", "T2"), (0.25, "T1", "T3"))])
-    assert [(row[8], *row[11:]) for row in sheets(out)["c"] if row[7] == "O1"] == [
+    assert [(row[8], *row[11:13]) for row in sheets(out)["c"] if row[7] == "O1"] == [
         (0.75, "collect", "keep aboard"),
         (0.25, "collect", "hand over"),
         (0.75, "already aboard", "deliver"),
@@ -127,7 +129,7 @@ def test_users_text_stays_text(written):
 def test_every_carrier_gets_a_sheet_that_excel_accepts(written):
     names = ["'t Hof: [a]", "History", "orders", "x" * 40 + "1", "x" * 40 + "2"]
     trips = [trip(f"T{n}", "A", "B", 0, 1, by=f"{name}/V") for n, name in enumerate(names)]
-    assert list(sheets(written(trips, [])))[4:] == [
+    assert list(sheets(written(trips, [])))[4:-1] == [
         "\u2019t Hof_ _a_",
         "History (2)",
         "orders (2)",

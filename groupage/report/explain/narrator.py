@@ -7,11 +7,12 @@ from msgspec import Struct
 from groupage.ontology.plan import Outcome, Plan
 from groupage.ontology.record import Record, Story
 from groupage.ontology.scenario import Location, Order, Settings
+from groupage.ontology.units import NEVER
 from groupage.report.explain.auction import released_awards, tell_bids, tell_routes
 from groupage.report.explain.journey import Journeys, tell_journey
-from groupage.report.explain.obstacles import Diagnosis, diagnose_late, diagnose_unserved
+from groupage.report.explain.obstacles import Diagnosis, delivery, diagnose_late, diagnose_unserved
 from groupage.report.explain.renegotiation import tell_changes
-from groupage.report.wording import Wording, units
+from groupage.report.wording import Wording, counted, listed, units
 
 
 class Section(Struct, frozen=True):
@@ -26,7 +27,7 @@ class Narrator:
         self, settings: Settings, locations: Sequence[Location], plan: Plan, record: Record
     ) -> None:
         self.words = Wording(settings, locations)
-        self._journeys = Journeys(plan, locations)
+        self._journeys = Journeys(settings, plan, locations)
         self._outcomes = {outcome.id: outcome for outcome in plan.orders}
         self._record = record
 
@@ -47,16 +48,19 @@ class Narrator:
             return diagnose_unserved(outcome.reason, self.story(order), self.words)
         if outcome.delivered is None or outcome.delivered <= order.due:
             return None
-        journeys = (self._journeys.rides(order, part) for part in outcome.parts)
-        last = max(journeys, key=lambda rides: rides[-1].trip.arrive)
-        return diagnose_late(order, last, self.story(order), self.words)
+        journeys = (self._journeys.stages(order, part) for part in outcome.parts)
+        last = max(journeys, key=delivery)
+        return diagnose_late(order, last, self._journeys, self.story(order), self.words)
 
     def tell(self, order: Order) -> list[Section]:
         """The sections that have something to say, the verdict first."""
         story, released, words = self.story(order), self.released(order), self.words
         diagnosis = self.diagnosis(order) or Diagnosis((), ())
         sections = [
-            Section(f"Order {order.id}", (self._request(order), self._verdict(order))),
+            Section(
+                f"Order {order.id}",
+                (self._request(order), *self._limits(order), self._verdict(order)),
+            ),
             Section("What was in the way", diagnosis.obstacles),
             Section("What would help", diagnosis.remedies),
             *self._journey(order),
@@ -77,6 +81,24 @@ class Narrator:
             f"and due {words.when(order.due)}. It asks for the {wish}."
         )
 
+    def _limits(self, order: Order) -> Iterator[str]:
+        words = self.words
+        times = {
+            "be loaded by": order.pickup_by,
+            "not be unloaded before": order.deliver_from,
+            "be unloaded by": order.deliver_by,
+        }
+        limits = [f"{what} {words.when(at)}" for what, at in times.items() if 0 < at < NEVER]
+        if order.vehicle:
+            limits.append(f"ride on {words.vehicle(*order.vehicle)}")
+        elif order.private:
+            limits.append(f"stay with {order.carrier}")
+        if order.max_hand_overs is not None:
+            most = order.max_hand_overs
+            limits.append(f"have at most {counted(most, 'hand-over')}" if most else "stay aboard")
+        if limits:
+            yield f"It must {listed(limits, len(limits))}."
+
     def _verdict(self, order: Order) -> str:
         outcome = self.outcome(order)
         if outcome.delivered is None:
@@ -90,7 +112,7 @@ class Narrator:
         parts = self.outcome(order).parts
         for count, part in enumerate(parts, 1):
             share = f" of part {count}, {units(part.quantity)}"
-            told = tell_journey(self._journeys.rides(order, part), self.words)
+            told = tell_journey(self._journeys.stages(order, part), self.words)
             yield Section("Journey" + (share if len(parts) > 1 else ""), tuple(told))
 
     def _renegotiation(self, order: Order) -> tuple[str, ...]:

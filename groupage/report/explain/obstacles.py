@@ -1,7 +1,7 @@
 """What was in the way of a late or unserved order, and what would help."""
 
-from collections.abc import Sequence
-from typing import Final
+from collections.abc import Iterator, Sequence
+from typing import Final, NamedTuple
 
 from msgspec import Struct
 
@@ -9,10 +9,10 @@ from groupage.ontology.plan import Reason, Trip
 from groupage.ontology.positions import Obstacle
 from groupage.ontology.record import Story
 from groupage.ontology.scenario import Order
-from groupage.ontology.units import Moment
+from groupage.ontology.units import Moment, Seconds
 from groupage.report.explain.auction import award
-from groupage.report.explain.journey import Ride
-from groupage.report.wording import Wording
+from groupage.report.explain.journey import Journeys, Stage
+from groupage.report.wording import Wording, counted
 
 MOST_WAITS: Final = 3
 
@@ -61,30 +61,54 @@ def diagnose_unserved(reason: Reason, story: Story, words: Wording) -> Diagnosis
     return Diagnosis(tuple(obstacles), tuple(remedies))
 
 
-def diagnose_late(order: Order, rides: Sequence[Ride], story: Story, words: Wording) -> Diagnosis:
-    """`rides` are those of the part that arrives last."""
-    delivered = rides[-1].trip.arrive
+class _Delay(NamedTuple):
+    seconds: Seconds
+    obstacle: str
+    remedy: str
+
+
+def delivery(stages: Sequence[Stage]) -> Moment:
+    last = stages[-1]
+    return last.unloading.start if last.unloading else last.trip.arrive
+
+
+def diagnose_late(
+    order: Order, stages: Sequence[Stage], journeys: Journeys, story: Story, words: Wording
+) -> Diagnosis:
+    """`stages` are those of the part that is delivered last."""
+    delivered = delivery(stages)
     unexplained = delivered - order.due
     obstacles, remedies = [], []
 
-    moving = sum(ride.handling + ride.trip.arrive - ride.trip.depart for ride in rides)
+    delays = [
+        delay
+        for stage in stages
+        for delay in (
+            *_before_the_trip(stage, journeys, story, words),
+            *_on_the_road(stage.trip, words),
+            *_before_unloading(order, stage, journeys, words),
+        )
+        if delay.seconds > 0
+    ]
+    moving = delivered - order.ready - sum(delay.seconds for delay in delays)
     allowed = order.due - order.ready
     if moving > allowed:
         window = (
             f"allows {words.duration(allowed)}" if allowed > 0 else "is due before it can leave"
         )
+        stops = sum(stage.boarding == "aboard" for stage in stages)
+        by_way = f", with {counted(stops, 'stop')} on the way," if stops else ""
         obstacles.append(
-            f"The journey takes {words.duration(moving)} without any waiting, "
+            f"The journey{by_way} takes {words.duration(moving)} without any waiting, "
             f"and the order {window}."
         )
         unexplained -= moving - allowed
 
-    for ride in sorted(rides, key=lambda ride: -ride.wait)[:MOST_WAITS]:
-        if unexplained > 0 and ride.wait > 0:
-            obstacle, remedy = _explain_wait(ride, story, words)
-            obstacles.append(obstacle)
-            remedies.append(remedy)
-            unexplained -= ride.wait
+    for delay in sorted(delays, key=lambda delay: -delay.seconds)[:MOST_WAITS]:
+        if unexplained > 0:
+            obstacles.append(delay.obstacle)
+            remedies.append(delay.remedy)
+            unexplained -= delay.seconds
 
     soonest = _soonest_advertised(order, story)
     if soonest is not None and soonest > order.due:
@@ -102,13 +126,19 @@ def _soonest_advertised(order: Order, story: Story) -> Moment | None:
     return min(from_origin, default=None)
 
 
-def _explain_wait(ride: Ride, story: Story, words: Wording) -> tuple[str, str]:
-    trip = ride.trip
+def _before_the_trip(
+    stage: Stage, journeys: Journeys, story: Story, words: Wording
+) -> Iterator[_Delay]:
+    trip, ready = stage.trip, stage.since + stage.transfer
+    closed = min(stage.wait, journeys.opens(trip.origin, ready) - ready) if stage.loading else 0
+    if closed > 0:
+        yield _closed(trip.origin, ready, closed, words)
+    wait = stage.wait - closed
     blanks = {
         "vehicle": words.vehicle(trip.carrier, trip.vehicle),
         "leg": words.way((trip.origin, trip.destination)),
         "place": words.place(trip.origin),
-        "ready": words.when(trip.depart - ride.wait),
+        "ready": words.when(trip.depart - wait),
     }
     if obstacle := _recorded_obstacle(trip, story):
         cause, remedy = _OBSTACLES[obstacle]
@@ -117,8 +147,50 @@ def _explain_wait(ride: Ride, story: Story, words: Wording) -> tuple[str, str]:
         # The record holds no cause for this wait, and a guess would mislead.
         cause = " for {vehicle}" + (", as renegotiated" if _renegotiated(trip, story) else "")
         remedy = "A departure on {leg} closer to {ready}."
-    waits = f"It waits {words.duration(ride.wait)} at {blanks['place']}"
-    return f"{waits}{cause.format_map(blanks)}.", remedy.format_map(blanks)
+    waits = f"It waits {words.duration(wait)} at {blanks['place']}"
+    yield _Delay(wait, f"{waits}{cause.format_map(blanks)}.", remedy.format_map(blanks))
+
+
+def _on_the_road(trip: Trip, words: Wording) -> Iterator[_Delay]:
+    if paused := sum(pause.seconds for pause in trip.pauses):
+        leg = words.way((trip.origin, trip.destination))
+        yield _Delay(
+            paused,
+            f"The driver of {words.vehicle(trip.carrier, trip.vehicle)} stops for "
+            f"{words.duration(paused)} on {leg}, for breaks and rests.",
+            f"A change of vehicle on the way, or a timetabled service on {leg}.",
+        )
+
+
+def _before_unloading(
+    order: Order, stage: Stage, journeys: Journeys, words: Wording
+) -> Iterator[_Delay]:
+    if stage.unloading is None:
+        return
+    trip, since, until = stage.trip, stage.trip.arrive, stage.unloading.start
+    place = words.place(trip.destination)
+    if trip.destination == order.destination and since < order.deliver_from <= until:
+        wait = order.deliver_from - since
+        told = f"It waits {words.duration(wait)} at {place} for its deliver_from."
+        yield _Delay(wait, told, "An earlier deliver_from.")
+        since += wait
+    if (closed := min(until, journeys.opens(trip.destination, since)) - since) > 0:
+        yield _closed(trip.destination, since, closed, words)
+        since += closed
+    yield _Delay(
+        until - since,
+        f"It waits {words.duration(until - since)} at {place} to be unloaded.",
+        f"Less other work, or a longer shift, for {words.vehicle(trip.carrier, trip.vehicle)}.",
+    )
+
+
+def _closed(location: str, since: Moment, seconds: Seconds, words: Wording) -> _Delay:
+    place = words.place(location)
+    return _Delay(
+        seconds,
+        f"It waits {words.duration(seconds)} for {place} to open.",
+        f"Opening hours at {place} that include {words.when(since)}.",
+    )
 
 
 def _recorded_obstacle(trip: Trip, story: Story) -> Obstacle | None:

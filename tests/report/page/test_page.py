@@ -12,6 +12,7 @@ from groupage.ontology.record import Change, Record, Story
 from groupage.ontology.scenario import Location, Settings
 from groupage.report.page import render_page
 from tests import builders as b
+from tests.report import worked_day
 from tests.report.browser import watched
 from tests.report.negotiated import NEGOTIATED, bid, booking, route, step
 
@@ -169,6 +170,20 @@ async def test_a_trip_opens_its_vehicles_loads_and_the_time_window_moves(show):
     await tab.get_by_role("button", name="Later").click()
     await expect(tab.locator("#gantt .trips rect")).to_contain_text(["The hub → B"])
     await expect(tab.locator("#gantt .trips rect")).to_have_count(1)
+
+
+async def test_the_timeline_shows_the_working_day(show):
+    tab = await show((*worked_day.OUTPUTS, worked_day.RESULTS))
+    await tab.get_by_role("button", name="Whole plan").click()
+    for kind, number in {"load": 3, "unload": 3, "break": 2, "rest": 1, "wait": 1}.items():
+        await expect(tab.locator(f"#gantt svg g.{kind} > *")).to_have_count(number)
+    await expect(tab.locator("#gantt .closed rect").last).to_have_text("Off shift")
+    await expect(tab.locator("#notices")).to_be_hidden()
+
+    await listed(tab).get_by_text("O2").click()
+    await expect(tab.locator("#gantt .closed rect").first).to_have_text("The place is closed")
+    await expect(tab.locator("#aside")).to_contain_text("break of 45 min on the road")
+    await expect(tab.locator("#aside")).to_contain_text("delivered Tue 2 Mar 09:30, 30 min late")
 
 
 async def test_users_text_stays_text(show):

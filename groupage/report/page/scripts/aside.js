@@ -4,9 +4,10 @@ import { badge, button, byId, el, fill, heading, table } from "./dom.js";
 import { flowsOf } from "./flows.js";
 import { counted, decimal, duration, percent, whole } from "./format.js";
 import { statusOf } from "./orders.js";
-import { describeStay, fullness, ridesOf } from "./plan.js";
+import { describeActivity, describeStay, fullness, stagesOf } from "./plan.js";
 
 const BUSIEST = 6;
+const MOST_TRIPS_LISTED = 3;
 
 export function drawCarriers(plan, { trips, active }) {
   const fleets = d3.sort(
@@ -93,9 +94,14 @@ function factsOf({ clock, money }, order) {
   const co2 = typeof share?.co2_kg === "number" && `${d3.format(",.1~f")(share.co2_kg)} kg CO₂e`;
   const facts = {
     Shipper: order.shipper,
+    "Customer of": order.carrier && order.carrier + (order.private ? ", private" : ""),
+    "Only on": order.vehicle && `${order.vehicle[1]} (${order.vehicle[0]})`,
     Load: load.filter(Boolean).join(", "),
     Way: !share && `${order.from.name} → ${order.to.name}`,
     Ready: clock.when(order.ready),
+    "Load by": order.pickup_by && clock.when(order.pickup_by),
+    "Unload from": order.deliver_from && clock.when(order.deliver_from),
+    "Unload by": order.deliver_by && clock.when(order.deliver_by),
     Due: clock.when(order.due),
     Wants: order.objective === "cost" ? "the lowest cost, in time" : "the earliest delivery",
     "Its share": share && [money(share.cost), co2].filter(Boolean).join(", "),
@@ -114,25 +120,46 @@ function itineraryOf({ clock }, order, part) {
       " ",
       note && el("small", note),
     );
-  const rides = ridesOf(order, part).map((ride) => {
-    const { trip } = ride;
+  const handled = (verb, span) =>
+    span?.end > span?.start && `${verb} ${clock.span(span.start, span.end)}`;
+  const stages = stagesOf(order, part);
+  const items = foldTours(stages).map((own, at, all) => {
+    const [{ trip, loading, handOver }] = own;
+    const notes = [
+      handled("unloaded", all[at - 1]?.at(-1).unloading),
+      describeStay(own[0]),
+      handled("loaded", loading),
+    ];
     const company = trip.aboard.size > 1 ? counted(trip.aboard.size, "order") : "alone";
+    const load =
+      own.length > 1
+        ? `by way of ${counted(own.length - 1, "other stop")}`
+        : `${percent(fullness(trip))} full, ${company}`;
+    const pauses = own.flatMap((stage) => stage.trip.activities).filter(({ place }) => !place);
     return [
-      stop(trip.from, describeStay(ride), ride.handOver),
+      stop(trip.from, notes.filter(Boolean).join(", "), handOver),
       el(
         "li.ride",
         { style: `border-color: ${trip.carrier.colour}` },
         [badge(trip.carrier), `${trip.vehicle.id} (${trip.carrier.id})`],
-        el(
-          "small",
-          `${clock.span(trip.depart, trip.arrive)} · ${percent(fullness(trip))} full, ${company}`,
-        ),
+        el("small", `${clock.span(trip.depart, own.at(-1).trip.arrive)} · ${load}`),
+        pauses.length > 0 && el("small", pauses.map(describeActivity).join(", ")),
       ),
     ];
   });
-  const { arrive } = part.trips.at(-1);
-  const gap = duration(Math.abs(order.due - arrive));
+  const { start } = stages.at(-1).unloading;
+  const gap = duration(Math.abs(order.due - start));
   const verdict =
-    arrive > order.due ? `${gap} late` : arrive < order.due ? `${gap} to spare` : "just in time";
-  return el("ol.itinerary", rides, stop(order.to, `delivered ${clock.when(arrive)}, ${verdict}`));
+    start > order.due ? `${gap} late` : start < order.due ? `${gap} to spare` : "just in time";
+  return el("ol.itinerary", items, stop(order.to, `delivered ${clock.when(start)}, ${verdict}`));
+}
+
+/** Each stage by itself, but those of a long ride on one vehicle together. */
+function foldTours(stages) {
+  const rides = [];
+  for (const stage of stages) {
+    if (stage.aboard) rides.at(-1).push(stage);
+    else rides.push([stage]);
+  }
+  return rides.flatMap((own) => (own.length > MOST_TRIPS_LISTED ? [own] : own.map((one) => [one])));
 }

@@ -1,7 +1,9 @@
 // What moves between places: in all, and for one order.
 
 import { counted } from "./format.js";
-import { ridesOf } from "./plan.js";
+import { stagesOf } from "./plan.js";
+
+const MOST_STOPS = 10;
 
 /** Largest first. Carriers on one leg get a `lane` each, so that none hides another. */
 export function flowsOf(trips) {
@@ -50,14 +52,16 @@ export function journeyOf(order, flows) {
 
 /** The order's longest wait at each place on its way, and whether it changes vehicle there. */
 export function stopsOf(order) {
-  const rides = order.parts.flatMap((part) => ridesOf(order, part));
-  const stay = (own) => ({
-    wait: d3.max(own, (ride) => ride.wait),
-    handOver: own.some((ride) => ride.handOver),
+  const stages = order.parts.flatMap((part) => stagesOf(order, part));
+  const stay = (there) => ({
+    wait: d3.max(there, (stage) => (stage.aboard ? 0 : stage.wait)),
+    handOver: there.some((stage) => stage.handOver),
   });
+  // On a long tour, the other customers' stops would crowd out the order's own.
+  const own = stages.filter((stage) => !stage.aboard || stages.length <= MOST_STOPS);
   return new Map([
     [order.from, {}],
     [order.to, {}],
-    ...d3.rollup(rides, stay, (ride) => ride.trip.from),
+    ...d3.rollup(own, stay, (stage) => stage.trip.from),
   ]);
 }

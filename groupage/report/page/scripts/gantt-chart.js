@@ -2,6 +2,7 @@
 
 import { plot } from "./dom.js";
 import { counted, decimal, duration, percent } from "./format.js";
+import { activityMarks, closedMarks } from "./gantt-day.js";
 import { describeStay, fullness } from "./plan.js";
 
 export const ROW_HEIGHT = 28;
@@ -9,7 +10,7 @@ export const AXIS_HEIGHT = 34;
 const LETTER_WIDTH = 6.2;
 const DIAMOND_RADIUS = 7;
 
-/** A row has `rides` if it is a part of the order, and `bars` in `lanes` if it is a vehicle. */
+/** A row has `stages` if it is a part of the order, and `bars` in `lanes` if it is a vehicle. */
 export function ganttChart({ clock, rows, order, start, end, width, open }) {
   const tops = [0, ...d3.cumsum(rows, (row) => row.height)];
   const height = tops.pop();
@@ -26,8 +27,8 @@ export function ganttChart({ clock, rows, order, start, end, width, open }) {
     const top = (lane) => tops[at] + 4 + lane * pitch;
     return own.map((bar) => ({ ...bar, top: top(bar.lane), bottom: top(bar.lane) + pitch * 0.9 }));
   });
-  const rides = rows.flatMap((row, at) =>
-    (row.rides ?? []).map((ride) => ({ ...ride, y: tops[at] + row.height / 2 })),
+  const stages = rows.flatMap((row, at) =>
+    (row.stages ?? []).map((stage) => ({ ...stage, y: tops[at] + row.height / 2 })),
   );
   const ticks = clock.ticks(start, end, Math.max(2, width / 110));
   const chart = plot({
@@ -42,6 +43,7 @@ export function ganttChart({ clock, rows, order, start, end, width, open }) {
     color: { type: "identity" },
     opacity: { type: "identity" },
     marks: [
+      closedMarks(rows, tops, start, end),
       Plot.ruleX(ticks, { stroke: "#e9edf1" }),
       Plot.ruleY(
         [...tops, height].map((top) => top + 0.5),
@@ -52,7 +54,8 @@ export function ganttChart({ clock, rows, order, start, end, width, open }) {
         ticks.filter((tick) => Math.min(tick - start, end - tick) / (end - start) > 32 / width),
       ),
       tripMarks(bars, clock, order, caption),
-      order && journeyMarks(rides, clock, order, caption),
+      order && journeyMarks(stages, clock, order, caption),
+      activityMarks(bars, stages, clock, order, caption),
     ],
   });
   d3.select(chart)
@@ -86,6 +89,14 @@ function describeTrip(trip, clock) {
   ].join("\n");
 }
 
+/** The trip's longest stretch of driving, which is where its caption has room. */
+function longestSpell({ depart, arrive, activities }) {
+  const pauses = activities.filter(({ place }) => !place);
+  const starts = [depart, ...pauses.map(({ end }) => end)];
+  const ends = [...pauses.map(({ start }) => start), arrive];
+  return d3.greatest(d3.zip(starts, ends), ([start, end]) => end - start);
+}
+
 function tripMarks(bars, clock, order, caption) {
   const ridden = ({ trip }) => trip.aboard.has(order);
   const strength = (bar) => (!order || ridden(bar) ? 1 : 0.45);
@@ -104,7 +115,7 @@ function tripMarks(bars, clock, order, caption) {
   const captions = bars
     .filter(({ top, bottom }) => bottom - top > 12)
     .map((bar) => {
-      const { from, to, load, depart, arrive, count } = bar.trip;
+      const { from, to, load, arrive, count } = bar.trip;
       const full = load ? (count > 1 ? `${count} × ` : "") + percent(fullness(bar.trip)) : "empty";
       const texts = [
         `${from.name} → ${to.name} · ${full}`,
@@ -112,7 +123,7 @@ function tripMarks(bars, clock, order, caption) {
         `→ ${to.id} · ${full}`,
         full,
       ];
-      const inside = caption(depart, arrive, texts);
+      const inside = caption(...longestSpell(bar.trip), texts);
       // What does not fit in the bar goes after it, unless it could be taken for the next trip's.
       const rest = inside.text === full ? `${from.name} → ${to.name}` : !inside.text && texts[0];
       const fits = rest && caption(arrive, (arrive + bar.clearUntil) / 2, [rest]).text;
@@ -157,23 +168,23 @@ function tripMarks(bars, clock, order, caption) {
   ];
 }
 
-function journeyMarks(rides, clock, order, caption) {
-  const stays = rides.filter(({ since, trip }) => trip.depart > since);
+function journeyMarks(stages, clock, order, caption) {
+  const stays = stages.filter(({ since, trip }) => trip.depart > since);
+  const atTheDock = stages.filter(({ trip, unloading }) => unloading?.start > trip.arrive);
   const captioned = (items, describe, options) =>
     Plot.text(
-      items.map((ride) => ({ y: ride.y, ...describe(ride) })).filter(({ text }) => text),
+      items.map((stage) => ({ y: stage.y, ...describe(stage) })).filter(({ text }) => text),
       { x: "middle", y: "y", text: "text", ...options },
     );
-  const stayCaption = (ride) =>
-    caption(ride.since, ride.trip.depart, [
-      describeStay(ride),
-      ride.wait ? `waits ${duration(ride.wait)}` : "",
+  const stayCaption = (stage) =>
+    caption(stage.since, stage.trip.depart, [
+      describeStay(stage),
+      stage.wait && !stage.aboard ? `waits ${duration(stage.wait)}` : "",
       "",
     ]);
   const rideCaption = ({ trip }) =>
     caption(
-      trip.depart,
-      trip.arrive,
+      ...longestSpell(trip),
       [`${trip.from.name} → ${trip.to.name}`, `→ ${trip.to.name}`, `→ ${trip.to.id}`],
       2 * DIAMOND_RADIUS,
     );
@@ -215,18 +226,31 @@ function journeyMarks(rides, clock, order, caption) {
       strokeWidth: 2,
       strokeDasharray: "2 3",
     }),
+    Plot.ruleY(atTheDock, {
+      x1: ({ trip }) => trip.arrive,
+      x2: ({ unloading }) => unloading.start,
+      y: "y",
+      stroke: "#566272",
+      strokeWidth: 2,
+      strokeDasharray: "2 3",
+    }),
     captioned(stays, stayCaption, { dy: -9, fill: "#566272" }),
-    Plot.rect(rides, {
+    Plot.rect(stages, {
       ...box,
       fill: "#17212e",
       inset: 0.5,
       title: ({ trip }) => describeTrip(trip, clock),
     }),
-    captioned(rides, rideCaption, { fill: "#fff" }),
+    captioned(stages, rideCaption, { fill: "#fff" }),
     deadline(order.ready, "ready", "#566272", -1),
     deadline(order.due, "due", "#b0231b", 1),
+    [
+      [order.pickup_by, "load by", 1],
+      [order.deliver_from, "unload from", -1],
+      [order.deliver_by !== order.due && order.deliver_by, "unload by", 1],
+    ].map(([moment, text, side]) => (moment ? deadline(moment, text, "#964a00", side) : null)),
     Plot.dot(
-      rides.filter((ride) => ride.handOver),
+      stages.filter((stage) => stage.handOver),
       { ...diamond, className: "hand-overs" },
     ),
   ];

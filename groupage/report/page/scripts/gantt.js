@@ -14,7 +14,7 @@ import {
 } from "./dom.js";
 import { HOUR } from "./format.js";
 import { AXIS_HEIGHT, ganttChart, ROW_HEIGHT } from "./gantt-chart.js";
-import { ridesOf } from "./plan.js";
+import { stagesOf } from "./plan.js";
 import { RunSheet } from "./run-sheet.js";
 
 const MOST_PARTS = 6;
@@ -57,8 +57,8 @@ export class Gantt {
   #wholePeriod() {
     const trips = [...this.tripsOf.values()].flat();
     return padded(
-      d3.min(trips, (trip) => trip.depart),
-      d3.max(trips, (trip) => trip.arrive),
+      d3.min(trips, (trip) => trip.since),
+      d3.max(trips, (trip) => trip.until),
       0.01,
     );
   }
@@ -96,7 +96,7 @@ export class Gantt {
         all.length > 1 && ` part ${at + 1} of ${order.parts.length}`,
       ),
       height: ROW_HEIGHT + 8,
-      rides: ridesOf(order, part),
+      stages: stagesOf(order, part),
     }));
     const tripOfNote = ({ trips }) =>
       trips.find((trip) => trip.aboard.has(order)) ?? trips.find((trip) => trip.arrive > start);
@@ -107,8 +107,9 @@ export class Gantt {
           this.runSheet.open(vehicle, tripOfNote(vehicle)),
         ),
       ],
+      off: vehicle.off,
       ...stacked(
-        this.tripsOf.get(vehicle).filter((trip) => trip.depart < end && trip.arrive > start),
+        this.tripsOf.get(vehicle).filter((trip) => trip.since < end && trip.until > start),
       ),
     }));
     const rows = [...parts, ...fleet];
@@ -135,7 +136,7 @@ export class Gantt {
           open,
         }),
       ),
-      this.#legend(),
+      this.#legend(rows),
       this.runSheet.draw(plan),
     );
   }
@@ -165,13 +166,21 @@ export class Gantt {
     ];
   }
 
-  #legend() {
+  #legend(rows) {
+    const drawn = rows.flatMap(({ bars = [] }) => bars).flatMap(({ trip }) => trip.activities);
+    const kinds = new Set(drawn.filter(({ start, end }) => end > start).map(({ kind }) => kind));
+    const closes = rows.some((row) => row.off) || this.order?.from.closed || this.order?.to.closed;
     return legend(
       { key: "loaded", text: "loaded, filled as high as it is full" },
       { key: "empty", text: "empty" },
+      kinds.has("load") && { key: "load", text: "loading" },
+      kinds.has("unload") && { key: "unload", text: "unloading" },
+      (kinds.has("wait") || this.order?.trips.length) && { key: "waiting", text: "waits" },
+      kinds.has("break") && { key: "break", text: "break" },
+      kinds.has("rest") && { key: "rest", text: "rest" },
+      closes && { key: "off", text: "off shift, or closed" },
       this.order?.trips.length && [
         { key: "ridden", text: `${this.order.id} on the move` },
-        { key: "waiting", text: "waits" },
         { key: "hand-over", text: "changes vehicle" },
       ],
       { text: "Select a vehicle or a trip for its loads." },
@@ -184,14 +193,22 @@ function padded(start, end, share) {
   return [start - margin, end + margin];
 }
 
+/** Until when nothing but a wait is drawn after the trip. */
+function clearAfter(trip, next) {
+  const drawn = [...trip.activities, ...(next?.activities ?? [])].filter(
+    ({ kind, start, end }) => start >= trip.arrive && end > start && kind !== "wait",
+  );
+  return d3.min([next?.depart ?? Infinity, ...drawn.map(({ start }) => start)]);
+}
+
 /** Hired trips overlap in time, so each goes in the first lane that is free. */
 function stacked(trips) {
   const freeFrom = [];
   const bars = trips.map((trip, at) => {
-    const free = freeFrom.findIndex((moment) => moment <= trip.depart);
+    const free = freeFrom.findIndex((moment) => moment <= (trip.hired ? trip.since : trip.depart));
     const lane = free < 0 ? freeFrom.length : free;
-    freeFrom[lane] = trip.arrive;
-    return { trip, lane, clearUntil: trips[at + 1]?.depart ?? Infinity };
+    freeFrom[lane] = trip.hired ? trip.until : trip.arrive;
+    return { trip, lane, clearUntil: clearAfter(trip, trips[at + 1]) };
   });
   const lanes = Math.max(1, freeFrom.length);
   return { bars, lanes, height: Math.max(ROW_HEIGHT, Math.min(lanes * 20 + 8, 4 * ROW_HEIGHT)) };

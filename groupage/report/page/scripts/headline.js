@@ -11,6 +11,11 @@ export function drawHeadline(plan) {
     kpis.km_without_co2 > 0 &&
     `Leaves out ${whole(kpis.km_without_co2)} km with no emission factor.`;
   byId("scope").textContent = scopeOf(plan);
+  byId("notices").hidden = !plan.notices.length;
+  fill(
+    byId("notices"),
+    plan.notices.map((notice) => el("li", notice)),
+  );
   fill(
     byId("headline"),
     tile("Cost", cents(kpis.cost), plan.currency, baselines(plan, "cost", cents)),

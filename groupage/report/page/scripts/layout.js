@@ -11,6 +11,8 @@ export function layOut({ trips, orders, outlines }) {
   const nodes = [...places].map((place) => ({ place }));
   const located = nodes.filter(({ place }) => isLocated(place));
   const geographic = located.length > 0 && 2 * located.length > nodes.length;
+  if (nodes.length > 0 && nodes.every(({ place }) => place.x !== undefined))
+    return { land: null, onPlane: true, points: new Map([...places].map((at) => [at, [at.x, -at.y]])) };
   const land = geographic ? pinToMap(located, outlines) : null;
   if (!geographic || located.length < nodes.length) relax(nodes, trips, geographic);
   return { land, points: new Map(nodes.map(({ place, x, y }) => [place, [x, y]])) };

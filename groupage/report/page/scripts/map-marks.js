@@ -60,10 +60,10 @@ export function drawLetters(layer, flows, at, space) {
   }
 }
 
-export function drawPlace(layer, place, point, stop, faded) {
+export function drawPlace(layer, place, point, stop, faded, small) {
   const symbol = stop?.handOver
     ? d3.symbol(d3.symbolDiamond2, 260)
-    : d3.symbol(d3.symbolCircle, stop ? 110 : 70);
+    : d3.symbol(d3.symbolCircle, stop ? 110 : small ? 14 : 70);
   const marker = layer
     .append("path")
     .attr("class", stop?.handOver ? "place hand-over" : "place")
@@ -71,7 +71,7 @@ export function drawPlace(layer, place, point, stop, faded) {
     .attr("transform", `translate(${point})`)
     .attr("fill", stop?.handOver ? "#ffd75e" : "#fff")
     .attr("stroke", faded ? "#9aa4b0" : "var(--ink)")
-    .attr("stroke-width", stop ? 2 : 1.3);
+    .attr("stroke-width", stop ? 2 : small ? 0.7 : 1.3);
   marker.append("title").text(place.name);
   return marker;
 }

@@ -8,6 +8,8 @@ import { curveOf, drawFlow, drawLabel, drawLetters, drawPlace, FreeSpace } from 
 
 const MOST_FLOWS = 300;
 const BOLD_FLOWS = 30;
+const MANY_PLACES = 80;
+const MOST_LABELS = 60;
 const MAP_MARGIN = { x: 60, y: 34 };
 
 export class NetworkMap {
@@ -17,7 +19,7 @@ export class NetworkMap {
     if (plan !== this.plan) this.layout = layOut(plan);
     if (trips !== this.trips) this.flows = flowsOf(trips);
     Object.assign(this, { plan, trips, order });
-    const { land, points } = this.layout;
+    const { land, points, onPlane } = this.layout;
     const card = byId("map");
     if (!points.size) return fill(card, heading("Network"), el("p.nothing", "Nothing moves."));
     this.width = innerWidthOf(card);
@@ -69,7 +71,7 @@ export class NetworkMap {
       card,
       heading(
         "Network",
-        land === null && "schematic: the places have no coordinates",
+        land === null && !onPlane && "schematic: the places have no coordinates",
         button("+", () => svg.call(zoom.scaleBy, 1.6), { label: "Zoom the map in" }),
         button("−", () => svg.call(zoom.scaleBy, 1 / 1.6), { label: "Zoom the map out" }),
         button("Fit", () => svg.call(zoom.transform, d3.zoomIdentity), {
@@ -154,16 +156,17 @@ export class NetworkMap {
       (place) => -(traffic.get(place) ?? 0),
     );
     const faded = (place) => (order ? !stops.has(place) : !traffic.has(place));
-    for (const place of places) if (!faded(place)) space.claim(at(place), 10, 10);
+    for (const place of places) if (stops.has(place) || (!faded(place) && places.length <= MANY_PLACES)) space.claim(at(place), 10, 10);
     for (const place of places.toReversed()) {
-      drawPlace(marks, place, at(place), stops.get(place), faded(place))
+      drawPlace(marks, place, at(place), stops.get(place), faded(place), places.length > MANY_PLACES)
         .on("pointerenter", () => pickOut(place))
         .on("pointerleave", () => pickOut(null));
     }
     if (order) drawLetters(marks, journey, at, space);
     for (const flow of journey)
       d3.quantize(curveOf(flow, at).point, 30).forEach((point) => space.claim(point, 3, 3));
-    for (const place of places) {
+    const inView = ([x, y]) => x > 0 && x < width && y > 0 && y < height;
+    for (const place of places.filter((one) => inView(at(one))).slice(0, MOST_LABELS)) {
       const name =
         shortened(place.name, 24) + (this.layout.land !== null && !isLocated(place) ? " ?" : "");
       drawLabel(marks, name, at(place), stops.get(place), faded(place), space);

@@ -1,6 +1,6 @@
 // Unpacks what contents.py packed, and links orders, trips, vehicles and places to each other.
 
-import { cents, Clock, duration } from "./format.js";
+import { cents, Clock, decimal, duration } from "./format.js";
 
 // Dark enough to carry a white letter. The letter tells carriers apart where colour does not.
 const CARRIER_COLOURS = [
@@ -25,18 +25,20 @@ async function unpack(base64) {
 
 export async function readPlan({ overview, batch, batches }) {
   const packed = await unpack(overview);
-  const { settings, kpis, cycles, rounds, outlines } = packed;
+  const { settings, kpis, cycles, rounds, outlines, notices } = packed;
   const places = new Map(packed.locations.map((at) => [at.id, { ...at, name: at.name || at.id }]));
   const place = (id) => places.get(id) ?? places.set(id, { id, name: id }).get(id);
   const carriers = carriersOf(kpis.vehicles);
   const trips = tripsOf(packed, carriers, place);
   const orders = ordersOf(packed, trips, place);
+  addHours(packed.hours, carriers, place);
   const currency = settings.currency ?? "";
   return {
     kpis,
     cycles,
     rounds,
     outlines,
+    notices,
     currency,
     carriers,
     orders,
@@ -69,6 +71,16 @@ function carriersOf(vehicles) {
   return new Map(carriers);
 }
 
+/** A place's `closed` and a vehicle's `off` are the gaps between its periods. */
+function addHours({ calendars, places, vehicles }, carriers, place) {
+  const gaps = calendars.map((periods) =>
+    d3.pairs(periods, ([, start], [end]) => ({ start, end })),
+  );
+  for (const [id, number] of places) place(id).closed = gaps[number];
+  for (const [carrier, id, number] of vehicles)
+    carriers.get(carrier).vehicles.get(id).off = gaps[number];
+}
+
 function letterOf(index) {
   return (
     (index < 26 ? "" : letterOf(Math.floor(index / 26) - 1)) +
@@ -76,7 +88,7 @@ function letterOf(index) {
   );
 }
 
-function tripsOf({ plan, continuations }, carriers, place) {
+function tripsOf({ plan, continuations, activities }, carriers, place) {
   const trips = new Map();
   for (const {
     id,
@@ -90,12 +102,18 @@ function tripsOf({ plan, continuations }, carriers, place) {
   } of plan.trips) {
     const carrier = carriers.get(named.carrier);
     const vehicle = carrier.vehicles.get(named.vehicle);
+    const own = (Object.hasOwn(activities, id) ? activities[id] : []).map(
+      ([kind, start, end, at, order, quantity]) => {
+        return { kind, start, end, order, quantity, place: at === null ? null : place(at) };
+      },
+    );
     const trip = {
       id,
       depart,
       arrive,
       count,
       cost,
+      hired: Boolean(named.hired),
       carrier,
       vehicle,
       from: place(named.origin),
@@ -103,6 +121,9 @@ function tripsOf({ plan, continuations }, carriers, place) {
       room: capacity * count,
       km: km * count,
       staysFor: continuations[id],
+      activities: own,
+      since: Math.min(depart, own[0]?.start ?? depart),
+      until: d3.max([arrive, ...own.map(({ end }) => end)]),
       load: 0,
       aboard: new Map(),
     };
@@ -126,6 +147,7 @@ function ordersOf({ orders, plan, shares, diagnoses }, trips, place) {
     order.diagnosis = diagnoses[index];
     order.parts = parts.map((part) => ({
       quantity: part.quantity,
+      handling: part.handling ?? [],
       trips: part.trips.map((id) => trips.get(id)),
     }));
     order.trips = order.parts.flatMap((part) => part.trips);
@@ -145,27 +167,34 @@ function ordersOf({ orders, plan, shares, diagnoses }, trips, place) {
   });
 }
 
-/** A part's trips, each with the stay before it. */
-export function ridesOf(order, { trips }) {
+/** A part's trips, each with the stay before it, and with its loading and unloading if any. */
+export function stagesOf(order, { trips, handling }) {
+  const stated = handling.values();
+  const instant = (moment) => ({ start: moment, end: moment });
+  let since = order.ready;
   return trips.map((trip, at) => {
-    const previous = trips[at - 1];
-    const since = previous ? previous.arrive : order.ready;
-    const handOver = Boolean(previous) && previous.staysFor !== trip.id;
-    const handling = handOver ? Math.min(trip.from.transfer_time ?? 0, trip.depart - since) : 0;
-    return {
-      trip,
-      since,
-      handOver,
-      aboard: at > 0 && !handOver,
-      handling,
-      wait: trip.depart - since - handling,
-    };
+    const aboard = trips[at - 1]?.staysFor === trip.id;
+    const handOver = at > 0 && !aboard;
+    const stays = at + 1 < trips.length && trip.staysFor === trips[at + 1].id;
+    const loading = aboard ? null : (stated.next().value ?? instant(trip.depart));
+    const unloading = stays ? null : (stated.next().value ?? instant(trip.arrive));
+    const transfer = handOver ? Math.min(trip.from.transfer_time ?? 0, trip.depart - since) : 0;
+    const wait = trip.depart - since - transfer - (loading ? loading.end - loading.start : 0);
+    const stage = { trip, since, handOver, aboard, transfer, wait, loading, unloading };
+    since = unloading?.end ?? trip.arrive;
+    return stage;
   });
 }
 
-export function describeStay({ handOver, aboard, handling, wait }) {
-  const change = handOver && `changes vehicle${handling ? ` (${duration(handling)})` : ""}`;
-  return [change, aboard && "stays aboard", wait > 0 && `waits ${duration(wait)}`]
-    .filter(Boolean)
-    .join(", ");
+export function describeStay({ handOver, aboard, transfer, wait }) {
+  if (aboard) return `stays aboard${wait > 0 ? ` for ${duration(wait)}` : ""}`;
+  const change = handOver && `changes vehicle${transfer ? ` (${duration(transfer)})` : ""}`;
+  return [change, wait > 0 && `waits ${duration(wait)}`].filter(Boolean).join(", ");
+}
+
+/** What a driver does when not driving, as in "unloads O1 (6) at Ghent". */
+export function describeActivity({ kind, start, end, place, order, quantity }) {
+  const where = place ? `at ${place.name}` : "on the road";
+  if (order !== undefined) return `${kind}s ${order} (${decimal(quantity)}) ${where}`;
+  return `${kind} of ${duration(end - start)} ${where}`;
 }

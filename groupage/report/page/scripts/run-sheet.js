@@ -2,7 +2,7 @@
 
 import { badge, button, byId, el, heading, link, Pager, table } from "./dom.js";
 import { decimal, percent, whole } from "./format.js";
-import { fullness } from "./plan.js";
+import { describeActivity, fullness } from "./plan.js";
 
 export class RunSheet {
   // Kept by id, so that the sheet stays open when the live view gets a new plan.
@@ -40,6 +40,8 @@ export class RunSheet {
       ];
     const load = (trip) =>
       `${decimal(trip.load)} of ${decimal(trip.room)} · ${percent(fullness(trip))}`;
+    const besides = ({ activities }) =>
+      activities.map((one) => el("small", `${clock.time(one.start)} ${describeActivity(one)}`));
     const columns = [
       { title: "Trip", cell: (trip) => trip.id + (trip.count > 1 ? ` × ${trip.count}` : "") },
       { title: "From and to", cell: (trip) => `${trip.from.name} → ${trip.to.name}` },
@@ -47,6 +49,7 @@ export class RunSheet {
       { title: "Load", style: ".figure", cell: (trip) => (trip.load ? load(trip) : "empty") },
       { title: "Cost", style: ".figure", cell: (trip) => money(trip.cost) },
       { title: "Orders aboard", cell: (trip) => [...trip.aboard].map(orderOn(trip)) },
+      { title: "Before, on the way and after", cell: besides },
     ];
     const { km, load_factor: loadFactor, occupancy, cost } = vehicle.kpis;
     const figures = [
