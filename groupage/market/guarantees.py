@@ -17,6 +17,8 @@ from groupage.ontology.plan import Reason
 from groupage.ontology.record import Change
 from groupage.ontology.scenario import Location, Order
 from groupage.ontology.units import NEVER, Moment, Seconds
+from groupage.schedule.handling import Site
+from groupage.schedule.journeys import keeps_limits
 
 LEAST_SAVING: Final = 1e-4
 """Anything less is rounding."""
@@ -75,7 +77,7 @@ def is_sound(
     proposal: Proposal,
     ledger: Ledger,
     deadlines: Mapping[str, Moment],
-    locations: Mapping[str, Location],
+    sites: Mapping[str, Site],
 ) -> bool:
     """Whether every order in it may move, and either goes whole and in time or may be dropped.
 
@@ -94,7 +96,7 @@ def is_sound(
             abs(carried - order.quantity) > TOLERANCE * max(1, order.quantity)
             or (order.split == "no" and len(journeys) > 1)
             or _delivery(journeys.values()) > deadlines[id]
-            or not all(_connects(order, journey, locations) for journey in journeys.values())
+            or not all(_may_ride(order, journey, sites) for journey in journeys.values())
         ):
             return False
     return True
@@ -153,18 +155,9 @@ def _delivery(journeys: Iterable[Journey]) -> Moment:
     return max((journey[-1].unloaded.start for journey in journeys), default=0)
 
 
-def _connects(order: Order, journey: Journey, locations: Mapping[str, Location]) -> bool:
-    place, ready = order.origin, order.ready
-    for index, booking in enumerate(journey):
-        if index and not booking.aboard:
-            if not locations[place].transfer:
-                return False
-            ready += locations[place].transfer_time
-        for hop in booking.hops:
-            if hop.origin != place or hop.depart < ready:
-                return False
-            place, ready = hop.destination, hop.arrive
-    return place == order.destination
+def _may_ride(order: Order, journey: Journey, sites: Mapping[str, Site]) -> bool:
+    foreign = order.private and any(booking.carrier != order.carrier for booking in journey)
+    return not foreign and keeps_limits(order, journey, sites)
 
 
 def _transfer_cost(journey: Journey, locations: Mapping[str, Location]) -> float:

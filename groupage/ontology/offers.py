@@ -4,7 +4,7 @@ from msgspec import Struct
 
 from groupage.ontology.cargo import Hold
 from groupage.ontology.positions import Hop
-from groupage.ontology.units import Moment, Seconds
+from groupage.ontology.units import Moment, Seconds, Span
 
 
 class Taken(Struct, frozen=True, omit_defaults=True, gc=False):
@@ -24,6 +24,8 @@ class Quote(Struct, frozen=True, omit_defaults=True, gc=False):
     duration: Seconds
     price: float
     unit_price: float = 0
+    pauses: tuple[Span, ...] = ()
+    """The driver's breaks and rests, in seconds from the departure. `duration` includes them."""
 
 
 class OfferedTrip(Struct, frozen=True, omit_defaults=True, gc=False):

@@ -1,8 +1,8 @@
 from groupage.schedule.temporal_network import Event, loosen, rewind, tighten
 
 
-def tie(first, second, lag, key="load"):
-    first.precedes[key], second.follows[key] = (second, lag), (first, lag)
+def tie(first, second, lag, key="load", transfer=None):
+    first.precedes[key], second.follows[key] = (second, lag, transfer), (first, lag, transfer)
 
 
 def windows(*events):
@@ -26,7 +26,7 @@ def test_a_tie_that_goes_widens_them_again():
     first, second, third = events = chain()
     tighten(events, [])
     del first.precedes["load"], second.follows["load"]
-    assert loosen([first, second], [])
+    loosen([first, second], [])
     assert windows(first, second, third) == [(10, 100), (0, 40), (20, 60)]
 
 

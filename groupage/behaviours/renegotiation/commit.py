@@ -28,7 +28,7 @@ async def commit(
     link: Link, market: Market, ledger: Ledger, turn: Turn, proposal: Proposal
 ) -> Gain | None:
     """What it gained at the vehicles' binding prices. With None, nothing has changed."""
-    if not guarantees.is_sound(proposal, ledger, turn.deadlines, market.locations):
+    if not guarantees.is_sound(proposal, ledger, turn.deadlines, market.sites):
         log.info("Round %d is dropped: it would break a guarantee.", turn.round)
         return None
     amendments = _amendments(proposal, market, ledger, turn.round)
@@ -51,23 +51,24 @@ async def commit(
 def _amendments(
     proposal: Proposal, market: Market, ledger: Ledger, round: int
 ) -> dict[str, PrepareAmendment]:
-    """Each agent hears only of its own bookings, and only if they change."""
+    """Each agent hears only of its own bookings, and only of a vehicle's if they change."""
 
-    def by_agent(journeys: Iterable[Journey]) -> dict[str, list[Booking]]:
+    def by_vehicle(journeys: Iterable[Journey]) -> dict[tuple[str, str], list[Booking]]:
         bookings = defaultdict(list)
         for journey in journeys:
             for booking in journey:
-                bookings[market.address_of[booking.carrier, booking.vehicle]].append(booking)
+                bookings[booking.carrier, booking.vehicle].append(booking)
         return bookings
 
     release: dict[str, list[Booking]] = defaultdict(list)
     book: dict[str, list[Booking]] = defaultdict(list)
     for order, journeys in proposal.items():
-        old, new = by_agent(ledger.journeys.get(order, {}).values()), by_agent(journeys.values())
-        for address in old.keys() | new.keys():
-            if old[address] != new[address]:
-                release[address] += old[address]
-                book[address] += new[address]
+        old = by_vehicle(ledger.journeys.get(order, {}).values())
+        new = by_vehicle(journeys.values())
+        for vehicle in sorted(old.keys() | new.keys()):
+            if old[vehicle] != new[vehicle]:
+                release[market.address_of[vehicle]] += old[vehicle]
+                book[market.address_of[vehicle]] += new[vehicle]
     return {
         address: PrepareAmendment(round, tuple(release[address]), tuple(book[address]))
         for address in sorted(book)

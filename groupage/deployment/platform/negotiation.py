@@ -131,7 +131,7 @@ class Negotiation:
         faults = {}
         for id, address in agent_of.items():
             journeys = ledger.journeys.get(id)
-            if journeys and is_sound({id: journeys}, ledger, {id: NEVER}, self._locations):
+            if journeys and is_sound({id: journeys}, ledger, {id: NEVER}, self._market.sites):
                 ledger.reasons.pop(id, None)
                 bookings = (booking for journey in journeys.values() for booking in journey)
                 if not all(agenda.is_movable(booking, opens, horizon) for booking in bookings):

@@ -1,1 +1,1 @@
-"""Improving the auction's plan: offers, their clearing, and changes that all commit or none."""
+"""The network clearing: the platform's search among the offers for hired and timetabled trips."""

@@ -1,4 +1,4 @@
-"""Ruin and recreate under simulated annealing: take a few related loads off, and seat them anew."""
+"""Ruin and recreate under simulated annealing: remove a few related shipments, and insert them."""
 
 from collections.abc import Callable
 from itertools import permutations
@@ -6,143 +6,190 @@ from math import inf, log
 from random import Random
 from typing import Final
 
-from groupage.market.clearing.draft import Draft, Mark
-from groupage.market.clearing.itineraries import Guide
-from groupage.market.clearing.riders import Ride, Rider
-from groupage.market.clearing.ruins import (
-    charter,
-    companions,
-    contemporaries,
-    neighbours,
-    partners,
-    rivals,
-)
+from groupage.market.clearing import ruins
+from groupage.market.clearing.insertion import Inserter
+from groupage.market.clearing.shipments import Ride, Shipment, Standing
+from groupage.market.clearing.solution import Mark, Solution
 
 HOT: Final = 0.1
 COLD: Final = 0.005
-"""Temperatures, as shares of what the average load costs above its lower bound."""
+"""Temperatures, as shares of what the average shipment costs above its lower bound."""
 
-MOST_LOADS: Final = 8
-SMALL_DRAFT: Final = 24
-"""Among more loads than this, those that merely travel at the same time seldom gain together."""
+MOST_REMOVED: Final = 8
+SMALL: Final = 24
+"""Among more shipments than this, those that only travel at the same time seldom gain together."""
 
 HOPEFUL: Final = 0.3
-"""The share of moves in which new trips look cheaper than they are to the first loads seated.
+"""The share of moves in which new trips look cheaper than they are to the first loads inserted.
 
 A trip that only pays when shared would otherwise never be opened.
 """
 
-DETOURS: Final = 0.08
-"""The share of moves that try to open one lane for several loads."""
+FOR_A_LANE: Final = 0.08
+"""The share of moves that try to open one lane for several shipments."""
 
-CHARTERS: Final = 0.12
-"""In a small draft, the share of moves that try to put one vehicle to work for several loads."""
+FOR_A_VEHICLE: Final = 0.12
+"""In a small solution, the share of moves that try to put one vehicle to work for several."""
+
+SECOND_CHOICES: Final = 0.15
+"""Where room is contested, the share of insertions that leave a shipment's best trip to others."""
 
 NOTICEABLE: Final = 1e-7
 
 
 class Annealing:
-    def __init__(self, draft: Draft, rng: Random) -> None:
-        self.draft = draft
+    def __init__(self, solution: Solution, rng: Random) -> None:
+        self.solution = solution
         self.rng = rng
-        self.guide = Guide(draft, draft.lanes)
+        self.inserter = Inserter(solution, solution.lanes)
         self.work_at_best = 0
-        """All the work since then is undone at the end, unless it leads to a better draft."""
-        self._riders = [rider for rider in draft.riders if rider.least < inf]
-        self._ruins = [companions, neighbours, rivals]
-        self._small = len(self._riders) <= SMALL_DRAFT
+        """All the work since then is undone at the end, unless it leads to a better solution."""
+        self._shipments = [one for one in solution.shipments if one.least < inf]
+        self._ruins = [ruins.companions, ruins.neighbours, ruins.rivals]
+        self._small = len(self._shipments) <= SMALL
         if self._small:
-            self._ruins.append(contemporaries)
+            self._ruins.append(ruins.contemporaries)
 
-    def run(self, progress: Callable[[], float], heat: float = 1) -> None:
-        """Cool while `progress` goes from 0 to 1, and leave the draft in the best state seen."""
-        draft, rng, riders = self.draft, self.rng, self._riders
-        if not riders:
+    def run(self, progress: Callable[[], float], temperature: float = 1) -> None:
+        """Cool while `progress` goes from 0 to 1, and leave the solution in the best state seen.
+
+        `temperature` is the one to start from, as a share of HOT.
+        """
+        solution, rng, shipments = self.solution, self.rng, self._shipments
+        if not shipments:
             return
-        best, soonest = draft.keep(), self._arrivals()
-        scale = max(draft.cost - sum(r.least for r in riders if r.rides), 0) / len(riders)
-        hot = max(HOT * heat, COLD)
-        troubled = [rider for rider in riders if rider.consignment.shortfall]
+        best, soonest = solution.keep(), self._arrivals()
+        scale = max(solution.cost - sum(s.least for s in shipments if s.rides), 0) / len(shipments)
+        hot = max(HOT * temperature, COLD)
+        troubled = [one for one in shipments if one.order.penalty]
         while (done := progress()) < 1:
             temperature = scale * hot * (COLD / hot) ** done
-            seed = rng.choice(troubled if troubled and rng.random() < (1 - done) / 3 else riders)
+            seed = rng.choice(troubled if troubled and rng.random() < (1 - done) / 3 else shipments)
             self._move(seed, NOTICEABLE - temperature * log(1 - rng.random()))
-            if (draft.shortfall, draft.cost + NOTICEABLE) < (best.shortfall, best.cost) or (
-                (draft.shortfall, draft.cost - NOTICEABLE) < (best.shortfall, best.cost)
-                and self._arrivals() < soonest
+            penalty, cost = solution.penalty, solution.cost
+            if penalty < best.penalty:
+                troubled = [one for one in shipments if one.order.penalty]
+            if (penalty, cost + NOTICEABLE) < best[:2] or (
+                (penalty, cost - NOTICEABLE) < best[:2] and self._arrivals() < soonest
             ):
-                best, soonest = draft.keep(), self._arrivals()
-                self.work_at_best = self.guide.work
-        draft.undo(best)
+                best, soonest = solution.keep(), self._arrivals()
+                self.work_at_best = self.inserter.work
+        solution.undo(best)
 
     def gather_parts(self) -> None:
         """Rejoin the parts of an order wherever their going apart gains nothing."""
-        draft = self.draft
-        for consignment in dict.fromkeys(rider.consignment for rider in self._riders):
-            if len(parts := consignment.riders) == 1:
+        solution = self.solution
+        for order in dict.fromkeys(one.order for one in self._shipments):
+            if len(parts := order.shipments) == 1 or order.opened.mixed:
                 continue
             for guest, host in permutations(dict.fromkeys(part.rides for part in parts), 2):
                 guests = [part for part in parts if part.rides == guest]
                 if host and guests and any(part.rides == host for part in parts):
-                    mark = draft.keep()
+                    mark = solution.keep()
                     if not (self._join(guests, host) and self._holds(mark, NOTICEABLE)):
-                        draft.undo(mark)
+                        solution.undo(mark)
 
     def _arrivals(self) -> int:
-        """Of equally good small drafts, the one that delivers sooner is kept."""
-        lasts = (rider.rides[-1][0] for rider in self._riders if rider.rides)
-        return sum(trip.earliest + trip.duration for trip in lasts) if self._small else 0
+        """Of equally good small solutions, the one that delivers sooner is kept."""
+        if not self._small:
+            return 0
+        return sum(one.rides[-1][0].arrival for one in self._shipments if one.rides)
 
-    def _join(self, riders: list[Rider], rides: tuple[Ride, ...]) -> bool:
-        last, _ = rides[-1]
-        return self.draft.unseat(riders) and all(
-            all(trip.lane.admits(rider.load) and trip.takes(rider) for trip, _ in rides)
-            and self.draft.seat(rider, rides, last.earliest + last.duration)
-            for rider in riders
+    def _join(self, shipments: list[Shipment], rides: tuple[Ride, ...]) -> bool:
+        self.solution.remove(shipments)
+        return all(
+            all(trip.lane.admits(one) and trip.takes(one) for trip, _ in rides)
+            and self.solution.insert(one, rides, rides[-1][0].arrival)
+            for one in shipments
         )
 
     def _holds(self, mark: Mark, slack: float) -> bool:
         """Whether the changes since then are no worse on service, and cost at most `slack`."""
-        draft = self.draft
-        within = (draft.shortfall, draft.cost) <= (mark.shortfall, mark.cost + slack)
-        return within and not draft.overwaits(mark)
+        solution = self.solution
+        within = (solution.penalty, solution.cost) <= (mark.penalty, mark.cost + slack)
+        return within and not solution.overwaits(mark)
 
-    def _move(self, seed: Rider, slack: float) -> None:
-        draft, rng = self.draft, self.rng
-        size, self.guide.favoured = rng.randint(2, MOST_LOADS), ()
+    def _move(self, seed: Shipment, slack: float) -> None:
+        solution, inserter, rng = self.solution, self.inserter, self.rng
+        size, inserter.favoured = rng.randint(2, MOST_REMOVED), ()
         share = rng.random() if rng.random() < HOPEFUL else 1
-        if not seed.rides:
-            riders = rivals(seed, size, self.guide, rng)
-            riders += [part for part in seed.consignment.riders if part is not seed]
-        elif rng.random() < DETOURS:
-            riders, self.guide.favoured = partners(seed, size, self.guide, rng)
+        if seed.order.penalty and solution.has_timetables and rng.random() < 0.5:
+            chosen = ruins.blockers(seed, size, inserter, rng)
+        elif not seed.rides:
+            chosen = ruins.rivals(seed, size, inserter, rng)
+        elif rng.random() < FOR_A_LANE:
+            chosen, inserter.favoured = ruins.for_a_lane(seed, size, inserter, rng)
             share = rng.random() / 2
-        elif self._small and rng.random() < CHARTERS:
-            riders, self.guide.favoured = charter(seed, size, self.guide, rng)
+        elif self._small and rng.random() < FOR_A_VEHICLE:
+            chosen, inserter.favoured = ruins.for_a_vehicle(seed, size, inserter, rng)
             share = rng.random() / 2
         else:
-            riders = rng.choice(self._ruins)(seed, size, self.guide, rng)
-        self.guide.work += 4 * len(riders)
-        mark = draft.mark()
-        if not (self._recreate(riders, mark.cost + slack, share) and self._holds(mark, slack)):
-            draft.undo(mark)
+            chosen = rng.choice(self._ruins)(seed, size, inserter, rng)
+        inserter.work += 4 * len(chosen)
+        mark = solution.mark()
+        if any(one.order.penalty for one in chosen):
+            recreated = self._recreate_for_service(chosen, share)
+        else:
+            recreated = self._recreate_for_cost(chosen, share, mark.cost + slack)
+        if not (recreated and self._holds(mark, slack)):
+            solution.undo(mark)
 
-    def _recreate(self, riders: list[Rider], limit: float, first_share: float) -> bool:
-        draft, rng = self.draft, self.rng
-        # Better service is worth any price, so the limit only cuts the search short without it.
-        troubled = any(rider.consignment.shortfall for rider in riders)
-        if not draft.unseat(riders):
-            return False
-        rng.shuffle(riders)
-        if (order := rng.random()) < 0.4:
-            riders.sort(key=lambda rider: -rider.quantity)
-        elif order < 0.6:
-            riders.sort(key=lambda rider: rider.target - rider.ready)
-        to_come = sum(rider.least for rider in riders)
-        for seated, rider in enumerate(riders):
-            to_come -= rider.least
-            bound = inf if troubled else limit - draft.cost - to_come
-            share = first_share + (1 - first_share) * seated / len(riders)
-            if not self.guide.seat(rider, bound, share, late=troubled):
+    def _recreate_for_cost(self, chosen: list[Shipment], first_share: float, limit: float) -> bool:
+        """All were on target and must be so again. It gives up once the cost must pass `limit`."""
+        solution, inserter = self.solution, self.inserter
+        solution.remove(chosen)
+        self._shuffle(chosen)
+        to_come = sum(one.least for one in chosen)
+        contested = self._small and solution.has_timetables
+        for inserted, one in enumerate(chosen):
+            to_come -= one.least
+            share = first_share + (1 - first_share) * inserted / len(chosen)
+            step = inserter.search(one, one.target, limit - solution.cost - to_come, share)
+            if step and contested and self.rng.random() < SECOND_CHOICES:
+                step = inserter.second_choice(one, step, self.rng)
+            if not inserter.insert(one, step):
                 return False
         return True
+
+    def _recreate_for_service(self, chosen: list[Shipment], first_share: float) -> bool:
+        """Better service is worth any price. Any of them may end up late, or with no place."""
+        solution, inserter, rng = self.solution, self.inserter, self.rng
+        seed, orders = chosen[0].order, dict.fromkeys(one.order for one in chosen)
+        at_stake = sum(order.penalty for order in orders)
+        unserved = [part for order in orders for part in order.shipments if not part.rides]
+        chosen = list(dict.fromkeys(chosen + unserved))
+        solution.remove(chosen)
+        self._shuffle(chosen)
+        if (first := rng.random()) < 0.25:
+            chosen.sort(key=lambda one: one.order is not seed)
+        elif first < 0.5:
+            chosen.sort(key=lambda one: (-one.order.unserved, one.quantity))
+        # An order is as late as its last part, so the others may as well wait for a cheaper trip.
+        patient = rng.random() < 0.5
+        dropped: set[Standing] = set()
+        for inserted, one in enumerate(chosen):
+            if (order := one.order) in dropped:
+                continue
+            others = [part.arrive_by for part in order.shipments if patient and part.rides]
+            arrive_by = one.target if order.opened.mixed else max([one.target, *others])
+            share = first_share + (1 - first_share) * inserted / len(chosen)
+            step = inserter.cheapest(one, arrive_by, share)
+            if step and solution.has_timetables and rng.random() < SECOND_CHOICES:
+                step = inserter.second_choice(one, step, rng)
+            mark = solution.mark()
+            if not inserter.insert(one, step):
+                at_stake -= order.unserved
+                if at_stake < 0 or order.promised:
+                    return False
+                solution.undo(mark)
+                solution.remove(order.shipments)
+                dropped.add(order)
+        return True
+
+    def _shuffle(self, chosen: list[Shipment]) -> None:
+        """Into a random order, or the largest first, or those with the least time first."""
+        self.rng.shuffle(chosen)
+        if (order := self.rng.random()) < 0.4:
+            chosen.sort(key=lambda one: -one.quantity)
+        elif order < 0.6:
+            chosen.sort(key=lambda one: one.target - one.ready)

@@ -4,8 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from math import inf
 
-from groupage.market.clearing.draft import Draft
-from groupage.market.clearing.itineraries import Guide
+from groupage.market.clearing.insertion import Inserter, legs_of
 from groupage.market.clearing.lanes import (
     TOKEN_PRICE,
     HireLane,
@@ -14,36 +13,37 @@ from groupage.market.clearing.lanes import (
     TimetableLane,
     Trip,
 )
-from groupage.market.clearing.riders import Rider
+from groupage.market.clearing.shipments import Shipment
+from groupage.market.clearing.solution import Solution
 from groupage.ontology.cargo import Hold
 
 
 @dataclass(frozen=True)
 class Bundle:
-    rider: Rider
+    shipment: Shipment
     legs: tuple[tuple[Trip | HireLane, bool], ...]
     """A trip to join or a lane on which to hire trucks, and whether the load stays aboard."""
     arrival: int
 
-    def price(self, draft: Draft) -> float:
+    def price(self, solution: Solution) -> float:
         """Without the trucks of the hired trips that it joins, which are cleared separately."""
-        quantity, price = self.rider.quantity, 0.0
+        quantity, price = self.shipment.quantity, 0.0
         for index, (leg, aboard) in enumerate(self.legs):
             lane = leg.lane if isinstance(leg, Trip) else leg
             price += lane.unit_price * quantity
             if index and not aboard:
-                price += draft.places[lane.origin].transfer_cost * quantity
+                price += solution.places[lane.origin].transfer_cost * quantity
             if isinstance(leg, HireLane):
                 price += leg.price * leg.trucks(quantity)
             elif isinstance(lane, TimetableLane):
-                price += max(0.0, leg.toll - lane.line.paid)
+                price += max(0.0, leg.fixed_cost - lane.timetable.paid)
         return price
 
 
-def present_bundle(rider: Rider) -> Bundle:
-    legs = tuple((_leg(trip), aboard) for trip, aboard in rider.rides)
-    last, _ = rider.rides[-1]
-    return Bundle(rider, legs, last.earliest + last.duration)
+def present_bundle(shipment: Shipment) -> Bundle:
+    legs = tuple((_leg(trip), aboard) for trip, aboard in shipment.rides)
+    last, _ = shipment.rides[-1]
+    return Bundle(shipment, legs, last.arrival)
 
 
 def _leg(trip: Trip) -> Trip | HireLane:
@@ -55,37 +55,33 @@ def _leg(trip: Trip) -> Trip | HireLane:
 class Bidding:
     """Finds each load's best bundle when room has a price but no limit."""
 
-    def __init__(self, draft: Draft) -> None:
+    def __init__(self, solution: Solution) -> None:
         self.room_prices: dict[Trip, tuple[float, float, float]] = {}
         """For a unit, a kilogram and a cubic metre."""
         self.sold_out = False
         self._lanes: dict[Lane, _PricedLane] = {
-            lane: _PricedLane(lane, self)
-            for lane in draft.lanes
-            if isinstance(lane, HireLane | TimetableLane)
+            lane: _PricedLane(lane, self) for lane in solution.lanes
         }
-        self.guide = Guide(draft, self._lanes.values())
+        self.inserter = Inserter(solution, self._lanes.values())
 
-    def best(self, rider: Rider, below: float = inf) -> Bundle | None:
-        step = self.guide.search(rider, rider.arrive_by, below, 1)
+    def best(self, shipment: Shipment, below: float = inf) -> Bundle | None:
+        step = self.inserter.search(shipment, shipment.arrive_by, below, 1)
         if step is None:
             return None
-        arrival = step[0][1]
         legs: list[tuple[Trip | HireLane, bool]] = []
-        while step is not None:
-            (_, _, lane, trip, _), aboard, step = step
+        for (_, _, lane, trip), aboard in legs_of(step):
             assert isinstance(lane, _PricedLane)
             if trip:
                 legs.append((trip, aboard))
             elif isinstance(lane.offered, HireLane):
                 legs.append((lane.offered, False))
-        return Bundle(rider, tuple(reversed(legs)), arrival)
+        return Bundle(shipment, tuple(legs), step[0][1])
 
-    def fallbacks(self, rider: Rider, count: int) -> Iterator[Bundle]:
+    def fallbacks(self, shipment: Shipment, count: int) -> Iterator[Bundle]:
         """Its best bundle, its best without the dearest room in that, and so on to none."""
         prices, lost = self.room_prices, {}
         for _ in range(count):
-            if (bundle := self.best(rider)) is None:
+            if (bundle := self.best(shipment)) is None:
                 break
             yield bundle
             trips = [leg for leg, _ in bundle.legs if isinstance(leg, Trip) and leg in prices]
@@ -95,17 +91,17 @@ class Bidding:
             lost[dearest], prices[dearest] = prices[dearest], (inf, 0, 0)
         prices.update(lost)
         self.sold_out = True
-        bundle = self.best(rider)
+        bundle = self.best(shipment)
         self.sold_out = False
         if bundle:
             yield bundle
 
-    def option(self, rider: Rider, trip: Trip) -> Option:
+    def option(self, shipment: Shipment, trip: Trip) -> Option:
         unit, weight, volume = self.room_prices.get(trip, (0, 0, 0))
-        price = unit * rider.quantity + weight * rider.weight + volume * rider.volume
-        if isinstance(lane := trip.lane, TimetableLane) and trip.toll > lane.line.paid:
-            price += trip.toll - lane.line.paid
-        return price, trip.earliest + trip.duration, self._lanes[lane], trip, None
+        price = unit * shipment.quantity + weight * shipment.weight + volume * shipment.volume
+        if isinstance(lane := trip.lane, TimetableLane) and trip.fixed_cost > lane.timetable.paid:
+            price += trip.fixed_cost - lane.timetable.paid
+        return price, trip.arrival, self._lanes[lane], trip
 
 
 class _PricedLane(Lane):
@@ -117,27 +113,27 @@ class _PricedLane(Lane):
         self.hired = offered.hired
         self.trips = [trip for trip in offered.trips if _leg(trip) is trip]
 
-    def options(self, rider: Rider, ready: int, arrive_by: int, share: float) -> list[Option]:
+    def options(self, shipment: Shipment, ready: int, arrive_by: int, share: float) -> list[Option]:
         leave_by = arrive_by - self.duration
         if self.max_wait is not None:
             leave_by = min(leave_by, ready + self.max_wait)
         found = [
-            self.bidding.option(rider, trip)
+            self.bidding.option(shipment, trip)
             for trip in (() if self.bidding.sold_out else self.trips)
-            if ready <= trip.earliest <= leave_by and not trip.products & rider.clashes
+            if ready <= trip.earliest <= leave_by and not trip.products & shipment.clashes
         ]
         if isinstance(self.offered, HireLane):
             arrive = max(ready, self.opens) + self.duration
             if arrive <= self.closes:
-                price = self.price * self.offered.trucks(rider.quantity)
-                found.append((price, arrive, self, None, None))
+                price = self.price * self.offered.trucks(shipment.quantity)
+                found.append((price, arrive, self, None))
         return found
 
-    def onward(self, rider: Rider, option: Option, share: float) -> list[Option]:
-        after = option[3] and option[3].next
-        if after and after.lane.admits(rider.load) and not after.products & rider.clashes:
-            return [self.bidding.option(rider, after)]
-        return []
+    def onward(self, shipment: Shipment, trip: Trip, share: float) -> Option | None:
+        after = trip.next
+        if after and after.lane.admits(shipment) and not after.products & shipment.clashes:
+            return self.bidding.option(shipment, after)
+        return None
 
     def board(self, trip: Trip, quantity: float) -> float:
         return self.offered.board(trip, quantity)

@@ -1,51 +1,42 @@
-"""Offers as the search uses them: a lane is one vehicle on one leg, with its trips so far."""
+"""Offers as the search uses them. A lane is one vehicle on one leg, with its trips so far."""
 
 from abc import ABC, abstractmethod
 from bisect import bisect_left
 from math import ceil, inf
 from operator import attrgetter
-from typing import TYPE_CHECKING, Final, TypeAlias
+from typing import Final, TypeAlias
 
-from groupage.ontology.cargo import TOLERANCE, Hold, Load
+from groupage.market.clearing.shipments import Shipment
+from groupage.ontology.cargo import NO_TERMS, TOLERANCE, Hold
+from groupage.ontology.units import Span
 from groupage.schedule.temporal_network import Event
-
-if TYPE_CHECKING:
-    from groupage.market.clearing.riders import Rider
-
-VEHICLE: Final = "vehicle"
-"""The key of the tie between consecutive trips of one vehicle."""
 
 TOKEN_PRICE: Final = 1e-6
 """Added to every new trip, so that loads still share a truck that is paid by the unit alone."""
 
-Option: TypeAlias = tuple[float, int, "Lane", "Trip | None", "Trip | None"]
-"""A way to ride a lane: its price, its arrival, the lane, and the trip to join.
+Option: TypeAlias = tuple[float, int, "Lane", "Trip | None"]
+"""One choice on a lane: its price, its arrival, the lane, and the trip, or None for a new one.
 
-For a new trip that is None, and the last item is the trip of the vehicle before which it goes.
 These are made by the million, hence a plain tuple.
 """
 
 EARLIEST: Final = attrgetter("earliest")
-LATEST: Final = attrgetter("latest")
 
 
 class Trip(Event):
-    """A trip in the draft. It leaves at its earliest time."""
+    """A trip in the solution. It leaves at its earliest time."""
 
     __slots__ = (
         "duration",
-        "finish",
+        "fixed_cost",
         "lane",
+        "listed",
         "next",
         "products",
         "quantity",
-        "riders",
-        "running",
-        "start",
+        "shipments",
         "taken",
         "taken_products",
-        "through",
-        "toll",
         "volume",
         "weight",
     )
@@ -54,46 +45,39 @@ class Trip(Event):
         super().__init__(floor, ceiling)
         self.lane = lane
         self.duration = duration
-        self.riders: list[Rider] = []
+        self.shipments: list[Shipment] = []
         self.quantity = self.weight = self.volume = 0.0
         self.products = self.taken_products = 0
         self.taken = False
         """Loads that are not in play ride it, so it stays as it is."""
-        self.running = False
-        """It is among its lane's trips."""
+        self.listed = False
+        """A hired trip is among its lane's trips while it has a load."""
         self.next: Trip | None = None
-        """The same vehicle's next trip."""
-        self.through = 0
-        """How many loads stay aboard for that one."""
-        self.toll = 0.0
-        """On a timetable: the price of running it this far."""
-        self.start = self.finish = 0
-        """In a stint: its stances."""
+        """On a timetable: the trip for which a load can stay aboard."""
+        self.fixed_cost = 0.0
+        """On a timetable: the price of running it this far, whatever it carries."""
 
-    def takes(self, rider: "Rider") -> bool:
+    @property
+    def arrival(self) -> int:
+        return self.earliest + self.duration
+
+    def takes(self, shipment: Shipment) -> bool:
         lane = self.lane
         return (
-            self.quantity + rider.quantity <= lane.room
-            and self.weight + rider.weight <= lane.max_weight
-            and self.volume + rider.volume <= lane.max_volume
-            and not self.products & rider.clashes
+            self.quantity + shipment.quantity <= lane.room
+            and self.weight + shipment.weight <= lane.max_weight
+            and self.volume + shipment.volume <= lane.max_volume
+            and not self.products & shipment.clashes
         )
 
     def keeps_waiting(self, depart: int, ready: int | None = None) -> bool:
         """Whether to leave then makes a load aboard, or one more, wait longer than the MWT."""
         limit = self.lane.max_wait
-        if limit is None:
-            return False
-        previous, lag = self.follows.get(VEHICLE, (None, 0))
-        if depart <= (previous.earliest + lag if previous else self.lane.opens):
+        if limit is None or depart <= self.lane.opens:
             return False
         if ready is not None and depart - ready > limit:
             return True
-        for rider in self.riders:
-            previous, lag = self.follows[rider]
-            if depart - previous.earliest - lag > rider.excused.get(self, limit):
-                return True
-        return False
+        return any(depart - self.ready(s) > s.excused.get(self, limit) for s in self.shipments)
 
 
 class Lane(ABC):
@@ -113,33 +97,40 @@ class Lane(ABC):
         self.max_volume = inf if hold.max_volume_m3 is None else hold.max_volume_m3 + TOLERANCE
         self.duration = 0
         """Of its quickest trip."""
+        self.pauses: tuple[Span, ...] = ()
+        """Those of a new trip, counted from its departure."""
         self.price = self.unit_price = 0.0
         self.opens = self.closes = 0
         self.max_wait: int | None = None
         self.continues = False
         """Whether a load might stay aboard after one of its trips."""
+        self.working_day = self.instant = True
+        """A line that knows no working day takes no load with terms, and only at instant places."""
         self.trips: list[Trip] = []
 
-    def admits(self, load: Load) -> bool:
+    def admits(self, shipment: Shipment) -> bool:
+        """Whether an empty trip could take it."""
+        product = shipment.load.product
         return (
-            load.quantity <= self.room
-            and load.weight_kg <= self.max_weight
-            and load.volume_m3 <= self.max_volume
-            and (self.products is None or load.product is None or load.product in self.products)
+            shipment.quantity <= self.room
+            and shipment.weight <= self.max_weight
+            and shipment.volume <= self.max_volume
+            and (self.products is None or product is None or product in self.products)
+            and (self.working_day or (self.instant and shipment.ends.terms == NO_TERMS))
+            and (shipment.carrier is None or shipment.carrier == self.carrier)
+            and (shipment.vehicle is None or shipment.vehicle == (self.carrier, self.vehicle))
         )
 
-    def new_trip(self, before: Trip | None) -> Trip:
-        trip = Trip(self, self.opens, self.closes - self.duration, self.duration)
-        trip.next = before
-        return trip
+    def new_trip(self) -> Trip:
+        return Trip(self, self.opens, self.closes - self.duration, self.duration)
 
     @abstractmethod
-    def options(self, rider: "Rider", ready: int, arrive_by: int, share: float) -> list[Option]:
-        """The ways to ride it. Only `share` of a new trip's price counts, as others may join."""
+    def options(self, shipment: Shipment, ready: int, arrive_by: int, share: float) -> list[Option]:
+        """The trips that it could take. Only `share` of a price counts, as others may join."""
 
-    def onward(self, rider: "Rider", option: Option, share: float) -> list[Option]:
-        """The ways to stay aboard after one of this lane's options."""
-        return []
+    def onward(self, shipment: Shipment, trip: Trip, share: float) -> Option | None:
+        """The option of staying aboard after one of this lane's trips."""
+        return None
 
     @abstractmethod
     def board(self, trip: Trip, quantity: float) -> float:
@@ -156,14 +147,14 @@ class HireLane(Lane):
     def trucks(self, quantity: float) -> int:
         return ceil((quantity - TOLERANCE) / self.capacity)
 
-    def options(self, rider: "Rider", ready: int, arrive_by: int, share: float) -> list[Option]:
-        duration, quantity, capacity = self.duration, rider.quantity, self.capacity
+    def options(self, shipment: Shipment, ready: int, arrive_by: int, share: float) -> list[Option]:
+        duration, quantity, capacity = self.duration, shipment.quantity, self.capacity
         depart = ready if ready > self.opens else self.opens
         if depart + duration > self.closes:
             return []
         alone = 1 if quantity <= capacity else self.trucks(quantity)
         price = self.price * share
-        found: list[Option] = [(alone * price, depart + duration, self, None, None)]
+        found: list[Option] = [(alone * price, depart + duration, self, None)]
         leave_by = arrive_by - duration
         # Three loads may fit two pooled trucks although no two of them fit one.
         pooling = share < 1 and self.room == inf and 2 * quantity > capacity
@@ -173,28 +164,28 @@ class HireLane(Lane):
                     more = 0
                 else:
                     more = self.trucks(trip.quantity + quantity) - self.trucks(trip.quantity)
-                if more < alone + pooling and trip.takes(rider):
+                if more < alone + pooling and trip.takes(shipment):
                     depart = ready if ready > trip.earliest else trip.earliest
                     if self.max_wait is None or not trip.keeps_waiting(depart, ready):
                         added = more * price - pooling * TOKEN_PRICE
-                        found.append((added, depart + duration, self, trip, None))
+                        found.append((added, depart + duration, self, trip))
         return found
 
     def board(self, trip: Trip, quantity: float) -> float:
-        if not trip.running:
-            trip.running = True
+        if not trip.listed:
+            trip.listed = True
             self.trips.append(trip)
         return self.price * (self.trucks(trip.quantity + quantity) - self.trucks(trip.quantity))
 
     def alight(self, trip: Trip, quantity: float) -> float:
-        if not (trip.riders or trip.taken):
-            trip.running = False
+        if not (trip.shipments or trip.taken):
+            trip.listed = False
             self.trips.remove(trip)
         return self.price * (self.trucks(trip.quantity + quantity) - self.trucks(trip.quantity))
 
 
-class Line:
-    """One vehicle's timetable, which is paid for up to the last departure that is used."""
+class Timetable:
+    """One vehicle's departures, which are paid for up to the last that is used."""
 
     def __init__(self) -> None:
         self.trips: list[Trip] = []
@@ -202,41 +193,40 @@ class Line:
 
 
 class TimetableLane(Lane):
-    line: Line
+    timetable: Timetable
 
-    def options(self, rider: "Rider", ready: int, arrive_by: int, share: float) -> list[Option]:
+    def options(self, shipment: Shipment, ready: int, arrive_by: int, share: float) -> list[Option]:
         found: list[Option] = []
-        soonest, paid = arrive_by + 1, self.line.paid
+        soonest, paid = arrive_by + 1, self.timetable.paid
         for index in range(bisect_left(self.trips, ready, key=EARLIEST), len(self.trips)):
             trip = self.trips[index]
             if trip.earliest + self.duration >= soonest:
                 break
             arrive = trip.earliest + trip.duration
-            if arrive < soonest and trip.takes(rider):
-                price = trip.toll - paid if trip.toll > paid else 0.0
-                found.append((price * share, arrive, self, trip, None))
-                # A later departure is no cheaper, but it may have room to stay aboard.
-                if trip.next is None or trip.next.takes(rider):
+            if arrive < soonest and trip.takes(shipment):
+                price = trip.fixed_cost - paid if trip.fixed_cost > paid else 0.0
+                found.append((price * share, arrive, self, trip))
+                # A later departure is no cheaper, but it may let the load stay aboard.
+                if not self.continues or (trip.next and trip.next.takes(shipment)):
                     soonest = arrive
         return found
 
-    def onward(self, rider: "Rider", option: Option, share: float) -> list[Option]:
-        trip = option[3]
-        if trip is None or (after := trip.next) is None:
-            return []
-        if not (after.lane.admits(rider.load) and after.takes(rider)):
-            return []
-        price = max(0.0, after.toll - max(trip.toll, self.line.paid))
-        return [(price * share, after.earliest + after.duration, after.lane, after, None)]
+    def onward(self, shipment: Shipment, trip: Trip, share: float) -> Option | None:
+        after = trip.next
+        if not (after and after.takes(shipment) and after.lane.admits(shipment)):
+            return None
+        price = max(0.0, after.fixed_cost - max(trip.fixed_cost, self.timetable.paid))
+        return price * share, after.earliest + after.duration, after.lane, after
 
     def board(self, trip: Trip, quantity: float) -> float:
-        price = max(0.0, trip.toll - self.line.paid)
-        self.line.paid = max(self.line.paid, trip.toll)
+        price = max(0.0, trip.fixed_cost - self.timetable.paid)
+        self.timetable.paid = max(self.timetable.paid, trip.fixed_cost)
         return price
 
     def alight(self, trip: Trip, quantity: float) -> float:
-        line = self.line
-        if trip.riders or trip.toll < line.paid or not line.paid:
+        timetable = self.timetable
+        if trip.shipments or trip.fixed_cost < timetable.paid or not timetable.paid:
             return 0.0
-        line.paid = next((other.toll for other in reversed(line.trips) if other.riders), 0.0)
-        return trip.toll - line.paid
+        used = (other.fixed_cost for other in reversed(timetable.trips) if other.shipments)
+        timetable.paid = next(used, 0.0)
+        return trip.fixed_cost - timetable.paid

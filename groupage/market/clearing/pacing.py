@@ -46,15 +46,15 @@ class Pace:
         if seconds is None or not self._fills_time:
             most = MOST_WORK * share * (1 if self.sweep else 1 / 3)
             work = max(LEAST_WORK, min(work, most))
-            return Effort(work, self._heat(work / loads), seconds, self._winners())
+            return Effort(work, self._temperature(work / loads), seconds, self._winners())
         if self.sweep == 0:
             return Effort(work, 0, 0.8 * seconds, self._winners())
         work *= GROWTH ** (self.sweep - 1)
         affordable = seconds * self._work / self._seconds if self._seconds else work
         # One long anneal beats two short ones, so a sweep that leaves little time takes it all.
         if affordable < GROWTH * work:
-            return Effort(inf, self._heat(affordable / loads), seconds, self._winners())
-        return Effort(work, self._heat(work / loads), seconds, self._winners())
+            return Effort(inf, self._temperature(affordable / loads), seconds, self._winners())
+        return Effort(work, self._temperature(work / loads), seconds, self._winners())
 
     def note(self, result: Result, seconds: float = 0) -> None:
         self._results.append(result)
@@ -79,7 +79,7 @@ class Pace:
             return "rounded"
         return "exact" if self.sweep == 1 or (self._fills_time and self._scarce) else None
 
-    def _heat(self, work_each: float) -> float:
-        """Heat that there is no time to cool from only spoils the plan."""
-        heat = min(1, work_each / THOROUGH) / (1 + 2 * self._fruitless) if self.sweep else 0
-        return min(heat, POLISH) if self._scarce else heat
+    def _temperature(self, work_each: float) -> float:
+        """A temperature that there is no time to cool from only spoils the plan."""
+        temperature = min(1, work_each / THOROUGH) / (1 + 2 * self._fruitless) if self.sweep else 0
+        return min(temperature, POLISH) if self._scarce else temperature

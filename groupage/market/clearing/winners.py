@@ -12,12 +12,11 @@ from typing import Any, Final
 import highspy
 
 from groupage.market.clearing.bundles import Bidding, Bundle, present_bundle
-from groupage.market.clearing.draft import Draft
-from groupage.market.clearing.itineraries import Guide
+from groupage.market.clearing.insertion import Inserter
 from groupage.market.clearing.lanes import HireLane, Trip
-from groupage.market.clearing.riders import Ride, Rider
+from groupage.market.clearing.shipments import Ride, Shipment
+from groupage.market.clearing.solution import Solution
 from groupage.market.stopwatch import Stopwatch
-from groupage.schedule.temporal_network import loosen
 
 MOST_BIDDING_ROUNDS: Final = 15
 GAP: Final = 1e-3
@@ -32,75 +31,78 @@ SOLVING_SHARE: Final = 0.75
 """How far into a round's time these may go. Annealing tidies up in the rest."""
 
 
-def determine_winners(guide: Guide, stopwatch: Stopwatch, exact: bool) -> bool:
-    """Reseat the loads, if that makes the draft better.
+def determine_winners(inserter: Inserter, stopwatch: Stopwatch, exact: bool) -> bool:
+    """Move the loads to the bundles that they win, if that makes the solution better.
 
     Unless `exact`, the relaxation is only rounded, which is many times quicker.
     """
-    draft = guide.draft
-    if not (riders := [rider for rider in draft.riders if rider.rides]):
+    solution = inserter.solution
+    if not (shipments := [shipment for shipment in solution.shipments if shipment.rides]):
         return False
-    program = _Program(draft, riders, stopwatch)
+    program = _Program(solution, shipments, stopwatch)
     if not program.gather_bids():
         return False
     won = program.winners() if exact else program.clear_winners()
-    moved = [rider for rider in riders if won.get(rider) != present_bundle(rider)]
-    undecided = sorted((rider for rider in moved if rider not in won), key=lambda r: -r.quantity)
-    mark = draft.keep()
+    if not won:
+        return False
+    moved = [shipment for shipment in shipments if won.get(shipment) != present_bundle(shipment)]
+    undecided = sorted(
+        (shipment for shipment in moved if shipment not in won), key=lambda r: -r.quantity
+    )
+    mark = solution.keep()
+    solution.remove(moved)
     if not (
-        won
-        and draft.unseat(moved)
-        and all(_seat(draft, won[rider]) for rider in moved if rider in won)
-        and all(guide.seat(rider, late=True) for rider in undecided)
-        and not draft.overwaits(mark)
-        and (draft.shortfall, draft.cost) < (mark.shortfall, mark.cost * (1 - WHOLE))
+        all(_insert(solution, won[shipment]) for shipment in moved if shipment in won)
+        and all(inserter.insert(one, inserter.cheapest(one, one.target)) for one in undecided)
+        and not solution.overwaits(mark)
+        and (solution.penalty, solution.cost) < (mark.penalty, mark.cost * (1 - WHOLE))
     ):
-        draft.undo(mark)
+        solution.undo(mark)
         return False
     return True
 
 
-def _seat(draft: Draft, bundle: Bundle) -> bool:
-    rider = bundle.rider
+def _insert(solution: Solution, bundle: Bundle) -> bool:
+    shipment = bundle.shipment
     rides: list[Ride] = []
     for leg, aboard in bundle.legs:
-        trip = leg if isinstance(leg, Trip) else leg.new_trip(None)
-        if not trip.takes(rider):
+        trip = leg if isinstance(leg, Trip) else leg.new_trip()
+        if not trip.takes(shipment):
             return False
         rides.append((trip, aboard))
-    return draft.seat(rider, tuple(rides), bundle.arrival) and loosen(
-        [trip for trip, _ in rides], draft.trail
-    )
+    return solution.insert(shipment, tuple(rides), bundle.arrival)
 
 
 class _Program:
     """A row for each load and for each limit of a trip; a column for each bundle and hired trip."""
 
-    def __init__(self, draft: Draft, riders: Sequence[Rider], stopwatch: Stopwatch) -> None:
-        self.draft, self.riders, self.stopwatch = draft, riders, stopwatch
-        self.bidding = Bidding(draft)
+    def __init__(
+        self, solution: Solution, shipments: Sequence[Shipment], stopwatch: Stopwatch
+    ) -> None:
+        self.solution, self.shipments, self.stopwatch = solution, shipments, stopwatch
+        self.bidding = Bidding(solution)
         self.highs = highspy.Highs()
         self.highs.setOptionValue("output_flag", False)
         self.highs.setOptionValue("threads", 1)
         self.highs.cbMipInterrupt += self._interrupt
         self.highs.cbSimplexInterrupt += self._interrupt
-        self.rider_rows = {rider: self._add_row(1, 1) for rider in riders}
+        self.shipment_rows = {shipment: self._add_row(1, 1) for shipment in shipments}
         self.trip_rows: dict[Trip, list[int | None]] = {}
         self.columns: dict[Bundle, int] = {}
         self.present: list[float] = []
-        """The present seating, as a value for every column."""
+        """The present solution, as a value for every column."""
         self.present_cost = 0.0
-        for rider in riders:
-            self._add_bundle(present_bundle(rider), 1)
+        for shipment in shipments:
+            self._add_bundle(present_bundle(shipment), 1)
 
     def gather_bids(self) -> bool:
         """Whether the relaxation then promises a gain."""
-        worth = [inf] * len(self.riders)
+        worth = [inf] * len(self.shipments)
         for _ in range(MOST_BIDDING_ROUNDS):
             known = len(self.columns)
-            for rider, row in self.rider_rows.items():
-                if worth[row] > rider.least + WHOLE and self.stopwatch.used() < BIDDING_SHARE:
-                    self._add_bundle(self.bidding.best(rider, worth[row] - WHOLE))
+            for shipment, row in self.shipment_rows.items():
+                if worth[row] > shipment.least + WHOLE and self.stopwatch.used() < BIDDING_SHARE:
+                    self._add_bundle(self.bidding.best(shipment, worth[row] - WHOLE))
             if len(self.columns) == known:
                 break
             self.highs.run()
@@ -112,18 +114,20 @@ class _Program:
                 self.bidding.room_prices[trip] = unit, weight, volume
         return worth[0] < inf and self.highs.getObjectiveValue() < self.present_cost * (1 - GAP)
 
-    def clear_winners(self) -> dict[Rider, Bundle]:
+    def clear_winners(self) -> dict[Shipment, Bundle]:
         """The bundles that the last solution grants whole."""
         if not (solution := self.highs.getSolution()).value_valid:
             return {}
         values = solution.col_value
-        return {one.rider: one for one, column in self.columns.items() if values[column] > 1 - 1e-5}
+        return {
+            one.shipment: one for one, column in self.columns.items() if values[column] > 1 - 1e-5
+        }
 
-    def winners(self) -> dict[Rider, Bundle]:
+    def winners(self) -> dict[Shipment, Bundle]:
         # Whole loads cannot follow the relaxation exactly, so each needs second choices.
-        for rider in self.riders:
+        for shipment in self.shipments:
             if self.stopwatch.used() < BIDDING_SHARE:
-                for bundle in self.bidding.fallbacks(rider, FALLBACKS):
+                for bundle in self.bidding.fallbacks(shipment, FALLBACKS):
                     self._add_bundle(bundle)
         highs, columns = self.highs, list(range(len(self.present)))
         highs.changeColsIntegrality(len(columns), columns, [1] * len(columns))
@@ -139,25 +143,25 @@ class _Program:
     def _add_bundle(self, bundle: Bundle | None, present: float = 0) -> None:
         if bundle is None or bundle in self.columns:
             return
-        rider = bundle.rider
-        entries = {self.rider_rows[rider]: 1.0}
+        shipment = bundle.shipment
+        entries = {self.shipment_rows[shipment]: 1.0}
         for leg, _ in bundle.legs:
             if isinstance(leg, Trip):
-                amounts = rider.quantity, rider.weight, rider.volume
+                amounts = shipment.quantity, shipment.weight, shipment.volume
                 for row, amount in zip(self._rows_of(leg), amounts, strict=True):
                     if row is not None and amount:
                         entries[row] = amount
-        self.columns[bundle] = self._add_column(bundle.price(self.draft), inf, entries, present)
+        self.columns[bundle] = self._add_column(bundle.price(self.solution), inf, entries, present)
 
     def _rows_of(self, trip: Trip) -> list[int | None]:
         if trip in self.trip_rows:
             return self.trip_rows[trip]
         lane = trip.lane
-        bidders = [rider for rider in trip.riders if rider in self.rider_rows]
+        bidders = [shipment for shipment in trip.shipments if shipment in self.shipment_rows]
         held = (
-            trip.quantity - sum(rider.quantity for rider in bidders),
-            trip.weight - sum(rider.weight for rider in bidders),
-            trip.volume - sum(rider.volume for rider in bidders),
+            trip.quantity - sum(shipment.quantity for shipment in bidders),
+            trip.weight - sum(shipment.weight for shipment in bidders),
+            trip.volume - sum(shipment.volume for shipment in bidders),
         )
         limits = (0 if lane.hired else lane.capacity), lane.max_weight, lane.max_volume
         self.trip_rows[trip] = rows = [

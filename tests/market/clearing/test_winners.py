@@ -2,16 +2,16 @@ from itertools import product
 from random import Random
 
 import pytest
-from msgspec.structs import replace
 
+from groupage.carrier.adverts import lines
 from groupage.carrier.fleet import Fleet
 from groupage.carrier.quoting import Call, make_offers
-from groupage.market.clearing.book import Book
-from groupage.market.clearing.itineraries import Guide
-from groupage.market.clearing.lots import as_planned
+from groupage.market.clearing.insertion import Inserter
+from groupage.market.clearing.offer_book import OfferBook
+from groupage.market.clearing.orders import opened
 from groupage.market.clearing.winners import determine_winners
+from groupage.market.directory import Market
 from groupage.market.stopwatch import Stopwatch
-from groupage.ontology.scenario import Location
 from groupage.ontology.units import NEVER
 from tests.builders import START, at, carrier, leg, once, order, scenario, vehicle
 
@@ -30,12 +30,13 @@ def first_come_first_served(orders, **limits):
     stated = scenario(orders, [carrier("c", legs, [barge, *trucks])])
     fleet = Fleet(stated.settings, stated.locations, stated.carriers[0])
     offers = make_offers(fleet, Call(START, at(48), (), None))
-    lots = [as_planned(replace(one, objective="cost"), {}, NEVER) for one in orders]
-    places = {place: Location(place) for place in "ABCDH"}
-    draft = Book(lots, [offers], places, (), (START, at(48))).draft
-    guide = Guide(draft, draft.lanes)
-    assert all(guide.seat(rider) for rider in draft.riders)
-    return draft
+    market = Market(stated.settings, stated.locations, {"c": lines(fleet)})
+    solution = OfferBook(
+        [opened(one, {}, ()) for one in orders], [offers], market, (START, at(48))
+    ).solution
+    inserter = Inserter(solution, solution.lanes)
+    assert all(inserter.insert(s, inserter.cheapest(s, s.target)) for s in solution.shipments)
+    return solution
 
 
 def least_cost(orders, max_weight_kg):
@@ -60,22 +61,26 @@ def some_orders(seed):
 @pytest.mark.parametrize("max_weight_kg", [99_000, 1500])
 def test_scarce_room_goes_to_the_loads_that_save_most_by_it(seed, max_weight_kg):
     orders = some_orders(seed)
-    draft = first_come_first_served(orders, max_weight_kg=max_weight_kg)
-    assert determine_winners(Guide(draft, draft.lanes), Stopwatch(None, lambda: False), exact=True)
-    assert draft.cost == pytest.approx(least_cost(orders, max_weight_kg), rel=2e-3)
+    solution = first_come_first_served(orders, max_weight_kg=max_weight_kg)
+    assert determine_winners(
+        Inserter(solution, solution.lanes), Stopwatch(None, lambda: False), exact=True
+    )
+    assert solution.cost == pytest.approx(least_cost(orders, max_weight_kg), rel=2e-3)
 
 
 def test_rounding_is_exact_where_the_loads_fit_the_room():
     orders = [order(f"O{n}", "A", to, quantity=5) for n, to in enumerate("BBBCCCDDD")]
-    draft = first_come_first_served(orders)
-    assert determine_winners(Guide(draft, draft.lanes), Stopwatch(None, lambda: False), exact=False)
-    assert draft.cost == pytest.approx(least_cost(orders, 0), rel=1e-6)
-
-
-def test_it_leaves_the_draft_alone_when_time_is_up():
-    draft = first_come_first_served(some_orders(0))
-    before = draft.cost
-    assert not determine_winners(
-        Guide(draft, draft.lanes), Stopwatch(None, lambda: True), exact=True
+    solution = first_come_first_served(orders)
+    assert determine_winners(
+        Inserter(solution, solution.lanes), Stopwatch(None, lambda: False), exact=False
     )
-    assert draft.cost == before
+    assert solution.cost == pytest.approx(least_cost(orders, 0), rel=1e-6)
+
+
+def test_it_leaves_the_solution_alone_when_time_is_up():
+    solution = first_come_first_served(some_orders(0))
+    before = solution.cost
+    assert not determine_winners(
+        Inserter(solution, solution.lanes), Stopwatch(None, lambda: True), exact=True
+    )
+    assert solution.cost == before
