@@ -9,7 +9,7 @@ that is all that the updates rely on.
 from collections.abc import Iterable
 from typing import TypeAlias
 
-from groupage.schedule.terminals import Transfer
+from groupage.schedule.connections import Transfer
 
 Tie: TypeAlias = tuple["Event", int, Transfer | None]
 """The other event, the least time between the two, and a transfer that follows that time."""

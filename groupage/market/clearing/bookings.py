@@ -13,8 +13,8 @@ from groupage.market.clearing.solution import Solution
 from groupage.market.proposal import Journey
 from groupage.ontology.positions import Booking, Hop
 from groupage.ontology.units import Moment, Span
+from groupage.schedule.connections import Ends
 from groupage.schedule.handling import Site
-from groupage.schedule.terminals import Ends
 
 
 def hops_of(solution: Solution, planned: Mapping[Trip, Hop], epoch: Moment) -> dict[Trip, Hop]:

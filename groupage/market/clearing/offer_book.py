@@ -21,9 +21,9 @@ from groupage.market.proposal import Journey, Proposal
 from groupage.ontology.offers import HireOffer, Offers, Taken, TimetableOffer
 from groupage.ontology.positions import Hop
 from groupage.ontology.units import Moment
+from groupage.schedule.connections import Connections, Ends
 from groupage.schedule.handling import Site
 from groupage.schedule.temporal_network import loosen
-from groupage.schedule.terminals import Connections, Ends
 
 TripKey: TypeAlias = tuple[str, str, Hop]
 """Carrier, vehicle and hop."""

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Final, TypeAlias
 
 from groupage.market.clearing.orders import OpenOrder, Piece
 from groupage.ontology.units import NEVER, Moment
-from groupage.schedule.terminals import Connections, Ends
+from groupage.schedule.connections import Connections, Ends
 
 if TYPE_CHECKING:
     from groupage.market.clearing.lanes import Trip
