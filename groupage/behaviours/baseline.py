@@ -38,10 +38,12 @@ async def shipped_alone(link: Link, market: Market, ledger: Ledger) -> Totals:
 
 
 def vehicle_handlers(fleet: Fleet) -> Handlers:
+    work = charters.Charters(fleet)
+
     def quote(_sender: str, enquiry: CharterEnquiry) -> CharterPrices:
-        return CharterPrices(tuple(charters.price(fleet, one) for one in enquiry.charters))
+        return CharterPrices(tuple(map(work.price, enquiry.charters)))
 
     def tally(_sender: str, question: CharterTally) -> CharterTotals:
-        return CharterTotals(charters.team_totals(fleet, question.uses))
+        return CharterTotals(work.team_totals(question.uses))
 
     return {CharterEnquiry: quote, CharterTally: tally}

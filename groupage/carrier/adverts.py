@@ -50,7 +50,7 @@ def _listed_legs(fleet: Fleet, vehicle: Vehicle) -> list[Leg]:
     """Empty for a vehicle that drives anywhere on the public roads."""
     own = served_legs(vehicle)
     if own is None:
-        return list(fleet.legs.values())
+        return list(fleet.legs.values()) if fleet.has_own_table else []
     return [leg for ends in sorted(own) if (leg := fleet.travel.leg(*ends))]
 
 

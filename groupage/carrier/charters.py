@@ -1,53 +1,150 @@
 """The carrier's side: what its vehicles would drive to carry orders one at a time."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
 from itertools import pairwise
-from math import fsum
+from math import ceil, fsum
 from typing import NamedTuple
+from zoneinfo import ZoneInfo
 
 from groupage.carrier.fleet import Fleet
+from groupage.carrier.teams import likeness
 from groupage.ontology.messages.baseline import Charter, CharterUse
 from groupage.ontology.plan import Totals
 from groupage.ontology.positions import Hop
-from groupage.ontology.units import NEVER
+from groupage.ontology.scenario import Vehicle
+from groupage.ontology.units import NEVER, Seconds
 from groupage.schedule import OwnSchedule, Schedule, TimetabledSchedule
-from groupage.travel.roads import STAY, Path
+from groupage.schedule.calendar import local_day
+from groupage.schedule.passages import days_of_work
+from groupage.travel.roads import STAY, Path, Road
 
 
 class _Driven(NamedTuple):
     cost: float = 0
     km: float = 0
+    seconds: Seconds = 0
 
 
 class _Job(NamedTuple):
+    """One load on one vehicle."""
+
     schedule: Schedule
     loaded: _Driven
-    approach: _Driven = _Driven()
+    empty_run: _Driven = _Driven()
     back: _Driven = _Driven()
     """Home again, for the next order."""
     finish: _Driven = _Driven()
     """In place of `back` after the vehicle's last order."""
 
     @property
-    def price(self) -> float:
-        return self.approach.cost + self.loaded.cost + self.back.cost
+    def driving(self) -> Seconds:
+        return self.empty_run.seconds + self.loaded.seconds + self.back.seconds
 
 
-def price(fleet: Fleet, charter: Charter) -> float | None:
-    job = _cheapest_job(fleet, charter)
-    return job.price if job else None
+class Charters:
+    """Of one fleet. A vehicle stands for as many like it as the work needs."""
 
+    def __init__(self, fleet: Fleet) -> None:
+        self._fleet = fleet
+        self._jobs: dict[Charter, _Job | None] = {}
+        self._lines: dict[str, list[str]] = {}
 
-def team_totals(fleet: Fleet, uses: Iterable[CharterUse]) -> tuple[Totals, ...]:
-    work = defaultdict(list)
-    for use in uses:
-        if job := _cheapest_job(fleet, use.charter):
-            work[job.schedule.vehicle.id].append((job, use))
-    return tuple(
-        add_up([_vehicle_totals(fleet.schedules[v.id], work[v.id]) for v in vehicles])
-        for vehicles in fleet.teams.values()
-    )
+    def price(self, charter: Charter) -> float | None:
+        job = self._cheapest_job(charter)
+        return self._price(job) if job else None
+
+    def team_totals(self, uses: Iterable[CharterUse]) -> tuple[Totals, ...]:
+        fleet, work = self._fleet, defaultdict(list)
+        for use in uses:
+            if job := self._cheapest_job(use.charter):
+                work[job.schedule.vehicle.id].append((job, use))
+        return tuple(
+            add_up([self._totals(fleet.schedules[v.id], work[v.id]) for v in vehicles])
+            for vehicles in fleet.teams.values()
+        )
+
+    def _price(self, job: _Job) -> float:
+        vehicle = job.schedule.vehicle
+        running = job.empty_run.cost + job.loaded.cost + job.back.cost
+        standing = vehicle.tariff.per_day + vehicle.tariff.fixed if vehicle.crewed else 0
+        if not standing:
+            return running
+        return running + standing * days_of_work(
+            vehicle, self._fleet.settings.start, job.driving, 0
+        )
+
+    def _totals(self, schedule: Schedule, work: Sequence[tuple[_Job, CharterUse]]) -> Totals:
+        vehicle = schedule.vehicle
+        loaded = [(job.loaded, use.trucks) for job, use in work]
+        empty = [(part, use.trucks) for job, use in work for part in (job.empty_run, job.back)]
+        cost = vehicle.tariff.per_unit * fsum(
+            u.quantity * len(u.charter.stops[1:]) for _, u in work
+        )
+        if isinstance(schedule, TimetabledSchedule) and work:
+            used = {moment for _, use in work for moment in use.departures}
+            listed = schedule.departures.first_from(max(used))
+            idle = [hop for hop in schedule.departures.hops[:listed] if hop.depart not in used]
+            empty += [(_over_hops(schedule, [hop]), 1) for hop in idle]
+        elif isinstance(schedule, OwnSchedule) and work:
+            last = min((job for job, _ in work), key=lambda job: job.finish.cost - job.back.cost)
+            empty += [(last.back, -1), (last.finish, 1)]
+            cost += self._fixed_and_daily_cost(
+                vehicle, work, last.back.seconds - last.finish.seconds
+            )
+        elif isinstance(schedule, OwnSchedule):
+            to_its_end = _along(_way_to_end(schedule, schedule.home) or STAY)
+            empty.append((to_its_end, 1))
+            cost += vehicle.tariff.fixed + vehicle.tariff.per_day if to_its_end.seconds else 0
+        cost += fsum(part.cost * times for part, times in loaded + empty)
+        km = fsum(part.km * times for part, times in loaded + empty)
+        grams = vehicle.co2_g_per_km if work or km else None
+        empty_km = fsum(part.km * times for part, times in empty)
+        return Totals(cost, km, empty_km, None if grams is None else km * grams / 1000)
+
+    def _fixed_and_daily_cost(
+        self, vehicle: Vehicle, work: Sequence[tuple[_Job, CharterUse]], spared: Seconds
+    ) -> float:
+        """Each day's jobs are packed into the fewest working days, and so the fewest vehicles.
+
+        The driving that is `spared` after the last job is taken off the last day.
+        """
+        settings, tariff = self._fleet.settings, vehicle.tariff
+        zone = ZoneInfo(settings.timezone)
+        driving, handling = defaultdict[date, int](int), defaultdict[date, int](int)
+        for job, use in work:
+            for start, seconds in use.jobs or [(settings.start, 0)] * use.trucks:
+                driving[local_day(start, zone)] += job.driving
+                handling[local_day(start, zone)] += seconds
+        driving[max(driving)] -= spared
+        days = [
+            max(1, ceil(days_of_work(vehicle, settings.start, driving[day], handling[day])))
+            for day in driving
+        ]
+        # A single long job keeps its one vehicle for several days.
+        vehicles = min(max(days), sum(use.trucks for _, use in work))
+        return tariff.per_day * sum(days) + tariff.fixed * vehicles
+
+    def _cheapest_job(self, charter: Charter) -> _Job | None:
+        if charter not in self._jobs:
+            legs = list(pairwise(charter.stops))
+            vehicles = self._line(charter.vehicles[0]) if charter.whole_line else charter.vehicles
+            jobs = (job for id in vehicles for job in _jobs(self._fleet.schedules[id], legs))
+            self._jobs[charter] = min(jobs, key=self._price, default=None)
+        return self._jobs[charter]
+
+    def _line(self, id: str) -> list[str]:
+        """The vehicles of its line: one for each pair of home and end that they have."""
+        if id not in self._lines:
+            team = next(team for team in self._fleet.teams.values() if id in (v.id for v in team))
+            like = likeness(self._fleet.schedules[id].vehicle)
+            distinct: dict[tuple[str | None, str | None], str] = {}
+            for vehicle in team:
+                if likeness(vehicle) == like:
+                    distinct.setdefault((vehicle.home, vehicle.end), vehicle.id)
+            self._lines[id] = list(distinct.values())
+        return self._lines[id]
 
 
 def add_up(parts: Sequence[Totals]) -> Totals:
@@ -60,45 +157,14 @@ def add_up(parts: Sequence[Totals]) -> Totals:
     )
 
 
-def _vehicle_totals(schedule: Schedule, work: Sequence[tuple[_Job, CharterUse]]) -> Totals:
-    loaded = [(job.loaded, use.trucks) for job, use in work]
-    empty = [(part, use.trucks) for job, use in work for part in (job.approach, job.back)]
-    if isinstance(schedule, TimetabledSchedule) and work:
-        used = {moment for _, use in work for moment in use.departures}
-        listed = schedule.departures.first_from(max(used))
-        idle = [hop for hop in schedule.departures.hops[:listed] if hop.depart not in used]
-        empty += [(_over_hops(schedule, [hop]), 1) for hop in idle]
-    elif work:
-        last = min((job for job, _ in work), key=lambda job: job.finish.cost - job.back.cost)
-        empty += [(last.back, -1), (last.finish, 1)]
-    elif isinstance(schedule, OwnSchedule):
-        empty.append((_over_way(_way_to_end(schedule, schedule.home)), 1))
-    vehicle = schedule.vehicle
-    units = fsum(use.quantity * (len(use.charter.stops) - 1) for _, use in work)
-    cost = fsum(part.cost * times for part, times in loaded + empty)
-    km = fsum(part.km * times for part, times in loaded + empty)
-    return Totals(
-        cost + vehicle.tariff.per_unit * units,
-        km,
-        fsum(part.km * times for part, times in empty),
-        None
-        if vehicle.co2_g_per_km is None or not (work or km)
-        else km * vehicle.co2_g_per_km / 1000,
-    )
+def _jobs(schedule: Schedule, legs: Sequence[tuple[str, str]]) -> Iterator[_Job]:
+    if isinstance(schedule, OwnSchedule):
+        yield from _own_jobs(schedule, legs)
+    elif all(hops := [_a_trip(schedule, leg) for leg in legs]):
+        yield _Job(schedule, _over_hops(schedule, filter(None, hops)))
 
 
-def _cheapest_job(fleet: Fleet, charter: Charter) -> _Job | None:
-    legs = list(pairwise(charter.stops))
-    jobs: list[_Job] = []
-    for schedule in (fleet.schedules[vehicle] for vehicle in charter.vehicles):
-        if isinstance(schedule, OwnSchedule):
-            jobs += _own_jobs(schedule, legs)
-        elif all(hops := [_a_trip(schedule, leg) for leg in legs]):
-            jobs.append(_Job(schedule, _over_hops(schedule, filter(None, hops))))
-    return min(jobs, key=lambda job: job.price, default=None)
-
-
-def _own_jobs(schedule: OwnSchedule, legs: Sequence[tuple[str, str]]) -> Iterable[_Job]:
+def _own_jobs(schedule: OwnSchedule, legs: Sequence[tuple[str, str]]) -> Iterator[_Job]:
     """One for each place on a circuit at which the legs follow each other."""
     roads, home = schedule.roads, schedule.home
     for first in roads.along(*legs[0]):
@@ -106,15 +172,14 @@ def _own_jobs(schedule: OwnSchedule, legs: Sequence[tuple[str, str]]) -> Iterabl
         for leg in legs[1:]:
             ridden += [road for road in roads.along(*leg) if road.tail == ridden[-1].head]
         there = ridden[-1].head
-        approach, finish = roads.within(home, first.tail, NEVER), _way_to_end(schedule, there)
-        if len(ridden) == len(legs) and approach and finish:
-            loaded = _Driven(fsum(road.cost for road in ridden), fsum(road.km for road in ridden))
+        empty_run, finish = roads.within(home, first.tail, NEVER), _way_to_end(schedule, there)
+        if len(ridden) == len(legs) and empty_run and finish:
             back = roads.within(there, home, NEVER) or finish
-            yield _Job(schedule, loaded, _over_way(approach), _over_way(back), _over_way(finish))
+            yield _Job(schedule, _over(ridden), *map(_along, (empty_run, back, finish)))
 
 
 def _way_to_end(schedule: OwnSchedule, node: int) -> Path | None:
-    roads, end = schedule.roads, schedule.vehicle.end
+    roads, end = schedule.roads, schedule.vehicle.finish
     if end is None:
         return STAY
     ways = (roads.within(node, other, NEVER) for other in roads.nodes_at(end))
@@ -132,5 +197,10 @@ def _over_hops(schedule: Schedule, hops: Iterable[Hop]) -> _Driven:
     return _Driven(fsum(cost for cost, _ in driven), fsum(km for _, km in driven))
 
 
-def _over_way(way: Path | None) -> _Driven:
-    return _Driven(way.cost, fsum(road.km for road in way.roads)) if way else _Driven()
+def _along(path: Path) -> _Driven:
+    return _over(path.roads)
+
+
+def _over(roads: Sequence[Road]) -> _Driven:
+    cost, km = fsum(road.cost for road in roads), fsum(road.km for road in roads)
+    return _Driven(cost, km, sum(road.seconds for road in roads))

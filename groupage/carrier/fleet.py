@@ -30,6 +30,7 @@ class Fleet:
         self.travel = travel_of(carrier, self.locations.values(), settings, public)
         self.teams = dict(form_teams(carrier) if teams is None else teams)
         self._roads: dict[object, Roads] = {}
+        self.has_own_table = bool(carrier.legs)
         vehicles = [vehicle for team in self.teams.values() for vehicle in team]
         self.schedules: dict[str, Schedule] = {
             vehicle.id: self.blank_schedule(vehicle)

@@ -3,7 +3,6 @@
 from collections import Counter
 from typing import Final
 
-import networkx as nx
 from msgspec.structs import replace
 
 from groupage.ontology.scenario import Carrier, Vehicle
@@ -41,16 +40,25 @@ def form_teams(carrier: Carrier) -> dict[str, tuple[Vehicle, ...]]:
         (kind, leg) for kind, own in zip(kinds, legs, strict=True) for leg in own or ()
     )
 
-    together: nx.utils.UnionFind[object] = nx.utils.UnionFind(range(len(groups)))
+    leaders: dict[object, object] = {}
+
+    def leader(member: object) -> object:
+        while (above := leaders.get(member, member)) != member:
+            member = above
+        return member
+
+    # Groups that compete for a crowded leg come under one leader.
     for number, (kind, own) in enumerate(zip(kinds, legs, strict=True)):
+        crowded: list[object] = [
+            (kind, leg) for leg in own or () if rivals[kind, leg] > MOST_RIVALS
+        ]
         if own is None and roamers[kind] > MOST_RIVALS:
-            together.union(number, (kind, None))
-        for leg in own or ():
-            if rivals[kind, leg] > MOST_RIVALS:
-                together.union(number, (kind, leg))
+            crowded.append((kind, None))
+        for contest in crowded:
+            leaders[leader(number)] = leader(contest)
     merged: dict[object, list[Vehicle]] = {}
     for number, group in enumerate(groups):
-        merged.setdefault(together[number], []).extend(group)
+        merged.setdefault(leader(number), []).extend(group)
     teams = [tuple(sorted(team, key=lambda vehicle: vehicle.id)) for team in merged.values()]
     return {team[0].id: team for team in teams}
 

@@ -15,16 +15,19 @@ from typing import NamedTuple, TypeAlias
 
 from groupage.market.directory import Market
 from groupage.market.ledger import Ledger
-from groupage.ontology.adverts import Line, Service
-from groupage.ontology.cargo import TOLERANCE, Load
+from groupage.ontology.adverts import Line, Passage, Service
+from groupage.ontology.cargo import NO_TERMS, TOLERANCE, Load
 from groupage.ontology.messages.baseline import Charter, CharterUse
 from groupage.ontology.positions import Booking
 from groupage.ontology.scenario import Order
-from groupage.ontology.units import NEVER, Moment
-from groupage.schedule.departures import Departures
+from groupage.ontology.units import NEVER, Moment, Seconds
+from groupage.schedule.forecast import Dwell
+from groupage.schedule.passages import PassageTimes, passage_of
 from groupage.schedule.stowage import accepts, largest_part, trucks_for
 
 Stops: TypeAlias = tuple[str, ...]
+Pin: TypeAlias = tuple[str, str] | None
+"""The only carrier and vehicle that may carry an order."""
 
 
 @dataclass(eq=False)
@@ -32,29 +35,30 @@ class Ride:
     """A charter, with its price once that is known and the use that orders make of it."""
 
     line: Line
-    stops: Stops
-    services: list[Service]
+    charter: Charter
+    times: list[PassageTimes]
+    """For each leg."""
     unit_price: float
     price: float = inf
     trucks: int = 0
     quantities: list[float] = field(default_factory=list)
     departures: set[Moment] = field(default_factory=set)
-
-    @property
-    def charter(self) -> Charter:
-        return Charter(self.line.vehicles, self.stops)
+    jobs: list[tuple[Moment, Seconds]] = field(default_factory=list)
 
     @property
     def use(self) -> CharterUse:
-        departures = tuple(sorted(self.departures))
-        return CharterUse(self.charter, self.trucks, fsum(self.quantities), departures)
+        departures, quantity = tuple(sorted(self.departures)), fsum(self.quantities)
+        return CharterUse(self.charter, self.trucks, quantity, departures, tuple(self.jobs))
 
 
 class _Stage(NamedTuple):
+    """One order, or one part of it, on one ride."""
+
     ride: Ride
     trucks: int
     quantity: float
     departures: Sequence[Moment]
+    """On each leg."""
     hand_over_cost: float
 
     @property
@@ -68,27 +72,28 @@ class ShippedAlone:
 
     def __init__(self, market: Market, ledger: Ledger) -> None:
         self._market, self._ledger = market, ledger
-        lines = market.lines
-        self._line_of = {(x.carrier, v): n for n, x in enumerate(lines) for v in x.vehicles}
-        self._rides: dict[tuple[int, Stops], Ride] = {}
-        self._along: dict[Stops, list[Ride]] = {}
-        self._floors: dict[Stops, float] = {}
-        self._timetables: dict[Service, Departures] = {}
+        self._sites = {place: site for place, site in market.sites.items() if not site.instant}
+        self._rides: dict[tuple[int, Stops, str], Ride] = {}
+        self._along: dict[tuple[Stops, Pin], list[Ride]] = {}
+        self._floors: dict[tuple[Stops, Pin], float] = {}
+        self._times: dict[Passage, PassageTimes] = {}
         self._routes: dict[str, list[Stops]] = {}
         self._planned: dict[str, list[_Stage]] = {}
         self._taken = defaultdict[tuple[str, str, Moment], float](float)
-        for order, journeys in sorted(ledger.journeys.items()):
-            story = ledger.record.stories.get(order)
+        for id, journeys in sorted(ledger.journeys.items()):
+            order, story = ledger.orders[id], ledger.record.stories.get(id)
             routes = [route.stops for route in story.routes] if story else []
-            whole = ledger.orders[order].origin, ledger.orders[order].destination
+            whole = order.origin, order.destination
             routes = [stops for stops in routes if (stops[0], stops[-1]) == whole]
-            self._routes[order] = list(dict.fromkeys([whole, *routes]))
-            self._planned[order] = [s for one in journeys.values() for s in self._as_planned(one)]
-            self._take_room(self._planned[order], 1)
-        for stops in dict.fromkeys(stops for routes in self._routes.values() for stops in routes):
-            for first in range(len(stops) - 1):
-                for last in range(first + 2, len(stops) + 1):
-                    self._add_rides(stops[first:last])
+            self._routes[id] = list(dict.fromkeys([whole, *routes]))
+            self._planned[id] = [
+                s for way in journeys.values() for s in self._as_planned(order, way)
+            ]
+            self._take_room(self._planned[id], 1)
+            for stops in self._routes[id]:
+                for first in range(len(stops) - 1):
+                    for last in range(first + 2, len(stops) + 1):
+                        self._add_rides(stops[first:last], order.vehicle)
 
     @property
     def rides(self) -> list[Ride]:
@@ -106,132 +111,153 @@ class ShippedAlone:
                 if found := self._cheapest(order, stops, deadline, lowest - TOLERANCE):
                     lowest, best = found
             self._take_room(best, 1)
-            for ride, trucks, quantity, departures, hand_over_cost in best:
-                ride.trucks += trucks
-                ride.quantities.append(quantity)
-                ride.departures.update(departures)
-                hand_overs.append(hand_over_cost)
+            for stage in best:
+                self._enter(order, stage)
+                hand_overs.append(stage.hand_over_cost)
         return fsum(hand_overs)
+
+    def _enter(self, order: Order, stage: _Stage) -> None:
+        ride, stops = stage.ride, stage.ride.charter.stops
+        ride.trucks += stage.trucks
+        ride.quantities.append(stage.quantity)
+        if ride.line.mode == "timetable":
+            ride.departures.update(stage.departures)
+        elif ride.line.mode != "hire":
+            dwell = self._dwell(order, stage.quantity / stage.trucks)
+            handling = dwell.loading_time(stops[0], stops[0] == order.origin)
+            handling += dwell.unloading_time(stops[-1], stops[-1] == order.destination)
+            ride.jobs += [(stage.departures[0], handling)] * stage.trucks
 
     def _take_room(self, stages: Sequence[_Stage], sign: int) -> None:
         for stage in stages:
-            for moment in stage.departures:
+            for moment in stage.departures if stage.ride.line.mode == "timetable" else ():
                 self._taken[_departure(stage.ride.line, moment)] += sign * stage.quantity
 
-    def _as_planned(self, journey: Sequence[Booking]) -> list[_Stage]:
-        stages = []
+    def _as_planned(self, order: Order, journey: Sequence[Booking]) -> Iterator[_Stage]:
         boardings = [n for n, booking in enumerate(journey) if not booking.aboard]
         for first, last in pairwise([*boardings, len(journey)]):
             booking, quantity = journey[first], journey[first].load.quantity
             hops = [hop for one in journey[first:last] for hop in one.hops]
             stops = (hops[0].origin, *(hop.destination for hop in hops))
-            ride = self._ride(self._line_of[booking.carrier, booking.vehicle], stops)
-            timed = [hop.depart for hop in hops] if ride.line.mode == "timetable" else ()
-            handling = self._market.locations[stops[0]].transfer_cost * quantity if first else 0
-            stages.append(
-                _Stage(ride, trucks_for(ride.line.hold, quantity), quantity, timed, handling)
+            number = self._market.number_of[booking.carrier, booking.vehicle]
+            ride, departures = self._ride(number, stops, order.vehicle), [h.depart for h in hops]
+            hand_over = self._market.locations[stops[0]].transfer_cost * quantity if first else 0
+            yield _Stage(
+                ride, trucks_for(ride.line.hold, quantity), quantity, departures, hand_over
             )
-        return stages
 
     def _cheapest(
         self, order: Order, stops: Stops, deadline: Moment, below: float
     ) -> tuple[float, list[_Stage]] | None:
-        if self._floor(stops) >= below:
+        pin, end = order.vehicle, len(stops) - 1
+        if self._floor(stops, pin) >= below:
             return None
         # For each stop, the ways there that no other beats on both cost and time.
         labels = defaultdict[int, list[tuple[float, Moment, list[_Stage]]]](list)
         labels[0].append((0, order.ready, []))
-        for first in range(len(stops) - 1):
+        for first in range(end):
             earliest = NEVER
             for cost, time, stages in sorted(labels[first], key=lambda label: label[:2]):
-                if time >= earliest:
+                limit = order.max_hand_overs
+                if time >= earliest or (limit is not None and len(stages) > limit):
                     continue
                 earliest = time
                 for stage, arrival in self._stages(order, stops, first, time):
-                    last = first + len(stage.ride.stops) - 1
-                    if (
-                        arrival <= deadline
-                        and cost + stage.cost + self._floor(stops[last:]) < below
-                    ):
-                        labels[last].append((cost + stage.cost, arrival, [*stages, stage]))
-        found = min(labels[len(stops) - 1], key=lambda label: label[:2], default=None)
+                    last, paid = first + len(stage.ride.times), cost + stage.cost
+                    if arrival <= deadline and paid + self._floor(stops[last:], pin) < below:
+                        labels[last].append((paid, arrival, [*stages, stage]))
+        found = min(labels[end], key=lambda label: label[:2], default=None)
         return (found[0], found[2]) if found else None
 
     def _stages(
         self, order: Order, stops: Stops, first: int, time: Moment
     ) -> Iterator[tuple[_Stage, Moment]]:
-        """Each ride that the order can take from that stop, with its arrival."""
-        place, handling = self._market.locations[stops[first]], 0.0
-        if first:
-            if not place.transfer:
-                return
-            time, handling = time + place.transfer_time, place.transfer_cost * order.quantity
+        """Each ride that the order can take from that stop, with its arrival or its delivery."""
+        place, terms = self._market.locations[stops[first]], order.terms(order.quantity)
+        if first and not place.transfer:
+            return
+        hand_over = place.transfer_cost * order.quantity if first else 0
         for last in range(first + 2, len(stops) + 1):
-            for ride in self._along[stops[first:last]]:
-                if trucks := _trucks(ride.line, order):
-                    arrival, departures = self._arrival(ride, time, order.quantity)
-                    yield _Stage(ride, trucks, order.quantity, departures, handling), arrival
+            delivers = last == len(stops)
+            plain = terms.on_leg(not first, delivers) == NO_TERMS
+            plain = plain and self._sites.keys().isdisjoint((place.id, stops[last - 1]))
+            for ride in self._along[stops[first:last], order.vehicle]:
+                trucks = _trucks(ride.line, order)
+                if not trucks or not (plain or ride.line.working_day):
+                    continue
+                parts = 1 if ride.line.hold.pools else trucks
+                dwell = self._dwell(order, order.quantity / parts)
+                if first:
+                    ready = dwell.reloaded(
+                        place.id, dwell.unloaded(place.id, time), place.transfer_time
+                    )
+                else:
+                    ready = dwell.collected(place.id, time)
+                arrival, departures = self._arrival(ride, ready, order.quantity)
+                stage = _Stage(ride, trucks, order.quantity, departures, hand_over)
+                yield stage, dwell.delivered(stops[-1], arrival) if delivers else arrival
 
-    def _arrival(self, ride: Ride, ready: Moment, quantity: float) -> tuple[Moment, list[Moment]]:
+    def _dwell(self, order: Order, quantity: float) -> Dwell:
+        return Dwell(self._sites, quantity, order.terms(quantity))
+
+    def _arrival(self, ride: Ride, time: Moment, quantity: float) -> tuple[Moment, list[Moment]]:
         line, departures = ride.line, []
-        time = max(ready, line.opens)
-        for service in ride.services:
-            if not service.runs:
-                time += service.seconds
-                continue
-            timetable = self._timetable(service)
-            slot, room = timetable.first_from(time), line.hold.capacity * len(line.vehicles)
-            while (hop := timetable.at(slot)) and (
-                self._taken.get(_departure(line, hop.depart), 0) + quantity > room + TOLERANCE
-            ):
-                slot += 1
-            if not hop:
-                return NEVER, []
-            departures.append(hop.depart)
-            time = hop.arrive
-        return time if time <= line.closes else NEVER, departures
-
-    def _timetable(self, service: Service) -> Departures:
-        if service not in self._timetables:
-            settings = self._market.settings
-            self._timetables[service] = Departures(
-                service.runs, lambda _: service.seconds, settings.timezone, settings.start
+        room = line.hold.capacity * len(line.vehicles) - quantity + TOLERANCE
+        for times in ride.times:
+            trip = times.first_with_room(
+                time, lambda t: self._taken.get(_departure(line, t), 0) <= room
             )
-        return self._timetables[service]
+            if trip is None:
+                return NEVER, []
+            departures.append(trip.start)
+            time = trip.end
+        return time, departures
 
-    def _floor(self, stops: Stops) -> float:
+    def _floor(self, stops: Stops, pin: Pin) -> float:
         """No order travels along these stops for less."""
         if len(stops) < 2:
             return 0
-        if stops not in self._floors:
-            self._floors[stops] = min(
+        if (stops, pin) not in self._floors:
+            self._floors[stops, pin] = min(
                 (
-                    ride.price + self._floor(stops[last - 1 :])
+                    ride.price + self._floor(stops[last - 1 :], pin)
                     for last in range(2, len(stops) + 1)
-                    for ride in self._along[stops[:last]]
+                    for ride in self._along[stops[:last], pin]
                 ),
                 default=inf,
             )
-        return self._floors[stops]
+        return self._floors[stops, pin]
 
-    def _add_rides(self, stops: Stops) -> None:
-        if stops not in self._along:
-            serving = map(self._market.coverage.serving, stops, stops[1:])
-            numbers = sorted(set.intersection(*map(set, serving)))
-            self._along[stops] = [
-                self._ride(n, stops) for n in numbers if _stays_aboard(self._services(n, stops))
+    def _add_rides(self, stops: Stops, pin: Pin) -> None:
+        if (stops, pin) not in self._along:
+            market = self._market
+            serving = map(market.coverage.serving, stops, stops[1:])
+            self._along[stops, pin] = [
+                self._ride(number, stops, pin)
+                for number in sorted(set.intersection(*map(set, serving)))
+                if (pin is None or market.lines[number].has(*pin))
+                and (len(stops) == 2 or _stays_aboard(self._services(number, stops)))
             ]
 
-    def _services(self, line: int, stops: Stops) -> list[Service]:
+    def _services(self, number: int, stops: Stops) -> list[Service]:
         service = self._market.coverage.service
-        return [one for leg in pairwise(stops) if (one := service(line, *leg))]
+        return [one for leg in pairwise(stops) if (one := service(number, *leg))]
 
-    def _ride(self, line: int, stops: Stops) -> Ride:
-        if (line, stops) not in self._rides:
-            services = self._services(line, stops)
-            unit_price = fsum(service.unit_price for service in services)
-            self._rides[line, stops] = Ride(self._market.lines[line], stops, services, unit_price)
-        return self._rides[line, stops]
+    def _ride(self, number: int, stops: Stops, pin: Pin) -> Ride:
+        key = number, stops, pin[1] if pin else ""
+        if key not in self._rides:
+            line, services = self._market.lines[number], self._services(number, stops)
+            charter = Charter((pin[1],) if pin else line.vehicles, stops)
+            if line.working_day and len(charter.vehicles) > 1:
+                charter = Charter(line.vehicles[:1], stops, whole_line=True)
+            times = [self._times_of(passage_of(line, service)) for service in services]
+            self._rides[key] = Ride(line, charter, times, fsum(s.unit_price for s in services))
+        return self._rides[key]
+
+    def _times_of(self, passage: Passage) -> PassageTimes:
+        if passage not in self._times:
+            self._times[passage] = PassageTimes(passage, self._market.settings.timezone)
+        return self._times[passage]
 
 
 def _departure(line: Line, moment: Moment) -> tuple[str, str, Moment]:

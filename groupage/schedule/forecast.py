@@ -70,12 +70,16 @@ class Dwell:
     def last_arrival_to_deliver(self, destination: str, delivery: Moment) -> Moment:
         return self._site(destination).last_open(min(delivery, self._terms.deliver_by))
 
-    def handling(self, place: str, first: bool) -> Seconds:
-        """The loading at its origin, or the unloading and the loading at a hub."""
+    def loading_time(self, place: str, first: bool) -> Seconds:
+        """With the time for the stop. The `first` loading is that at its origin."""
         site = self._site(place)
         stated = self._terms.load_time if first else None
-        seconds = site.location.stop_time + site.handling(self._quantity, stated)
-        return seconds if first else 2 * seconds
+        return site.location.stop_time + site.handling(self._quantity, stated)
+
+    def unloading_time(self, place: str, last: bool) -> Seconds:
+        site = self._site(place)
+        stated = self._terms.unload_time if last else None
+        return site.location.stop_time + site.handling(self._quantity, stated)
 
     def missed_pickup(self, origin: str, ready: Moment) -> Miss | None:
         late = self._site(origin).next_open(ready) - self._terms.pickup_by
@@ -170,7 +174,8 @@ class Forecast:
         for later, end in enumerate(ends, step):
             section, at_stop = self._sections[later], 0
             if not section.aboard_with:
-                at_stop = section.hand_over + self.dwell.handling(section.stops[0], not later)
+                at_stop = section.hand_over + self.dwell.loading_time(section.stops[0], not later)
+                at_stop += self.dwell.unloading_time(section.stops[0], False) if later else 0
             margins.append(due - ready - at_stop - driving)
             ready, driving = end, driving - self._times[later].shortest
         return margins

@@ -1,12 +1,13 @@
 """When a load can get along a leg, going by what is advertised."""
 
 from bisect import bisect_right
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
 
-from groupage.ontology.adverts import Passage
+from groupage.ontology.adverts import Line, Passage, Service
 from groupage.ontology.driver_rules import DRIVER_RULES, DriverRulesName
-from groupage.ontology.scenario import Hours, Run
-from groupage.ontology.units import DAY, NEVER, Moment, Seconds
+from groupage.ontology.scenario import Hours, Run, Vehicle
+from groupage.ontology.units import DAY, NEVER, Moment, Seconds, Span
 from groupage.schedule.calendar import Calendar
 from groupage.schedule.departures import Departures
 
@@ -25,11 +26,31 @@ def trip_length(driving: Seconds, driver_rules: DriverRulesName | None) -> Secon
     return driving + nights * (breaks(rules.daily.driving) + rules.daily.rest) + breaks(last_day)
 
 
+def passage_of(line: Line, service: Service) -> Passage:
+    seconds = trip_length(service.seconds, None if service.runs else line.driver_rules)
+    return Passage(seconds, service.runs, line.opens, line.closes)
+
+
 def driving_in_a_shift(shift: Hours, driver_rules: DriverRulesName | None) -> Seconds:
     """The most that the longest of these shifts holds, if the driver does nothing else."""
-    some_fortnight = 100 * DAY, 114 * DAY
-    longest = max(period.seconds for period in Calendar(shift, "UTC").periods(*some_fortnight))
+    longest = _longest_period(shift)
     return bisect_right(range(longest + 1), longest, key=lambda d: trip_length(d, driver_rules)) - 1
+
+
+def days_of_work(vehicle: Vehicle, start: Moment, driving: Seconds, handling: Seconds) -> float:
+    """How many of the vehicle's working days that work fills, with no minute of them lost."""
+    on_duty = vehicle.available_until - max(start, vehicle.available_from)
+    day = min(DAY, max(1, on_duty), _longest_period(vehicle.shift) if vehicle.shift else DAY)
+    if vehicle.driver_rules is None:
+        return (driving + handling) / day
+    daily = DRIVER_RULES[vehicle.driver_rules].daily
+    return max((driving + handling) / min(day, daily.span), driving / daily.driving)
+
+
+@lru_cache(maxsize=1024)
+def _longest_period(shift: Hours) -> Seconds:
+    some_fortnight = 100 * DAY, 114 * DAY
+    return max(period.seconds for period in Calendar(shift, "UTC").periods(*some_fortnight))
 
 
 class PassageTimes:
@@ -53,6 +74,18 @@ class PassageTimes:
         passage = self.passage
         arrive = (ready if ready > passage.opens else passage.opens) + passage.seconds
         return arrive if arrive <= passage.closes else NEVER
+
+    def first_with_room(self, ready: Moment, has_room: Callable[[Moment], bool]) -> Span | None:
+        """The departure and arrival. A trip on demand always has room."""
+        if not self._departures:
+            arrive = self.arrival(ready)
+            return Span(arrive - self.passage.seconds, arrive) if arrive < NEVER else None
+        if ready >= NEVER:
+            return None
+        slot = self._departures.first_from(ready)
+        while (hop := self._departures.at(slot)) and not has_room(hop.depart):
+            slot += 1
+        return Span(hop.depart, hop.arrive) if hop else None
 
     def leave_by(self, deadline: Moment) -> Moment:
         """The last departure that arrives by the deadline; 0 if none does."""

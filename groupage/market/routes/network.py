@@ -14,7 +14,7 @@ from groupage.ontology.adverts import Line, Passage, Service
 from groupage.ontology.cargo import Hold
 from groupage.ontology.scenario import Location, Settings
 from groupage.schedule.handling import sites_of
-from groupage.schedule.passages import PassageTimes, trip_length
+from groupage.schedule.passages import PassageTimes, passage_of
 from groupage.travel.paths import ShortestPaths
 from groupage.travel.table import Travel
 
@@ -152,8 +152,7 @@ class Network:
         self, number: int, service: Service, beyond_range: float, roams: bool = False
     ) -> Edge:
         line = self._unlike[number]
-        seconds = trip_length(service.seconds, None if service.runs else line.driver_rules)
-        passage = Passage(seconds, service.runs, line.opens, line.closes)
+        passage = passage_of(line, service)
         index = self._passages.setdefault(passage, len(self.times))
         if index == len(self.times):
             self.times.append(PassageTimes(passage, self.settings.timezone))

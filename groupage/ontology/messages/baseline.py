@@ -6,14 +6,16 @@ from msgspec import Struct
 
 from groupage.ontology.acl import Content
 from groupage.ontology.plan import Totals
-from groupage.ontology.units import Moment
+from groupage.ontology.units import Moment, Seconds
 
 
-class Charter(Struct, frozen=True, gc=False):
+class Charter(Struct, frozen=True, omit_defaults=True, gc=False):
     """A ride along `stops` with nothing else aboard, on whichever of these vehicles is cheapest."""
 
     vehicles: tuple[str, ...]
     stops: tuple[str, ...]
+    whole_line: bool = False
+    """The one vehicle named stands for all of its line. Only a `working_day` line is asked so."""
 
 
 class CharterEnquiry(Content, frozen=True):
@@ -27,7 +29,10 @@ class CharterPrices(Content, frozen=True):
 
     performative: ClassVar[str] = "inform"
     prices: tuple[float | None, ...]
-    """For one truck, with its empty running and without the price per unit. None declines."""
+    """For one truck, with its empty runs and its share of a day's cost. None declines.
+
+    The price per unit is left out.
+    """
 
 
 class CharterUse(Struct, frozen=True, omit_defaults=True):
@@ -36,6 +41,8 @@ class CharterUse(Struct, frozen=True, omit_defaults=True):
     quantity: float
     departures: tuple[Moment, ...] = ()
     """Those of its timetable that are used, if it has one."""
+    jobs: tuple[tuple[Moment, Seconds], ...] = ()
+    """For each load of a circuit or free vehicle: when it leaves, and how long it is handled."""
 
 
 class CharterTally(Content, frozen=True):
