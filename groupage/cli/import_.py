@@ -74,6 +74,10 @@ def gtfs(
     replace: Annotated[
         bool, typer.Option("--replace", help="Write over a carrier of the same id.")
     ] = False,
+    encoding: Annotated[
+        str | None,
+        typer.Option(help="That of files not in UTF-8, such as windows-1250.", metavar="NAME"),
+    ] = None,
 ) -> None:
     """Turn a bus or rail timetable in GTFS into a carrier with room for cargo."""
     from msgspec import structs
@@ -89,17 +93,25 @@ def gtfs(
         "", capacity, max_weight_kg, max_volume_m3, tariff=Tariff(per_unit=cost_per_unit)
     )
     made = convert(
-        feed, selection, model, prefix=prefix, transfer_time=round(transfer_min * 60), warn=warn
+        feed,
+        selection,
+        model,
+        prefix=prefix,
+        transfer_time=round(transfer_min * 60),
+        encoding=encoding,
+        warn=warn,
     )
     if carrier is not None:
         made = made._replace(carrier=structs.replace(made.carrier, id=carrier))
     installed = install(made, into, replace=replace, warn=warn)
-    vehicles = made.carrier.vehicles
+    vehicles = [vehicle for vehicle in made.carrier.vehicles if vehicle.timetable]
     runs = sum(len(vehicle.timetable) for vehicle in vehicles)
     typer.echo(
         f"Wrote {installed.folder}: {counted(runs, 'run')} of {counted(len(vehicles), 'vehicle')} "
         f"from {selection.first} to {selection.last}, at {counted(len(made.locations), 'stop')} "
         f"({installed.new_locations:,} new to the scenario)."
     )
+    if installed.porters:
+        typer.echo(f"It has {counted(installed.porters, 'porter')} between neighbouring stops.")
     if installed.timezone != made.zone.key:
         typer.echo(f"Its times are converted from {made.zone.key} to {installed.timezone}.")

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from groupage.scenario.reader import read_scenario
-from tests.scenario.gtfs.valley import FEED
+from tests.scenario.gtfs.valley import FEED, two_platforms
 from tests.scenario.saved import CLEAN, LOCATIONS, SETTINGS, cells, save_xlsx, write_files
 
 ORDER = "id,from,to,ready,due,quantity\nO1,Town,Pass,2027-03-01 07:00,2027-03-01,4\n"
@@ -51,6 +51,47 @@ def test_an_imported_bus_keeps_an_order_aboard_through_its_stops(
     assert plan["orders"][0]["delivered"] == "2027-03-01T08:50:00+01:00"
     assert plan["kpis"]["cost"] == 4 * 2 * 1.5
     assert groupage("check", into, tmp_path / "out/plan.json").status == 0
+
+
+@pytest.fixture
+def outcomes(groupage, into, tmp_path):
+    """Plan and check orders that are ready at midnight. Each gives its delivery or its reason."""
+
+    def run(*ways):
+        rows = "".join(f"{way},{way.replace('>', ',')},2027-03-01,2027-03-09,1\n" for way in ways)
+        write_files(into, {"orders.csv": "id,from,to,ready,due,quantity\n" + rows})
+        out = tmp_path / "out"
+        assert groupage("plan", into, "--out", out, "--transport", "memory").status == 0
+        assert groupage("check", into, out / "plan.json").status == 0
+        orders = {o["id"]: o for o in json.loads((out / "plan.json").read_text("utf-8"))["orders"]}
+        return [orders[w].get("delivered", "")[8:19] or orders[w]["reason"]["code"] for w in ways]
+
+    return run
+
+
+def test_a_load_changes_between_two_platforms_of_a_station(run_import, outcomes):
+    assert "1 porter between" in run_import(changes=two_platforms()).stdout
+    assert outcomes("Town>Pass", "M1>Pass", "Town>M2") == ["01T08:50:00"] * 2 + ["01T08:11:40"]
+
+
+def test_a_location_with_a_platforms_id_is_joined_to_its_station(run_import, into, outcomes):
+    write_files(into, {LOCATIONS: "id\nP2\n", SETTINGS: 'timezone = "Europe/Paris"'})
+    run_import()
+    assert outcomes("P2>Pass") == ["01T08:50:00"]
+
+
+def test_a_load_takes_the_night_bus_of_the_day_before(run_import, outcomes):
+    daily = FEED["calendar.txt"].replace("1,0,0,", "1,1,1,")
+    night = FEED["stop_times.txt"].replace(",8:", ",27:")
+    run_import(changes={"calendar.txt": daily, "stop_times.txt": night})
+    assert outcomes("Town>Pass") == ["01T03:50:00"]
+
+
+def test_no_load_boards_where_the_bus_only_sets_down(run_import, outcomes):
+    calls = FEED["stop_times.txt"].replace("sequence", "sequence,pickup_type")
+    calls = calls.replace("Mill,2", "Mill,2,1") + "late,9:00,9:00,Mill,1\nlate,9:30,9:30,Pass,2\n"
+    run_import(changes={"stop_times.txt": calls, "trips.txt": FEED["trips.txt"] + "R1,work,late"})
+    assert outcomes("Town>Pass", "Mill>Pass") == ["01T08:50:00", "01T09:30:00"]
 
 
 def test_a_standing_scenario_keeps_its_zone_and_all_of_its_locations_file(run_import, into):

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
-from itertools import accumulate, pairwise
+from itertools import accumulate, groupby, pairwise
 from typing import NamedTuple
 
 from groupage.ontology.scenario import Location
@@ -20,7 +20,9 @@ class Call:
     departure: Seconds | None
     travelled: float | None
     """Along the trip's shape, in a unit that the feed does not state."""
-    halts: bool
+    boards: bool
+    alights: bool
+    """Whether passengers, and so loads, may get on and get off here."""
 
 
 class Ride(NamedTuple):
@@ -31,25 +33,48 @@ class Ride(NamedTuple):
     km: float
 
 
-def rides_of(calls: list[Call], served: Collection[str]) -> tuple[Seconds, list[Ride]]:
-    """When the trip leaves its first stop, and its rides between the stations in `served`.
+class Rides(NamedTuple):
+    begins: Seconds
+    """When the trip leaves its first stop."""
+    rides: list[Ride]
+    passed: list[Call]
+    """The calls on the way that are driven through since they allow only one of on and off."""
 
-    If `served` is empty, that is all of them.
+
+def rides_of(calls: list[Call], served: Collection[str]) -> Rides:
+    """The trip's rides between the stations in `served`. If that is empty, it is all of them.
+
+    A timetable lets a load get on and off wherever one run ends and the next begins. So the
+    rides go from the first station with boarding to the last with alighting, and between those
+    they stop only where both are allowed.
     """
     calls = sorted(calls, key=lambda call: call.sequence)
     steps = [km_between(one.station, other.station) or 0 for one, other in pairwise(calls)]
     km = list(accumulate(steps, initial=0.0))
     times = _times(calls, km)
-    handled = [
+    halts = [
         n
         for n, call in enumerate(calls)
-        if call.halts and (not served or call.station.id in served)
+        if (call.boards or call.alights) and (not served or call.station.id in served)
     ]
-    return times[0][1], [
-        Ride(calls[a].station, calls[b].station, times[a][1], times[b][0], km[b] - km[a])
-        for a, b in pairwise(handled)
-        if calls[a].station.id != calls[b].station.id
-    ]
+    rides, passed = [], []
+    left: int | None = None
+    last_off = max((n for n in halts if calls[n].alights), default=-1)
+    # A vehicle may set down at one platform of a station and pick up at the next.
+    for _, group in groupby(halts, key=lambda n: calls[n].station.id):
+        stay = list(group)
+        off = next((n for n in stay if calls[n].alights), None)
+        on = next((n for n in reversed(stay) if calls[n].boards), None)
+        if left is None:
+            left = on
+        elif off is not None and (on is not None or last_off in stay):
+            if calls[left].station.id != calls[off].station.id:
+                ends = calls[left].station, calls[off].station
+                rides.append(Ride(*ends, times[left][1], times[off][0], km[off] - km[left]))
+            left = on
+        elif stay[0] < last_off:
+            passed.append(calls[stay[0]])
+    return Rides(times[0][1], rides, passed)
 
 
 def _times(calls: list[Call], km: list[float]) -> list[tuple[Seconds, Seconds]]:

@@ -8,17 +8,23 @@ from pathlib import Path
 from typing import Final, NamedTuple
 from zoneinfo import ZoneInfo
 
-from msgspec.structs import replace
-
 from groupage.ontology.errors import InputError
 from groupage.ontology.scenario import Carrier, Location, Vehicle
 from groupage.ontology.units import DAY, Seconds
 from groupage.scenario import limits
 from groupage.scenario.gtfs.calendars import Services, read_services
+from groupage.scenario.gtfs.encodings import check_encoding
 from groupage.scenario.gtfs.feed import Feed, open_feed
 from groupage.scenario.gtfs.fleet import carrier_of, run_count
+from groupage.scenario.gtfs.links import Links, platform_links, with_porters, with_transfers
 from groupage.scenario.gtfs.stations import read_stations
-from groupage.scenario.gtfs.trips import FeedTrip, chosen_routes, read_trips, resolve_option
+from groupage.scenario.gtfs.trips import (
+    LOOK_BACK,
+    FeedTrip,
+    chosen_routes,
+    read_trips,
+    resolve_option,
+)
 from groupage.scenario.problems import Warn, gathering, keep_quiet
 from groupage.scenario.settings import zone_named
 from groupage.scenario.tables.spelling import Ids, tidy, unaccented
@@ -41,6 +47,8 @@ class Converted(NamedTuple):
     carrier: Carrier
     locations: tuple[Location, ...]
     zone: ZoneInfo
+    platforms: dict[str, Location]
+    """By the id that a platform would have as a location, the station that stands for it."""
 
 
 def convert(
@@ -50,35 +58,53 @@ def convert(
     *,
     prefix: str = "",
     transfer_time: Seconds = 0,
+    encoding: str | None = None,
     warn: Warn = keep_quiet,
 ) -> Converted:
     """The carrier is named after the agency. `prefix` goes before each location's id."""
     _check_days(selection)
-    with gathering(warn) as problems, open_feed(path, problems) as feed:
+    if encoding is not None:
+        check_encoding(encoding)
+    with gathering(warn) as problems, open_feed(path, problems, encoding) as feed:
         _check_files(feed)
         agencies, zone = _agencies(feed)
         chosen = resolve_option(
             feed, "--agency", selection.agencies, Ids("agency", "agency.txt", agencies)
         )
         routes = chosen_routes(feed, selection.routes, chosen)
-        services = read_services(feed, selection.first, selection.last)
-        stations = {
-            stop: replace(station, id=tidy(prefix + station.id), transfer_time=transfer_time)
-            for stop, station in read_stations(feed).items()
-        }
-        names = {station.name: stop for stop, station in stations.items()}
-        stops = resolve_option(
-            feed, "--stop", selection.stops, Ids("stop", "stops.txt", stations, names)
-        )
-        served = {stations[stop].id for stop in stops}
+        services = read_services(feed, selection.first - LOOK_BACK, selection.last)
+        stations = read_stations(feed, prefix, transfer_time)
+        by_stop, siblings = stations.by_stop, platform_links(stations)
+        served = _served(feed, selection.stops, by_stop, siblings)
+        links = with_transfers(siblings, feed, by_stop)
+        trips = []
         # Every reference to a file that failed would be an error of its own.
-        trips = [] if problems.errors else read_trips(feed, services.days, routes, stations, served)
-    _check_amount(path, trips, selection, services)
+        if not problems.errors:
+            trips = read_trips(feed, services.days, routes, by_stop, served, selection.first)
+    _check_size(path, trips)
     operators = [agencies[id] for id in chosen or agencies]
     name = _slug(operators[0] if len(operators) == 1 else path.resolve().stem)
-    ends = {end for trip in trips for ride in trip.rides for end in (ride.origin, ride.destination)}
-    locations = tuple(sorted(ends, key=lambda location: location.id))
-    return Converted(carrier_of(name, trips, zone, model), locations, zone)
+    carrier = carrier_of(name, trips, selection.first, zone, model)
+    if not carrier.vehicles:
+        raise _no_trips(path, selection, services)
+    ends = {end for leg in carrier.legs for end in (leg.origin, leg.destination)}
+    used = {tidy(prefix + stop): place for stop, place in by_stop.items() if place.id in ends}
+    return Converted(
+        with_porters(carrier, [leg for way, leg in links.items() if ends.issuperset(way)]),
+        tuple(sorted(set(used.values()), key=lambda location: location.id)),
+        zone,
+        {id: station for id, station in used.items() if id != station.id},
+    )
+
+
+def _served(
+    feed: Feed, named: Sequence[str], stations: dict[str, Location], siblings: Links
+) -> set[str]:
+    """The stations that are named, with the other platforms of each."""
+    names = {station.name: stop for stop, station in stations.items()}
+    stops = resolve_option(feed, "--stop", named, Ids("stop", "stops.txt", stations, names))
+    served = {stations[stop].id for stop in stops}
+    return served | {other for one, other in siblings if one in served}
 
 
 def _check_days(selection: Selection) -> None:
@@ -123,27 +149,27 @@ def _agencies(feed: Feed) -> tuple[dict[str, str], ZoneInfo]:
     return names, zones[0] if zones else ZoneInfo("UTC")
 
 
-def _check_amount(
-    path: Path, trips: list[FeedTrip], selection: Selection, services: Services
-) -> None:
+def _check_size(path: Path, trips: list[FeedTrip]) -> None:
     runs = run_count(trips)
     if runs > limits.ROWS:
         raise InputError(
             f"{path}: the timetable would have {runs:,} rows, over the limit of {limits.ROWS:,}; "
             "import fewer days, or choose with --agency, --route or --stop"
         )
-    if not runs:
-        covered = (
-            "its calendars cover {} to {}".format(*services.covered)
-            if services.covered
-            else "its calendars are empty"
-        )
-        narrowed = selection.agencies or selection.routes or selection.stops
-        widen = ", or more routes and stops" if narrowed else ""
-        raise InputError(
-            f"{path}: no trip runs from {selection.first} to {selection.last}, and {covered}; "
-            f"choose other days with --from and --to{widen}"
-        )
+
+
+def _no_trips(path: Path, selection: Selection, services: Services) -> InputError:
+    covered = (
+        "its calendars cover {} to {}".format(*services.covered)
+        if services.covered
+        else "its calendars are empty"
+    )
+    narrowed = selection.agencies or selection.routes or selection.stops
+    widen = ", or more routes and stops" if narrowed else ""
+    return InputError(
+        f"{path}: no trip runs from {selection.first} to {selection.last}, and {covered}; "
+        f"choose other days with --from and --to{widen}"
+    )
 
 
 def _slug(name: str) -> str:

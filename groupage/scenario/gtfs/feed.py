@@ -8,12 +8,14 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import date
+from functools import lru_cache
 from pathlib import Path
 from typing import IO, Final, TypeVar
 from zipfile import ZipFile
 
 from groupage.ontology.units import HOUR, MINUTE, Seconds
 from groupage.scenario import limits
+from groupage.scenario.gtfs.encodings import FIX, WESTERN, encoding_of
 from groupage.scenario.problems import InvalidFiles, Place, Problems, Unreadable, quoted
 from groupage.scenario.tables.spelling import tidy
 from groupage.scenario.tables.workbook import ARCHIVE_FAULTS, check_unpacked_size
@@ -54,8 +56,12 @@ class Record:
 
 
 class Feed:
-    def __init__(self, path: Path, archive: ZipFile | None, problems: Problems) -> None:
+    def __init__(
+        self, path: Path, archive: ZipFile | None, problems: Problems, encoding: str | None
+    ) -> None:
         self.path, self.problems, self._archive = path, problems, archive
+        self._stated = encoding
+        self._encodings: dict[str, str] = {}
         if archive is None:
             self._members = {file.name: file.name for file in path.glob("*.txt")}
             return
@@ -78,9 +84,15 @@ class Feed:
         place = self.place(name)
         try:
             with self.problems.reading(place), self._open(name) as stream:
-                rows = csv.reader(_lines(stream), skipinitialspace=True)
-                positions = {tidy(title).lower(): n for n, title in enumerate(next(rows, []))}
+                rows = csv.reader(_lines(stream, self._encoding(name)), skipinitialspace=True)
+                titles = next(rows, [])
+                positions = {tidy(title).lower(): n for n, title in enumerate(titles)}
                 missing = [field for field in required if field not in positions]
+                if len(positions) == 1 and re.search("[;|\t]", "".join(titles)):
+                    raise Unreadable(
+                        "the columns are not separated by commas, as GTFS requires; save the file "
+                        "with commas, or download the feed again"
+                    )
                 for field in missing if positions else ():
                     fault = "this required column is missing; ask the operator for a valid feed"
                     self.problems.error(Place(place.file, 1, field), fault)
@@ -88,9 +100,20 @@ class Feed:
                     if "".join(cells).strip():
                         yield Record(place.file, row, positions, cells, self.problems)
         except UnicodeError:
-            self.problems.error(place, "the text is not UTF-8, as GTFS requires; save it as UTF-8")
+            self.problems.error(place, f"the text is not all in {self._encodings[name]}; {FIX}")
         except (*ARCHIVE_FAULTS, csv.Error) as error:
             self.problems.error(place, f"cannot be read ({error}); download the feed again")
+
+    def _encoding(self, name: str) -> str:
+        if name not in self._encodings:
+            with self._open(name) as stream:
+                self._encodings[name] = encoding_of(stream, self._stated)
+            if self._encodings[name] == WESTERN and not self._stated:
+                doubt = (
+                    "the text is not UTF-8, so it is read as Windows-1252; if names look wrong, "
+                )
+                self.problems.warning(self.place(name), doubt + FIX)
+        return self._encodings[name]
 
     def _open(self, name: str) -> IO[bytes]:
         fix = "cut the feed down to one region first"
@@ -104,9 +127,10 @@ class Feed:
 
 
 @contextmanager
-def open_feed(path: Path, problems: Problems) -> Iterator[Feed]:
+def open_feed(path: Path, problems: Problems, encoding: str | None = None) -> Iterator[Feed]:
+    """`encoding` is that of the files that are not in Unicode."""
     if path.is_dir():
-        yield Feed(path, None, problems)
+        yield Feed(path, None, problems, encoding)
         return
     try:
         archive = ZipFile(path)
@@ -114,9 +138,10 @@ def open_feed(path: Path, problems: Problems) -> Iterator[Feed]:
         fault = "this is not a folder or a zip file" if path.exists() else "there is no such feed"
         raise InvalidFiles([f"{path}: {fault}; name a GTFS folder or its zip file"]) from None
     with archive:
-        yield Feed(path, archive, problems)
+        yield Feed(path, archive, problems, encoding)
 
 
+@lru_cache(maxsize=100_000)
 def service_time(text: str) -> Seconds:
     """From noon less 12 hours on the service day, so it may pass 24:00."""
     if not (found := _TIME.fullmatch(text)):
@@ -145,8 +170,8 @@ def number_within(least: float, most: float = math.inf) -> Callable[[str], float
     return parse
 
 
-def _lines(stream: IO[bytes]) -> Iterator[str]:
-    with io.TextIOWrapper(stream, encoding="utf-8-sig", newline="") as text:
+def _lines(stream: IO[bytes], encoding: str) -> Iterator[str]:
+    with io.TextIOWrapper(stream, encoding=encoding, newline="") as text:
         while line := text.readline(_LONGEST_LINE):
             if len(line) == _LONGEST_LINE:
                 raise Unreadable("a line has no end, so this is not GTFS; download the feed again")

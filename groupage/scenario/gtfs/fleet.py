@@ -34,24 +34,29 @@ def run_count(trips: Sequence[FeedTrip]) -> int:
     )
 
 
-def carrier_of(id: str, trips: Sequence[FeedTrip], zone: ZoneInfo, model: Vehicle) -> Carrier:
-    """Every vehicle is `model` with an id and a timetable of its own.
+def carrier_of(
+    id: str, trips: Sequence[FeedTrip], first: date, zone: ZoneInfo, model: Vehicle
+) -> Carrier:
+    """Every vehicle is `model` with an id and a timetable of its own, from the day `first` on.
 
     One vehicle drives a whole trip, or a whole block of them, so cargo stays aboard at the stops.
     """
     timetables: dict[str, list[Run]] = {}
     free_at: dict[str, Moment] = {}
-    for journey in sorted(_journeys(trips, zone), key=lambda journey: journey[:2]):
+    for journey in sorted(_journeys(trips, first, zone), key=lambda journey: journey[:2]):
         # A train that is under way for over a day is not back for the next day's departure.
         names = (journey.vehicle + (f" #{n}" if n > 1 else "") for n in count(1))
         name = next(name for name in names if free_at.get(name, 0) <= journey.departure)
         free_at[name] = journey.origin_of_times + journey.rides[-1].arrival
         _add_runs(timetables.setdefault(name, []), journey)
     vehicles = (replace(model, id=n, timetable=tuple(timetables[n])) for n in sorted(timetables))
-    return Carrier(id, _legs(trips), tuple(vehicles))
+    driven = {(run.origin, run.destination) for runs in timetables.values() for run in runs}
+    legs = (leg for leg in _legs(trips) if (leg.origin, leg.destination) in driven)
+    return Carrier(id, tuple(legs), tuple(vehicles))
 
 
-def _journeys(trips: Sequence[FeedTrip], zone: ZoneInfo) -> Iterator[_Journey]:
+def _journeys(trips: Sequence[FeedTrip], first: date, zone: ZoneInfo) -> Iterator[_Journey]:
+    opens = on_the_clock(first, 0, zone).timestamp()
     for trip in trips:
         shifts = {
             f" {clock_text(leaves)}": leaves - trip.begins
@@ -63,7 +68,11 @@ def _journeys(trips: Sequence[FeedTrip], zone: ZoneInfo) -> Iterator[_Journey]:
             for suffix, shift in shifts.items() if trip.headways else [("", 0)]:
                 origin = _origin_of_times(day, zone) + shift
                 vehicle = name[: limits.TEXT_LENGTH - 20] + suffix
-                yield _Journey(origin + trip.rides[0].departure, vehicle, origin, trip.rides)
+                rides = trip.rides
+                if day < first:
+                    rides = [ride for ride in rides if origin + ride.departure >= opens]
+                if rides:
+                    yield _Journey(origin + rides[0].departure, vehicle, origin, rides)
 
 
 def _origin_of_times(day: date, zone: ZoneInfo) -> Moment:

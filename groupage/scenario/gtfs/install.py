@@ -7,10 +7,11 @@ from tempfile import TemporaryDirectory
 from typing import Final, NamedTuple
 
 from groupage.ontology.errors import InputError
-from groupage.ontology.scenario import Location, Settings
+from groupage.ontology.scenario import Leg, Location, Settings
 from groupage.scenario import limits
 from groupage.scenario.columns import LOCATIONS, ORDERS
 from groupage.scenario.gtfs.convert import Converted
+from groupage.scenario.gtfs.links import link, with_porters
 from groupage.scenario.locations import locations_in
 from groupage.scenario.maps.points import km_between
 from groupage.scenario.problems import Problems, Unreadable, Warn, gathering, keep_quiet, quoted
@@ -43,6 +44,7 @@ _SAME_PLACE_KM: Final = 2
 class Installed(NamedTuple):
     folder: Path
     new_locations: int
+    porters: int
     timezone: str
     """The scenario's, in which the timetable is written."""
 
@@ -78,11 +80,12 @@ def _install(feed: Converted, scenario: Path, target: Path, warn: Warn) -> Insta
     if is_new:
         settings = Settings(NO_START, timezone=feed.zone.key)
     added = _new_locations(feed.locations, known)
+    carrier = with_porters(feed.carrier, _links_to_stations(feed.platforms, known))
     # Everything is written aside first, so that a failure leaves the scenario as it was.
     with TemporaryDirectory(prefix=".import-", dir=scenario) as aside:
         staged = Path(aside)
         write_network(settings, added, staged)
-        write_carrier(feed.carrier, settings, staged / "carrier")
+        write_carrier(carrier, settings, staged / "carrier")
         if any(file.stat().st_size > limits.FILE_BYTES for file in (staged / "carrier").iterdir()):
             raise Unreadable("the timetable would be over the limit of a file's size; import less")
         if listed and added:
@@ -99,7 +102,8 @@ def _install(feed: Converted, scenario: Path, target: Path, warn: Warn) -> Insta
             file.replace(target / file.name)
     if is_new and not find_table(scenario, ORDERS):
         write_orders((), settings, scenario / "orders.csv")
-    return Installed(target, len(added), settings.timezone)
+    porters = sum(not vehicle.timetable for vehicle in carrier.vehicles)
+    return Installed(target, len(added), porters, settings.timezone)
 
 
 def _new_locations(served: tuple[Location, ...], known: tuple[Location, ...]) -> list[Location]:
@@ -112,6 +116,13 @@ def _new_locations(served: tuple[Location, ...], known: tuple[Location, ...]) ->
                 "id; pass --prefix to give the feed's stops ids of their own"
             )
     return [stop for stop in served if stop.id not in by_id]
+
+
+def _links_to_stations(platforms: dict[str, Location], known: tuple[Location, ...]) -> list[Leg]:
+    """A location with a platform's id is joined to its station, where the vehicles call."""
+    pairs = [(place, platforms[place.id]) for place in known if place.id in platforms]
+    near = [pair for pair in pairs if (km_between(*pair) or 0) <= _SAME_PLACE_KM]
+    return [leg for one, other in near for leg in (link(one, other), link(other, one))]
 
 
 def _extended(file: Path, added: list[Location], notation: Notation) -> bytes:

@@ -1,19 +1,23 @@
 """Read the trips of a feed that run on the days, and belong to the routes, that are asked for."""
 
 from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
-from datetime import date
-from functools import cache
+from datetime import date, timedelta
+from typing import Final
 
 from groupage.ontology.scenario import Location
-from groupage.ontology.units import Seconds
+from groupage.ontology.units import DAY, HOUR, Seconds
 from groupage.scenario import limits
 from groupage.scenario.gtfs.calls import Call, Ride, rides_of
 from groupage.scenario.gtfs.feed import Feed, number_within, service_time
 from groupage.scenario.problems import Place, Unreadable
 from groupage.scenario.tables.spelling import Ids
 
-_NOT_SERVED = "1"
+LOOK_BACK: Final = timedelta(days=42)
+"""A time has at most three digits of hours, so no earlier service day reaches the first day."""
+
+_NOT_SERVED: Final = 1
 
 
 @dataclass
@@ -55,7 +59,9 @@ def read_trips(
     routes: set[str] | None,
     stations: dict[str, Location],
     served: Collection[str],
+    first: date,
 ) -> list[FeedTrip]:
+    """`days` begin before `first`, since a trip of an earlier day may still be under way then."""
     trips: dict[str, FeedTrip] = {}
     for record in feed.records("trips.txt", "route_id", "service_id", "trip_id"):
         id, running = record["trip_id"], days.get(record["service_id"])
@@ -68,13 +74,40 @@ def read_trips(
             trips[id] = FeedTrip(id, record["block_id"], running)
     for id, headway in _headways(feed, trips):
         trips[id].headways.append(headway)
+    errors = len(feed.problems.errors)
+    trips = _under_way_from(first, trips, feed)
+    if len(feed.problems.errors) > errors:
+        return []
     for id, calls in _calls(feed, trips, stations).items():
         try:
-            trips[id].begins, trips[id].rides = rides_of(calls, served)
+            trips[id].begins, trips[id].rides, passed = rides_of(calls, served)
         except Unreadable as fault:
             place = Place(feed.place("stop_times.txt").file, fault.row, "arrival_time")
             feed.problems.warning(place, f"{fault}, so it is left out")
+            continue
+        for call in passed:
+            column, only = ("drop_off", "picks up") if call.boards else ("pickup", "sets down")
+            feed.problems.warning(
+                Place(feed.place("stop_times.txt").file, call.row, f"{column}_type"),
+                f"the trip only {only} at this stop on its way, so cargo rides through it; to use "
+                "the stop, make it the trip's first or last with --stop",
+            )
     return [trip for trip in trips.values() if trip.rides]
+
+
+def _under_way_from(first: date, trips: dict[str, FeedTrip], feed: Feed) -> dict[str, FeedTrip]:
+    """The trips that run on `first` or later, each without the days on which it ends before."""
+    latest = dict.fromkeys(trips, 0)
+    for record in feed.records("stop_times.txt", "trip_id", "stop_id", "stop_sequence"):
+        if (id := record["trip_id"]) in latest:
+            with suppress(Unreadable):
+                time = service_time(record["departure_time"] or record["arrival_time"])
+                latest[id] = max(latest[id], time)
+    for id, trip in trips.items():
+        # This errs on the late side, by an hour for a clock change and by a pattern's own start.
+        ends = latest[id] + max((headway.stop for headway in trip.headways), default=0) + HOUR
+        trip.days = [day for day in trip.days if (first - day).days * DAY <= ends]
+    return {id: trip for id, trip in trips.items() if trip.days}
 
 
 def _headways(feed: Feed, trips: Collection[str]) -> Iterator[tuple[str, range]]:
@@ -94,7 +127,7 @@ def _calls(
     calls: dict[str, list[Call]] = {}
     on_demand = set()
     stops, count = Ids("stop", "stops.txt", stations), 0
-    time, amount = cache(service_time), number_within(0)
+    amount, kind = number_within(0), number_within(0, 3)
     for record in feed.records("stop_times.txt", "trip_id", "stop_id", "stop_sequence"):
         if (trip := record["trip_id"]) not in trips:
             continue
@@ -108,10 +141,15 @@ def _calls(
             feed.problems.error(record.place(""), f"{fault}; import fewer days or fewer routes")
             return {}
         stop, sequence = record.read("stop_id", stops.resolve), record.read("stop_sequence", amount)
-        times = record.optional("arrival_time", time), record.optional("departure_time", time)
+        arrival = record.optional("arrival_time", service_time)
+        departure = record.optional("departure_time", service_time)
         travelled = record.optional("shape_dist_traveled", amount)
-        halts = not record["pickup_type"] == record["drop_off_type"] == _NOT_SERVED
+        on, off = (
+            record.optional(f, kind) != _NOT_SERVED for f in ("pickup_type", "drop_off_type")
+        )
         if stop is not None and sequence is not None:
-            call = Call(record.row, sequence, stations[stop], *times, travelled, halts)
+            call = Call(
+                record.row, sequence, stations[stop], arrival, departure, travelled, on, off
+            )
             calls.setdefault(trip, []).append(call)
     return {trip: own for trip, own in calls.items() if trip not in on_demand}

@@ -47,7 +47,7 @@ def load(file: Path) -> bytes:
 
 def decode(content: bytes, code_page: str | None = None) -> str:
     """`code_page` is for a file that is not in Unicode; by default that is Windows-1252."""
-    unicode = _unicode_form(content)
+    unicode = unicode_form(content)
     try:
         return content.decode(unicode or "utf-8")
     except UnicodeDecodeError as error:
@@ -61,7 +61,7 @@ def decode(content: bytes, code_page: str | None = None) -> str:
         raise _undecodable(content, getattr(error, "start", 0), str(code_page)) from None
 
 
-def _unicode_form(content: bytes) -> str | None:
+def unicode_form(content: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding

@@ -7,7 +7,7 @@ from groupage.ontology.errors import InputError
 from groupage.ontology.scenario import Leg, Location, Vehicle
 from groupage.scenario import limits
 from groupage.scenario.gtfs.convert import Selection, convert
-from tests.scenario.gtfs.valley import FEED
+from tests.scenario.gtfs.valley import FEED, two_platforms
 from tests.scenario.saved import write_files
 
 MONDAY = date(2027, 3, 1)
@@ -16,9 +16,11 @@ MODEL = Vehicle("", 6)
 
 @pytest.fixture
 def converted(tmp_path):
-    def run(changes=None, first=MONDAY, last=None, warn=lambda text: pytest.fail(text), **only):
+    def run(changes=None, first=MONDAY, last=None, warn=pytest.fail, encoding=None, **only):
         feed = write_files(tmp_path, FEED | (changes or {}))
-        return convert(feed, Selection(first, last or first, **only), MODEL, warn=warn)
+        return convert(
+            feed, Selection(first, last or first, **only), MODEL, encoding=encoding, warn=warn
+        )
 
     return run
 
@@ -33,6 +35,7 @@ def runs(made, pattern="%H:%M"):
             for r in vehicle.timetable
         ]
         for vehicle in made.carrier.vehicles
+        if vehicle.timetable
     }
 
 
@@ -89,6 +92,27 @@ def test_times_past_24_fall_on_the_next_day(converted):
     assert runs(made, "%a %H:%M") == {"up": ["Town Mon 23:50 Pass Tue 01:10"]}
 
 
+@pytest.mark.parametrize(("day", "hours"), [("20270228", 24), ("20270227", 48)])
+def test_a_trip_of_an_earlier_day_is_kept_from_midnight_on(converted, day, hours):
+    times = f"{hours - 1}:50:00,P1", f"{hours + 3}:35:00,Mill", f"{hours + 4}:00:00,Pass"
+    made = converted(only_on(day) | calls(*(f"up,{time}" for time in times)))
+    assert runs(made, "%a %H:%M") == {"up": ["Mill Mon 03:35 Pass Mon 04:00"]}
+    assert [place.id for place in made.locations] == ["Mill", "Pass"]
+
+
+def test_the_headways_of_the_day_before_are_kept_from_midnight_on(converted):
+    every = "trip_id,start_time,end_time,headway_secs\nup,23:00:00,24:30:00,3600\n"
+    made = converted(only_on("20270228") | {"frequencies.txt": every})
+    assert list(runs(made, "%a %H:%M").values()) == [
+        ["Town Mon 00:00 Mill Mon 00:10", "Mill Mon 00:12 Pass Mon 00:50"]
+    ]
+
+
+def test_a_trip_that_is_over_by_midnight_is_not_kept(converted):
+    with pytest.raises(InputError, match="no trip runs from 2027-03-01"):
+        converted(only_on("20270228") | calls("up,23:30:00,P1", "up,24:10:00,Pass"))
+
+
 def test_times_count_from_noon_less_twelve_hours_when_the_clocks_change(converted):
     made = converted(
         only_on("20270328") | calls("up,01:30:00,P1", "up,08:00:00,Pass"), date(2027, 3, 28)
@@ -137,6 +161,102 @@ def test_cargo_is_not_handled_where_the_vehicle_does_not_halt_or_is_not_wanted(c
     for made in (converted(through), converted(stops=["p2", "Pass"])):
         assert runs(made) == {"up": ["Town 08:00 Pass 08:50"]}
         assert made.carrier.legs == (Leg("Town", "Pass", 50, 44.48),)
+
+
+def with_kinds(*kinds, stops=("P1", "Mill", "Pass")):
+    """Each kind is a pickup_type and a drop_off_type. The stops are ten minutes apart."""
+    rows = (f"up,8:{n}0:00,{stops[n]},{kind}" for n, kind in enumerate(kinds))
+    return calls(*rows, more=",pickup_type,drop_off_type")
+
+
+@pytest.mark.parametrize(
+    ("kinds", "expected", "warning"),
+    [
+        ((",", "2,3", ","), ["Town 08:00 Mill 08:10", "Mill 08:10 Pass 08:20"], None),
+        (("1,0", "0,1", "0,0"), ["Mill 08:10 Pass 08:20"], None),
+        (("0,0", "1,0", "0,1"), ["Town 08:00 Mill 08:10"], None),
+        (("0,1", "1,0", "1,0"), ["Town 08:00 Pass 08:20"], "only sets down"),
+        (("0,1", "0,1", "1,0"), ["Town 08:00 Pass 08:20"], "only picks up"),
+    ],
+)
+def test_no_run_begins_without_pickup_or_ends_without_drop_off(converted, kinds, expected, warning):
+    warnings = []
+    assert runs(converted(with_kinds(*kinds), warn=warnings.append)) == {"up": expected}
+    assert [warning in text and "row 3" in text for text in warnings] == [True] * bool(warning)
+
+
+def test_a_set_down_only_stop_is_served_when_it_is_the_last_that_is_chosen(converted):
+    made = converted(with_kinds("0,1", "1,0", "1,0"), stops=["Town", "Mill"])
+    assert runs(made) == {"up": ["Town 08:00 Mill 08:10"]}
+
+
+def test_a_station_may_set_down_at_one_platform_and_pick_up_at_another(converted):
+    made = converted(with_kinds(",", "1,0", "0,1", ",", stops=("Mill", "P1", "P2", "Pass")))
+    assert runs(made) == {"up": ["Mill 08:00 Town 08:10", "Town 08:20 Pass 08:30"]}
+
+
+@pytest.mark.parametrize(
+    ("name", "saved_as", "stated", "warns"),
+    [
+        ("Sète", "cp1252", None, True),
+        ("Sète", "utf-16", None, False),
+        ("Łódź", "cp1250", "windows-1250", False),
+        ("東京", "shift_jis", "shift_jis", False),
+    ],
+)
+def test_each_file_is_read_in_its_own_encoding(converted, name, saved_as, stated, warns):
+    stops, warnings = FEED["stops.txt"].replace("Mill,Mill", f"Mill,{name}"), []
+    made = converted({"stops.txt": stops.encode(saved_as)}, encoding=stated, warn=warnings.append)
+    assert (made.locations[0].name, made.carrier.id) == (name, "cars-de-la-vallee")
+    assert ["stops.txt" in text and "--encoding" in text for text in warnings] == [True] * warns
+
+
+def porters(made):
+    minutes = {(leg.origin, leg.destination): leg.minutes for leg in made.carrier.legs}
+    return {
+        way: round(minutes[way] * 60)
+        for vehicle in made.carrier.vehicles
+        for way in vehicle.route_legs
+    }
+
+
+# The two are 111 m apart, which is 100 s on foot.
+ON_FOOT = {("M1", "M2"): 100, ("M2", "M1"): 100}
+
+
+@pytest.mark.parametrize(
+    ("one", "other", "expected"),
+    [
+        ("Mill,43.1,0,", "MILL,43.101,0,", ON_FOOT),
+        ("Mill (Platform 1),43.1,0,", "Mill - Gleis 2a,43.101,0,", ON_FOOT),
+        ("Mill Northbound,43.1,0,", "Mill SB,43.101,0,", ON_FOOT),
+        ("Up,43.1,0,Lost", "Down,43.101,0,Lost", ON_FOOT),
+        ("Mill,43.1,0,", "Mill,43.1,0.01,", {}),
+        ("Mill,,,", "Mill,,,", {}),
+        ("Stop 1,43.1,0,", "Stop 2,43.101,0,", {}),
+    ],
+)
+def test_the_platforms_of_a_station_without_a_parent_are_linked(converted, one, other, expected):
+    assert porters(converted(two_platforms(one, other), warn=print)) == expected
+
+
+@pytest.mark.parametrize(
+    ("other", "transfer", "expected"),
+    [
+        ("Weir", "M1,M2,2,240,", {("M1", "M2"): 240}),
+        ("Weir", "M1,M2,,,", {("M1", "M2"): 100}),
+        ("Weir", "M1,M2,1,,up", {}),
+        ("Mill", "M1,M2,3,,", {("M2", "M1"): 100}),
+    ],
+)
+def test_transfers_add_links_and_time_them_and_forbid_them(converted, other, transfer, expected):
+    header = "from_stop_id,to_stop_id,transfer_type,min_transfer_time,from_trip_id\n"
+    feed = two_platforms(other=f"{other},43.101,0,") | {"transfers.txt": header + transfer}
+    assert porters(converted(feed)) == expected
+
+
+def test_choosing_one_platform_chooses_its_station(converted):
+    assert list(runs(converted(two_platforms(), stops=["Town", "M1", "Pass"]))) == ["on", "up"]
 
 
 TWO_TRIPS = calls("up,8:00:00,P1", "up,8:10:00,Mill", "on,8:15:00,Mill", "on,9:00:00,Pass") | {
@@ -226,7 +346,11 @@ def test_a_zip_of_padding_is_refused_before_it_is_unpacked(tmp_path, monkeypatch
             "column 'service_id': this required column is missing",
         ),
         ({"agency.txt": "agency_timezone\nParis\n"}, {}, "did you mean 'Europe/Paris'?"),
-        ({"stops.txt": "stop_id\nSète\n".encode("cp1252")}, {}, "not UTF-8"),
+        ({"stops.txt": b"stop_id\n" + "Москва".encode("cp1251")}, {}, "with --encoding"),
+        ({"stops.txt": "stop_id\nSète\n".encode() + b"Orl\xe9ans"}, {}, "neither all UTF-8"),
+        ({"stops.txt": b"stop_id\n\xff\n"}, {"encoding": "shift_jis"}, "not all in shift_jis"),
+        ({}, {"encoding": "hex"}, "--encoding: unknown encoding 'hex'"),
+        (calls("up,8:00:00,P1,no", more=",pickup_type"), {"warn": print}, "column 'pickup_type'"),
         (
             {"frequencies.txt": "trip_id,start_time,end_time,headway_secs\nup,6:00:00,7:00:00,0"},
             {},

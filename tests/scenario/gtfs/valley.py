@@ -23,3 +23,16 @@ FEED = {
         "up,8:10:00,8:12:00,Mill,2\n"
     ),
 }
+
+
+def two_platforms(one="Mill,43.1,0,", other="Mill,43.101,0,"):
+    """One bus ends at the stop M1, and another leaves from M2 five minutes later."""
+    return {
+        "stops.txt": FEED["stops.txt"].replace("Mill,Mill,43.1,0,", f"M1,{one}\nM2,{other}"),
+        "trips.txt": "route_id,service_id,trip_id\nR1,work,up\nR2,work,on\n",
+        "stop_times.txt": (
+            "trip_id,arrival_time,departure_time,stop_id,stop_sequence\n"
+            "up,8:00:00,8:00:00,P1,1\nup,8:10:00,8:10:00,M1,2\n"
+            "on,8:15:00,8:15:00,M2,1\non,8:50:00,8:50:00,Pass,2\n"
+        ),
+    }
