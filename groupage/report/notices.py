@@ -40,8 +40,8 @@ def _night_stops(results: Results) -> Iterator[str]:
         yield (
             f"{count:,} of {counted(len(stops), 'stop')} to collect or deliver "
             f"{'falls' if count == 1 else 'fall'} at night, between {DAYTIME.stop}:00 and "
-            f"{DAYTIME.start:02}:00, where no hours are stated. Give the places `open` in "
-            "locations.csv, or the vehicles a `shift` in vehicles.csv, such as Mon-Fri 07:00-17:00."
+            f"{DAYTIME.start:02}:00, where no hours are stated. Fill in the column open of the "
+            "locations, or the column shift of the vehicles, with hours like Mon-Fri 07:00-17:00."
         )
 
 
@@ -70,7 +70,7 @@ def _tired_drivers(results: Results) -> Iterator[str]:
     if tired:
         yield (
             f"{tired:,} of {counted(drivers, 'driver')} would break the EU's rules on breaks and "
-            "rests. Set `driver_rules` to eu, or to us, in vehicles.csv to have them planned."
+            "rests. To have those planned, give the vehicles driver_rules = eu, or us."
         )
 
 
@@ -81,7 +81,7 @@ def _loads_across_trucks(results: Results) -> Iterator[str]:
         yield (
             f"On {counted(len(trips), 'hired trip')}, the trucks pool their room, and a load that "
             f"is not to be split would lie across two of them: {where}. "
-            "Set `pooled` to no in vehicles.csv to hire truck by truck."
+            "To hire truck by truck, give the vehicle pooled = no."
         )
 
 
@@ -129,7 +129,7 @@ def _timetables(results: Results) -> Iterator[str]:
         yield (
             "The plan counts a timetable's runs only up to its last load, which leaves "
             f"{counted(len(away), 'vehicle')} away from home: {listed(away)}. "
-            "Set `count_runs` to all in vehicles.csv to see what all runs of the period cost."
+            "To see what all runs of the period cost, give the vehicles count_runs = all."
         )
     counted_whole = [(use, use.all_runs) for use in results.timetables if use.all_runs]
     for carrier in dict.fromkeys(use.carrier for use, _ in counted_whole):

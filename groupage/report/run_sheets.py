@@ -11,6 +11,7 @@ from groupage.ontology.units import Moment
 from groupage.report.duties import pause_kind
 from groupage.report.results import Results, tidy
 from groupage.report.tables import Row, Table
+from groupage.report.wording import counted
 
 # An earlier export is recognised by these, the first release's columns.
 COLUMNS: Final = (
@@ -18,6 +19,10 @@ COLUMNS: Final = (
     *("order", "quantity", "weight_kg", "product", "at departure", "at arrival"),
 )
 ALL_COLUMNS: Final = (*COLUMNS, "loading", "unloading", "pauses")
+
+MOST_STAYING: Final = 10
+"""More loads than this that only stay aboard share a row, or a long tour would fill pages."""
+_STAYS: Final = "already aboard", "keep aboard"
 
 
 class _Load(NamedTuple):
@@ -66,7 +71,7 @@ def _rows(
 ) -> Iterator[Row]:
     words = results.words
     for trip in trips:
-        aboard = loads.get(trip.id, {})
+        aboard = dict(loads.get(trip.id, {}))
         pauses = (f"{pause_kind(p.seconds)} {words.span(p.start, p.end)}" for p in trip.pauses)
         yield (
             *(trip.vehicle, trip.id, results.local(trip.depart), words.place(trip.origin)),
@@ -75,6 +80,10 @@ def _rows(
             *((None,) * 6),
             "; ".join(pauses),
         )
+        staying = [load for load in aboard if (load.at_departure, load.at_arrival) == _STAYS]
+        if len(staying) > MOST_STAYING:
+            names = f"({counted(len({load.order for load in staying}), 'order')})"
+            yield (*(None,) * 7, names, tidy(fsum(map(aboard.pop, staying))), None, None, *_STAYS)
         for (name, start, end, *moments), quantity in aboard.items():
             order = results.orders[name]
             weight = tidy(order.weight_kg * quantity / order.quantity, 1) or None

@@ -25,7 +25,7 @@ def test_stops_at_night_are_counted_unless_hours_allow_them():
     truck = b.vehicle("V", home="A")
     [notice] = noticed(orders, evening, truck)
     assert notice.startswith("1 of 2 stops to collect or deliver falls at night")
-    assert "`open`" in notice and "`shift`" in notice
+    assert "column open" in notice and "column shift" in notice
     assert noticed(orders, evening, truck, [Location("B", open=b.hours(18, 23))]) == []
     assert noticed(orders, evening, b.vehicle("V", home="A", shift=b.hours(14, 22))) == []
 
@@ -53,7 +53,7 @@ def test_pooling_is_named_only_if_whole_loads_fit_the_trucks_in_no_way(quantitie
     orders = [b.order(f"O{n}", quantity=q, split=split) for n, q in enumerate(quantities)]
     trips = [b.trip("T1", "A", "B", 8, 9, count=2, capacity=10, hired=True)]
     found = noticed(orders, trips, b.vehicle("V", movement="hire"))
-    assert ["T1 of V (c). Set `pooled` to no" in notice for notice in found] == [True] * cut
+    assert ["T1 of V (c)" in one and "pooled = no" in one for one in found] == [True] * cut
 
 
 def test_a_timetable_that_is_left_away_from_home_can_be_counted_whole():

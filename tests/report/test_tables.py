@@ -97,6 +97,15 @@ def test_parts_of_one_order_that_go_different_ways_are_listed_apart(written):
     assert "0.75 on T1>T2; 0.25 on T1>T3" in lines(out / "orders.csv")[1]
 
 
+def test_many_loads_that_only_stay_aboard_share_a_row(written):
+    trips = [trip(f"T{n}", *"ABCA"[n : n + 2], n, n + 1) for n in range(3)]
+    out = written(trips, [served(f"O{n}", 3, (2, "T0", "T1", "T2")) for n in range(11)])
+    staying = [
+        row[7:9] for row in sheets(out)["c"] if row[11:13] == ["already aboard", "keep aboard"]
+    ]
+    assert staying == [["(11 orders)", 22]]
+
+
 TEXTS = {
     "=1+1": "'=1+1",
     "+33": "'+33",

@@ -115,7 +115,7 @@ async def test_each_sheet_prints_on_its_own_page_and_text_stays_text(chromium, t
 def test_explain_tells_the_day_and_blames_the_closed_hub():
     settings, locations, orders, plan, record = OUTPUTS
     narrator = Narrator(settings, locations, plan, record)
-    assert "It must be unloaded by Mon 1 Mar 10:00." in narrator.tell(orders[0])[0].paragraphs
+    assert "It must begin unloading by Mon 1 Mar 10:00." in narrator.tell(orders[0])[0].paragraphs
     told = {section.title: section.paragraphs for section in narrator.tell(orders[1])}
     assert told["What was in the way"] == ("It waits 13 h 45 min for Hub to open.",)
     assert told["What would help"][0] == "Opening hours at Hub that include Mon 1 Mar 16:15."

@@ -116,7 +116,7 @@ class SheetWriter:
             "stop",
             self._times(arrival, arrival, today),
             place.name or id,
-            id if place.name and place.name != id else "",
+            f"({id})" if place.name and place.name != id else "",
             self._opening_hours(place, arrival),
             [text for text in (place.address, place.contact, place.note) if text],
         )

@@ -84,9 +84,9 @@ class Narrator:
     def _limits(self, order: Order) -> Iterator[str]:
         words = self.words
         times = {
-            "be loaded by": order.pickup_by,
-            "not be unloaded before": order.deliver_from,
-            "be unloaded by": order.deliver_by,
+            "begin loading by": order.pickup_by,
+            "not begin unloading before": order.deliver_from,
+            "begin unloading by": order.deliver_by,
         }
         limits = [f"{what} {words.when(at)}" for what, at in times.items() if 0 < at < NEVER]
         if order.vehicle:

@@ -1,21 +1,22 @@
 // Where each place stands on the map: at its coordinates, or else where its trips pull it.
 
 const LAYOUT_SIZE = 1000;
+const EARTH_RADIUS_KM = 6371;
 const LEAST_DEGREES = 0.02;
 
 export const isLocated = (place) => place.lat !== undefined && place.lon !== undefined;
 
-/** `{ points, land }`: a point for each place in use, and an SVG path if the map is geographic. */
+/** A point for each place in use; `land`, an SVG path, on a map; and `km` to a unit, if to scale. */
 export function layOut({ trips, orders, outlines }) {
   const places = new Set([...trips, ...orders].flatMap(({ from, to }) => [from, to]));
   const nodes = [...places].map((place) => ({ place }));
   const located = nodes.filter(({ place }) => isLocated(place));
   const geographic = located.length > 0 && 2 * located.length > nodes.length;
   if (nodes.length > 0 && nodes.every(({ place }) => place.x !== undefined))
-    return { land: null, onPlane: true, points: new Map([...places].map((at) => [at, [at.x, -at.y]])) };
-  const land = geographic ? pinToMap(located, outlines) : null;
+    return { land: null, km: 1, points: new Map([...places].map((at) => [at, [at.x, -at.y]])) };
+  const { land = null, km } = geographic ? pinToMap(located, outlines) : {};
   if (!geographic || located.length < nodes.length) relax(nodes, trips, geographic);
-  return { land, points: new Map(nodes.map(({ place, x, y }) => [place, [x, y]])) };
+  return { land, km, points: new Map(nodes.map(({ place, x, y }) => [place, [x, y]])) };
 }
 
 function pinToMap(nodes, outlines) {
@@ -32,7 +33,10 @@ function pinToMap(nodes, outlines) {
     [5 * LAYOUT_SIZE, 5 * LAYOUT_SIZE],
   ]);
   const path = d3.geoPath(projection);
-  return outlines.map((rings) => path({ type: "Polygon", coordinates: rings }) ?? "").join("");
+  const land = outlines.map((rings) => path({ type: "Polygon", coordinates: rings }) ?? "");
+  const [, middle] = projection.invert([LAYOUT_SIZE / 2, LAYOUT_SIZE / 2]);
+  const km = (EARTH_RADIUS_KM * Math.cos((middle * Math.PI) / 180)) / projection.scale();
+  return { land: land.join(""), km };
 }
 
 /** Links as long as their travel times. The simulation is seeded, so the picture is repeatable. */

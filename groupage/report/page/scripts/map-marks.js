@@ -1,6 +1,6 @@
 // Draws the lines, places and names on the map. `at` gives a place's point in pixels.
 
-import { duration } from "./format.js";
+import { decimal, duration } from "./format.js";
 
 /** Bent to the right of travel, which keeps the two directions of a leg apart. */
 export function curveOf({ from, to, lane }, at) {
@@ -114,6 +114,21 @@ export function drawLabel(layer, name, [x, y], stop, faded, space) {
     .attr("font-weight", stop ? 700 : 500)
     .text(name);
   if (wait) text.append("tspan").attr("x", left).attr("dy", 13).text(wait);
+}
+
+/** A bar of a round length in the corner. It is true at the network's middle latitude. */
+export function drawScale(layer, kmToAPixel, height, space) {
+  const km = d3.tickStep(0, 70 * kmToAPixel, 1);
+  const length = km / kmToAPixel;
+  const scale = layer.append("g").attr("transform", `translate(12,${height - 10})`);
+  scale.append("path").attr("class", "scale").attr("d", `M0,-4V0H${length}V-4`);
+  scale
+    .append("text")
+    .attr("class", "label")
+    .attr("x", 4)
+    .attr("y", -5)
+    .text(`${decimal(km)} km`);
+  space.claim([12 + length / 2, height - 16], length, 20);
 }
 
 /** Keeps labels off each other and inside the frame. */

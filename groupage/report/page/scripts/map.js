@@ -4,7 +4,15 @@ import { button, byId, el, fill, heading, innerWidthOf, legend } from "./dom.js"
 import { byTurns, flowsOf, journeyOf, stopsOf } from "./flows.js";
 import { shortened, whole } from "./format.js";
 import { isLocated, layOut } from "./layout.js";
-import { curveOf, drawFlow, drawLabel, drawLetters, drawPlace, FreeSpace } from "./map-marks.js";
+import {
+  curveOf,
+  drawFlow,
+  drawLabel,
+  drawLetters,
+  drawPlace,
+  drawScale,
+  FreeSpace,
+} from "./map-marks.js";
 
 const MOST_FLOWS = 300;
 const BOLD_FLOWS = 30;
@@ -19,7 +27,7 @@ export class NetworkMap {
     if (plan !== this.plan) this.layout = layOut(plan);
     if (trips !== this.trips) this.flows = flowsOf(trips);
     Object.assign(this, { plan, trips, order });
-    const { land, points, onPlane } = this.layout;
+    const { land, points, km } = this.layout;
     const card = byId("map");
     if (!points.size) return fill(card, heading("Network"), el("p.nothing", "Nothing moves."));
     this.width = innerWidthOf(card);
@@ -71,7 +79,7 @@ export class NetworkMap {
       card,
       heading(
         "Network",
-        land === null && !onPlane && "schematic: the places have no coordinates",
+        !km && "schematic: the places have no coordinates",
         button("+", () => svg.call(zoom.scaleBy, 1.6), { label: "Zoom the map in" }),
         button("−", () => svg.call(zoom.scaleBy, 1 / 1.6), { label: "Zoom the map out" }),
         button("Fit", () => svg.call(zoom.transform, d3.zoomIdentity), {
@@ -144,6 +152,7 @@ export class NetworkMap {
     for (const flow of journey) drawFlow(foreground, flow, at, flow.quantity ? 4.5 : 2);
 
     const space = new FreeSpace(width, height);
+    if (this.layout.km) drawScale(marks, this.layout.km / view.k, height, space);
     const stops = order ? stopsOf(order) : new Map();
     const traffic = d3.rollup(
       flows.flatMap((flow) => [flow.from, flow.to]),
@@ -156,9 +165,11 @@ export class NetworkMap {
       (place) => -(traffic.get(place) ?? 0),
     );
     const faded = (place) => (order ? !stops.has(place) : !traffic.has(place));
-    for (const place of places) if (stops.has(place) || (!faded(place) && places.length <= MANY_PLACES)) space.claim(at(place), 10, 10);
+    const crowded = places.length > MANY_PLACES;
+    for (const place of places)
+      if (crowded ? stops.has(place) : !faded(place)) space.claim(at(place), 10, 10);
     for (const place of places.toReversed()) {
-      drawPlace(marks, place, at(place), stops.get(place), faded(place), places.length > MANY_PLACES)
+      drawPlace(marks, place, at(place), stops.get(place), faded(place), crowded)
         .on("pointerenter", () => pickOut(place))
         .on("pointerleave", () => pickOut(null));
     }
@@ -166,7 +177,8 @@ export class NetworkMap {
     for (const flow of journey)
       d3.quantize(curveOf(flow, at).point, 30).forEach((point) => space.claim(point, 3, 3));
     const inView = ([x, y]) => x > 0 && x < width && y > 0 && y < height;
-    for (const place of places.filter((one) => inView(at(one))).slice(0, MOST_LABELS)) {
+    const named = places.filter((place) => inView(at(place)) && !(crowded && faded(place)));
+    for (const place of named.slice(0, MOST_LABELS)) {
       const name =
         shortened(place.name, 24) + (this.layout.land !== null && !isLocated(place) ? " ?" : "");
       drawLabel(marks, name, at(place), stops.get(place), faded(place), space);

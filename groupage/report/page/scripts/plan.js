@@ -14,6 +14,8 @@ const CARRIER_COLOURS = [
   "#5b5fc7",
 ];
 
+const NEVER = 2 ** 40;
+
 export const naturally = new Intl.Collator("en", { numeric: true }).compare;
 
 async function unpack(base64) {
@@ -140,6 +142,8 @@ function ordersOf({ orders, plan, shares, diagnoses }, trips, place) {
   const outcomes = new Map(plan.orders.map((outcome) => [outcome.id, outcome]));
   return orders.map((order, index) => {
     const { parts = [], delivered, reason } = outcomes.get(order.id) ?? {};
+    for (const limit of ["pickup_by", "deliver_from", "deliver_by"])
+      if (!(order[limit] > 0 && order[limit] < NEVER)) delete order[limit];
     order.index = index;
     order.from = place(order.origin);
     order.to = place(order.destination);
