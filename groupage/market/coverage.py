@@ -7,9 +7,10 @@ pairs of places, a line with rates *roams*: its legs are worked out only when th
 from collections.abc import Sequence
 from functools import cached_property
 from math import inf
-from typing import Final, NamedTuple, TypeAlias
+from typing import Final, TypeAlias
 
 import numpy as np
+from msgspec import Struct
 
 from groupage.ontology.adverts import Line, Rates, Service
 from groupage.ontology.scenario import Leg, Tariff
@@ -23,7 +24,7 @@ SPARSE: Final = 20
 """A public table with at most this many legs a place is written out as services."""
 
 
-class Fare(NamedTuple):
+class Fare(Struct, frozen=True, gc=False):
     """One roaming line on one leg."""
 
     price: float
@@ -107,29 +108,39 @@ class Coverage:
         leg, index = self._travel.leg(origin, destination), self._travel.index
         if leg is None:
             return []
-        (coefficient, most), (out, back) = self._roaming_limits, self._roaming_empty_runs
-        driving = np.maximum(1, np.rint(leg.minutes * MINUTE * coefficient))
-        whole = out[index[origin]] + driving + back[index[destination]]
-        fares = []
-        for column in np.flatnonzero(whole < most + beyond_range).tolist():
-            loaded, seconds = int(driving.item(column)), whole.item(column)
-            price = self._roaming_tariffs[column].running(leg.km * seconds / loaded, seconds)
-            excess = max(0, seconds - most.item(column))
-            fares.append(Fare(price, self.roaming[column], loaded, excess))
-        return sorted(fares)
-
-    @cached_property
-    def _roaming_tariffs(self) -> list[Tariff]:
-        return [_tariff(rates) for n in self.roaming if (rates := self._lines[n].rates)]
-
-    @cached_property
-    def _roaming_limits(self) -> tuple[Matrix, Matrix]:
-        """Each roaming line's coefficient, and the most that it drives in a shift."""
-        lines = [self._lines[number] for number in self.roaming]
-        return (
-            np.array([line.rates.coefficient for line in lines if line.rates], dtype=float),
-            np.array([line.range.driving if line.range else inf for line in lines], dtype=float),
+        number, coefficient, most, per_trip, per_km, per_hour = self._roaming_lines
+        out, back = self._roaming_empty_runs
+        loaded = np.maximum(1, np.rint(leg.minutes * MINUTE * coefficient))
+        whole = out[index[origin]] + loaded + back[index[destination]]
+        found = np.flatnonzero(whole < most + beyond_range)
+        if not len(found):
+            return []
+        loaded, whole = loaded[found], whole[found]
+        # The empty runs are taken to be as fast as the leg.
+        prices = (
+            per_trip[found] + (per_km[found] * leg.km / loaded + per_hour[found] / HOUR) * whole
         )
+        lines, excess = number[found].astype(int), np.maximum(0, whole - most[found])
+        cheapest = np.argsort(prices, kind="stable")
+        columns = (prices, lines, loaded.astype(int), excess)
+        return list(map(Fare, *(column[cheapest].tolist() for column in columns)))
+
+    @cached_property
+    def _roaming_lines(self) -> list[Matrix]:
+        """Of each: its number, its coefficient, the most that it drives in a shift, its rates."""
+        rows = [
+            (
+                n,
+                r.coefficient,
+                line.range.driving if line.range else inf,
+                r.per_trip,
+                r.per_km,
+                r.per_hour,
+            )
+            for n, line in enumerate(self._lines)
+            if (r := line.rates)
+        ]
+        return list(np.array(rows, dtype=float).T.copy())
 
     @cached_property
     def _roaming_empty_runs(self) -> tuple[Matrix, Matrix]:
@@ -185,11 +196,8 @@ class Coverage:
         return [leg for tail, head in pairs if (leg := travel.leg(places[tail], places[head]))]
 
 
-def _tariff(rates: Rates) -> Tariff:
-    return Tariff(rates.per_trip, rates.per_km, rates.per_hour)
-
-
 def _at_rates(line: Line, rates: Rates, leg: Leg) -> Service:
     seconds = max(1, round(leg.minutes * MINUTE * rates.coefficient))
-    price, after = _tariff(rates).running(leg.km, seconds), () if line.mode == "hire" else None
+    price = Tariff(rates.per_trip, rates.per_km, rates.per_hour).running(leg.km, seconds)
+    after = () if line.mode == "hire" else None
     return Service(leg.origin, leg.destination, seconds, price, rates.per_unit, (), after)

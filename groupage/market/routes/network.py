@@ -76,6 +76,8 @@ class Network:
         self.hold_of = _numbered(line.hold for line in unlike)
         self.kind_of = _numbered(map(_kind, unlike))
         """By line. Roaming lines of a kind take the same loads at the same times."""
+        self.roaming_kinds = {self.kind_of[n]: self.hold_of[n] for n in self.coverage.roaming}
+        """The hold of each."""
         self.first_release = frozenset(n for n, line in enumerate(unlike) if not line.working_day)
         self.times: list[PassageTimes] = []
         self._passages: dict[Passage, int] = {}

@@ -78,6 +78,7 @@ class Search:
             self._barred |= {n for n, alike in lines if not any(x.has(*pinned) for x in alike)}
         self._bounds = network.bounds(query.destination, self._barred)
         self._roams = not self._barred.issuperset(network.coverage.roaming)
+        self._kinds = [kind for kind, hold in network.roaming_kinds.items() if usable[hold]]
         self._via: list[str] = []
         self._wide = False
         self._best: tuple[float, float] = (inf, inf)
@@ -194,14 +195,15 @@ class Search:
     ) -> list[Edge]:
         """To each of those places, the cheapest line of each kind."""
         network, edges = self.network, []
+        kind_of = network.kind_of
         for there in heads:
-            kinds: set[int] = set()
+            wanted = set(self._kinds)
             for fare in network.coverage.fares(here, there, any_range=not self._strict):
-                line = fare.line
-                kind = network.kind_of[line]
-                if kind not in kinds and self._usable[network.hold_of[line]] and allowed(line):
-                    kinds.add(kind)
+                if kind_of[fare.line] in wanted and allowed(fare.line):
                     edges.append(network.roaming_edge(here, there, fare))
+                    wanted.remove(kind_of[fare.line])
+                    if not wanted:
+                        break
         return edges
 
     def _follow(
