@@ -14,7 +14,7 @@ from msgspec import Struct
 
 from groupage.ontology.adverts import Line, Rates, Service
 from groupage.ontology.scenario import Leg, Tariff
-from groupage.ontology.units import MINUTE, Seconds
+from groupage.ontology.units import HOUR, MINUTE, Seconds
 from groupage.travel.paths import ShortestPaths
 from groupage.travel.table import Matrix, Travel
 
