@@ -54,9 +54,15 @@ def with_transfers(links: Links, feed: Feed, stations: Mapping[str, Location]) -
     """The feed's transfers.txt adds links, gives their times, and forbids some."""
     stated: Links = {}
     forbidden = set()
-    for record in feed.records("transfers.txt"):
+    for record in feed.records("transfers.txt", "transfer_type"):
         one, other = stations.get(record["from_stop_id"]), stations.get(record["to_stop_id"])
-        if not one or not other or one.id == other.id or any(record[f] for f in _NARROWED_BY):
+        if any(record[field] for field in _NARROWED_BY):
+            continue
+        if not one or not other:
+            doubt = "the stop is not in stops.txt, so the transfer is left out"
+            feed.problems.warning(record.place("to_stop_id" if one else "from_stop_id"), doubt)
+            continue
+        if one.id == other.id:
             continue
         way = one.id, other.id
         seconds = record.optional("min_transfer_time", number_within(0, limits.LONGEST_MINUTES))

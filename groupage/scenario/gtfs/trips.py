@@ -63,8 +63,10 @@ def read_trips(
 ) -> list[FeedTrip]:
     """`days` begin before `first`, since a trip of an earlier day may still be under way then."""
     trips: dict[str, FeedTrip] = {}
+    listed = set()
     for record in feed.records("trips.txt", "route_id", "service_id", "trip_id"):
         id, running = record["trip_id"], days.get(record["service_id"])
+        listed.add(id)
         if running is None:
             doubt = "the service is in no calendar, so the trip is left out"
             feed.problems.warning(record.place("service_id"), doubt)
@@ -74,9 +76,10 @@ def read_trips(
             trips[id] = FeedTrip(id, record["block_id"], running)
     for id, headway in _headways(feed, trips):
         trips[id].headways.append(headway)
-    errors = len(feed.problems.errors)
-    trips = _under_way_from(first, trips, feed)
-    if len(feed.problems.errors) > errors:
+    if feed.problems.errors:
+        return []
+    trips = _under_way_from(first, trips, _last_times(feed, trips, listed))
+    if feed.problems.errors:
         return []
     for id, calls in _calls(feed, trips, stations).items():
         try:
@@ -95,14 +98,25 @@ def read_trips(
     return [trip for trip in trips.values() if trip.rides]
 
 
-def _under_way_from(first: date, trips: dict[str, FeedTrip], feed: Feed) -> dict[str, FeedTrip]:
-    """The trips that run on `first` or later, each without the days on which it ends before."""
-    latest = dict.fromkeys(trips, 0)
+def _last_times(feed: Feed, wanted: Collection[str], listed: set[str]) -> dict[str, Seconds]:
+    """A first, light pass over the stop times, so that only the trips that count are kept."""
+    latest = dict.fromkeys(wanted, 0)
     for record in feed.records("stop_times.txt", "trip_id", "stop_id", "stop_sequence"):
         if (id := record["trip_id"]) in latest:
             with suppress(Unreadable):
                 time = service_time(record["departure_time"] or record["arrival_time"])
                 latest[id] = max(latest[id], time)
+        elif id not in listed:
+            listed.add(id)
+            doubt = "the trip is not in trips.txt, so its stop times are left out"
+            feed.problems.warning(record.place("trip_id"), doubt)
+    return latest
+
+
+def _under_way_from(
+    first: date, trips: dict[str, FeedTrip], latest: dict[str, Seconds]
+) -> dict[str, FeedTrip]:
+    """The trips that run on `first` or later, each without the days on which it ends before."""
     for id, trip in trips.items():
         # This errs on the late side, by an hour for a clock change and by a pattern's own start.
         ends = latest[id] + max((headway.stop for headway in trip.headways), default=0) + HOUR

@@ -309,6 +309,19 @@ def test_a_trip_without_a_usable_timetable_is_left_out_with_a_warning(converted,
     assert ["row 5" in warning and reason in warning for warning in warnings] == [True]
 
 
+@pytest.mark.parametrize(
+    ("change", "doubt"),
+    [
+        (calls("up,8:00,P1", "UP,8:10,Mill", "up,8:50,Pass"), "row 3, column 'trip_id'"),
+        ({"transfers.txt": "from_stop_id,to_stop_id,transfer_type\nMill,X,0"}, "'to_stop_id'"),
+    ],
+)
+def test_a_row_that_refers_to_nothing_is_left_out_with_a_warning(converted, change, doubt):
+    warnings = []
+    converted(change, warn=warnings.append)
+    assert [doubt in warning and "left out" in warning for warning in warnings] == [True]
+
+
 @pytest.mark.parametrize("folder", ["", "feed/"])
 def test_a_zip_reads_like_its_folder(converted, tmp_path, folder):
     with zipfile.ZipFile(tmp_path / "feed.zip", "w") as archive:
@@ -349,6 +362,8 @@ def test_a_zip_of_padding_is_refused_before_it_is_unpacked(tmp_path, monkeypatch
         ({"stops.txt": b"stop_id\n" + "Москва".encode("cp1251")}, {}, "with --encoding"),
         ({"stops.txt": "stop_id\nSète\n".encode() + b"Orl\xe9ans"}, {}, "neither all UTF-8"),
         ({"stops.txt": b"stop_id\n\xff\n"}, {"encoding": "shift_jis"}, "not all in shift_jis"),
+        ({"stops.txt": FEED["stops.txt"].replace(",", ";")}, {}, "not separated by commas"),
+        ({"transfers.txt": "Transfers\nfrom_stop_id\n"}, {}, "'transfer_type': this required"),
         ({}, {"encoding": "hex"}, "--encoding: unknown encoding 'hex'"),
         (calls("up,8:00:00,P1,no", more=",pickup_type"), {"warn": print}, "column 'pickup_type'"),
         (
