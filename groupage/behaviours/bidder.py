@@ -11,7 +11,6 @@ from groupage.ontology.messages.auction import (
     Confirmed,
     Itineraries,
     ListTrips,
-    Proposals,
 )
 from groupage.ontology.messages.routes import Advert, Advertise
 from groupage.ontology.strategies import Pricing, Rule
@@ -24,7 +23,7 @@ def vehicle_handlers(
     bidding = Bidding(fleet, lambda vehicle: rule or rule_of(vehicle), pricing)
     return {
         Advertise: lambda _sender, _request: Advert(lines(fleet)),
-        CallForProposals: lambda _sender, call: Proposals(bidding.propose(call)),
+        CallForProposals: lambda _sender, call: bidding.propose(call),
         AcceptProposals: lambda _sender, accepted: Confirmed(bidding.confirm(accepted.loads)),
         ListTrips: lambda _sender, _request: Itineraries(fleet.itineraries()),
     }

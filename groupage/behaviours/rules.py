@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Final
 
+from groupage.carrier.bidding.consolidation import margin, mwt_end, wsd
 from groupage.carrier.teams import by_margin
 from groupage.ontology.cargo import TOLERANCE
 from groupage.ontology.positions import Task
@@ -17,26 +18,32 @@ class FixedWsd(Rule):
 
     by_timetable = True
 
+    def priority(self, task: Task) -> float:
+        return wsd(task)
+
 
 class FixedMargin(FixedWsd):
     """Leaves by the timetable; the load with the least time to spare goes first."""
 
     def priority(self, task: Task) -> float:
-        return task.margin
+        return margin(task)
 
 
 class DemandWsd(Rule):
     """Leaves when full or when its waiting time is up; first come, first served."""
 
+    def priority(self, task: Task) -> float:
+        return wsd(task)
+
     def wait_until(self, queue: Queue) -> Moment:
-        return queue.ready + (queue.vehicle.max_wait or 0)
+        return mwt_end(queue)
 
 
 class DemandMargin(DemandWsd):
     """Leaves when full or when its waiting time is up; the least time to spare goes first."""
 
     def priority(self, task: Task) -> float:
-        return task.margin
+        return margin(task)
 
 
 @dataclass(frozen=True)

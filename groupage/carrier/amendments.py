@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from math import fsum
 
-from groupage.carrier.fleet import Fleet
+from groupage.carrier.fleet import Fleet, by_vehicle
 from groupage.ontology.positions import Booking
 from groupage.schedule import Impossible, Schedule
 
@@ -14,16 +14,16 @@ class Amendment:
     def __init__(self, fleet: Fleet, release: Iterable[Booking], book: Iterable[Booking]) -> None:
         self._fleet = fleet
         self._drafts: dict[str, Schedule] = {}
-        for booking in release:
-            self._draft(booking).release(booking.load.id, booking.hops)
-        rides = [
-            (hop, booking, booking.aboard or index > 0)
-            for booking in book
-            for index, hop in enumerate(booking.hops)
-        ]
-        # In order of time, so that each trip finds the one before it in place.
-        for hop, booking, aboard in sorted(rides, key=lambda ride: ride[0].depart):
-            self._draft(booking).book(booking.load, (hop,), aboard)
+        released, booked = by_vehicle(release), by_vehicle(book)
+        for id in released | booked:
+            out, new = released.get(id, []), booked.get(id, [])
+            for booking in (*out, *new):
+                if id not in fleet.schedules or booking.carrier != fleet.carrier:
+                    raise Impossible(f"{booking.carrier} has no vehicle {id} here.")
+                if not booking.hops:
+                    raise Impossible(f"The booking of {booking.load.id} has no trip.")
+            self._drafts[id] = fleet.schedules[id].copy()
+            self._drafts[id].amend(out, new)
 
     def price(self) -> float:
         """What it adds to the fleet's cost; a saving is negative."""
@@ -32,11 +32,3 @@ class Amendment:
 
     def commit(self) -> None:
         self._fleet.schedules.update(self._drafts)
-
-    def _draft(self, booking: Booking) -> Schedule:
-        if booking.vehicle not in self._drafts:
-            schedule = self._fleet.schedules.get(booking.vehicle)
-            if schedule is None or booking.carrier != self._fleet.carrier:
-                raise Impossible(f"{booking.carrier} has no vehicle {booking.vehicle} here.")
-            self._drafts[booking.vehicle] = schedule.copy()
-        return self._drafts[booking.vehicle]

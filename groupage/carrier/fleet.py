@@ -5,8 +5,10 @@ from collections.abc import Iterable, Mapping
 from groupage.carrier.teams import form_teams, served_legs
 from groupage.ontology.plan import Itinerary
 from groupage.ontology.positions import Booking
-from groupage.ontology.scenario import Carrier, Location, Settings, Vehicle
-from groupage.schedule import HiredSchedule, OwnSchedule, Schedule, TimetabledSchedule
+from groupage.ontology.scenario import Carrier, Leg, Location, Settings, Vehicle
+from groupage.schedule import HiredSchedule, OwnSchedule, Schedule, Surroundings, TimetabledSchedule
+from groupage.schedule.handling import sites_of
+from groupage.travel.legs import Legs
 from groupage.travel.roads import Roads
 from groupage.travel.table import Travel, travel_of
 
@@ -26,8 +28,11 @@ class Fleet:
         self.settings = settings
         self.locations = {location.id: location for location in locations}
         self.carrier = carrier.id
-        self.legs = {(leg.origin, leg.destination): leg for leg in carrier.legs}
         self.travel = travel_of(carrier, self.locations.values(), settings, public)
+        own = {(leg.origin, leg.destination): leg for leg in carrier.legs}
+        self.legs: Mapping[tuple[str, str], Leg] = own or Legs(self.travel)
+        self.sites = sites_of(settings, self.locations.values())
+        self._surroundings = Surroundings(carrier.id, settings, self.sites)
         self.teams = dict(form_teams(carrier) if teams is None else teams)
         self._roads: dict[object, Roads] = {}
         self.has_own_table = bool(carrier.legs)
@@ -42,19 +47,21 @@ class Fleet:
         own = served_legs(vehicle)
         legs = self.legs if own is None else {leg: self.legs[leg] for leg in sorted(own)}
         if vehicle.mode == "timetable":
-            return TimetabledSchedule(vehicle, legs, self.settings)
+            return TimetabledSchedule(vehicle, legs, self._surroundings)
         if vehicle.mode == "hire":
-            return HiredSchedule(vehicle, legs, self.settings)
+            return HiredSchedule(vehicle, legs, self._surroundings)
         key = (vehicle.mode, vehicle.route, vehicle.coefficient, vehicle.tariff)
         if key not in self._roads:
             self._roads[key] = Roads(vehicle, self.travel)
-        return OwnSchedule(vehicle, legs, self.settings, self._roads[key])
+        return OwnSchedule(vehicle, legs, self._surroundings, self._roads[key])
 
     def book(self, booking: Booking) -> None:
-        self.schedules[booking.vehicle].book(booking.load, booking.hops, booking.aboard)
+        self.schedules[booking.vehicle].book(booking)
 
-    def release(self, booking: Booking) -> None:
-        self.schedules[booking.vehicle].release(booking.load.id, booking.hops)
+    def release(self, bookings: Iterable[Booking]) -> list[Booking]:
+        """Take these off, and return those that then cannot be kept and go with them."""
+        own = by_vehicle(bookings)
+        return [lost for id in sorted(own) for lost in self.schedules[id].release(own[id])]
 
     def itineraries(self) -> tuple[Itinerary, ...]:
         return tuple(
@@ -62,3 +69,10 @@ class Fleet:
             for id, s in self.schedules.items()
             if (drives := s.trips())
         )
+
+
+def by_vehicle(bookings: Iterable[Booking]) -> dict[str, list[Booking]]:
+    own: dict[str, list[Booking]] = {}
+    for booking in bookings:
+        own.setdefault(booking.vehicle, []).append(booking)
+    return own

@@ -111,6 +111,18 @@ class Bid(Struct, frozen=True, omit_defaults=True, gc=False):
     """In a refusal for want of time: the nearest miss among the team's vehicles."""
 
 
+class HandlingTimes(Struct, frozen=True, omit_defaults=True, gc=False):
+    """What a load's handlings take without the stop time, which only the first of a visit adds.
+
+    When a booking is released, these tell whether the next handling is long enough to be first.
+    """
+
+    loading: Seconds = 0
+    unloading: Seconds = 0
+    may_stay: bool = False
+    """The load may yet stay aboard, so no other handling counts on its unloading's stop time."""
+
+
 class Booking(Struct, frozen=True, omit_defaults=True, gc=False):
     """A load's confirmed ride on consecutive trips of one vehicle."""
 
@@ -124,6 +136,8 @@ class Booking(Struct, frozen=True, omit_defaults=True, gc=False):
     """None means at the departure, in no time. A load that stays aboard is not loaded again."""
     unloading: Span | None = None
     """None means on arrival, in no time. It lapses if the load's next booking is `aboard`."""
+    needs: HandlingTimes | None = None
+    """A crewed vehicle states it where a place has a stop time. Only the vehicle reads it."""
 
     @property
     def loaded(self) -> Span:

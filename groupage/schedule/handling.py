@@ -44,6 +44,15 @@ class Site:
         seconds = self.location.stop_time + self.handling(quantity, terms.unload_time)
         return self.last_open(min(unloaded - seconds, terms.deliver_by))
 
+    def hand_over(self, quantity: float, arrival: Moment, unloaded: Moment, known: bool) -> Seconds:
+        """From the arrival until the next vehicle can load.
+
+        `unloaded` is 0 if the unloading takes no time, or if it is not `known` yet.
+        """
+        if not (unloaded or known or self.instant) and (span := self.unloading(quantity, arrival)):
+            unloaded = span.end
+        return max(0, unloaded - arrival) + self.location.transfer_time
+
     def next_open(self, moment: Moment) -> Moment:
         return self.hours.next_open(moment) if self.hours else moment
 

@@ -1,27 +1,50 @@
-"""The schedule of a carrier's own vehicle, on a circuit or moving freely."""
+"""The schedule of a crewed vehicle, on a circuit or moving freely."""
 
 from bisect import bisect_left
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from copy import copy
+from math import inf
 from typing import Self
 
 from msgspec import Struct
+from msgspec.json import encode
+from msgspec.structs import replace
 
-from groupage.ontology.cargo import Load
 from groupage.ontology.plan import Drive
-from groupage.ontology.positions import Hop, Obstacle
-from groupage.ontology.scenario import Leg, Settings, Vehicle
-from groupage.ontology.units import Moment
-from groupage.schedule.base import Placement, Request, Schedule
+from groupage.ontology.positions import Booking, Hop, Miss, Obstacle
+from groupage.ontology.scenario import Leg, Vehicle
+from groupage.ontology.units import NEVER, Moment
+from groupage.schedule.activities import Activity
+from groupage.schedule.base import (
+    Estimate,
+    Impossible,
+    Placement,
+    Request,
+    Schedule,
+    Surroundings,
+    Unbookable,
+)
+from groupage.schedule.crew import Crew
+from groupage.schedule.gaps import NO_DAYS, Connection, Gap
+from groupage.schedule.history import resumed
+from groupage.schedule.insertion import Insertion, Option
+from groupage.schedule.screening import Screen
+from groupage.schedule.spells import spells_of
 from groupage.schedule.stowage import EMPTY, Cargo
-from groupage.travel.roads import STAY, Path, Road, Roads
+from groupage.schedule.visits import LoadedTrip
+from groupage.travel.roads import Roads
 
 
-class LoadedTrip(Struct, frozen=True, gc=False):
-    hop: Hop
-    road: Road
-    cargo: Cargo
-    staying: tuple[str, ...] = ()
-    """Loads that count on staying aboard from the trip before, so that none may come between."""
+class _Change(Struct, frozen=True, gc=False):
+    """What a booking does: `trips` replace those from `first` to `end`, and `gaps` theirs."""
+
+    booking: Booking
+    first: int
+    end: int
+    trips: list[LoadedTrip]
+    gaps: list[Gap]
+    running: float
 
 
 class OwnSchedule(Schedule):
@@ -31,57 +54,81 @@ class OwnSchedule(Schedule):
         self,
         vehicle: Vehicle,
         legs: Mapping[tuple[str, str], Leg],
-        settings: Settings,
+        surroundings: Surroundings,
         roads: Roads,
     ) -> None:
-        super().__init__(vehicle, legs, settings)
+        super().__init__(vehicle, legs, surroundings)
         self.roads = roads
-        self.booked: list[LoadedTrip] = []
-        self._departs: list[Moment] = []
-        home = vehicle.home or vehicle.route[0]
-        # A home that none of its legs touch is a node of its own, from which there is no way.
-        self.home = min(roads.nodes_at(home), default=-1)
-        self._ends = None if vehicle.end is None else roads.nodes_at(vehicle.end)
+        self._crew = self._rested = Crew(vehicle, roads, surroundings)
+        self.duty = self._crew.duty
+        self.home = self._crew.homes[0]
+        """The node at which it starts, or resumes."""
+        self.past: Sequence[Activity] = ()
+        """The frozen work before `opens` that still counts for the driver."""
+        self._frozen: frozenset[Hop] = frozenset()
+        self._likeness = encode(replace(vehicle, id=""))
+        """As bytes, which are quick to compare."""
+        self._tried: _Change | None = None
+        """The last booking that was found possible, which is likely to be booked next."""
+        self._lay_out([])
 
     def copy(self) -> Self:
         twin = super().copy()
-        twin.booked, twin._departs = self.booked[:], self._departs[:]
+        twin.booked, twin._gaps, twin._departs = self.booked[:], self._gaps[:], self._departs[:]
         return twin
 
-    def resume(self, moment: Moment, last: Hop | None, carried: Collection[str]) -> None:
-        super().resume(max(moment, last.arrive) if last else moment, last, carried)
-        if last:
-            roads = self.roads.along(last.origin, last.destination)
-            there = [road.head for road in roads if road.slot == last.slot]
-            self.home = min(there or self.roads.nodes_at(last.destination), default=-1)
+    def resume(self, moment: Moment, past: Sequence[Hop], bookings: Sequence[Booking]) -> None:
+        self._crew, unloadings = resumed(self._rested, moment, past, bookings)
+        crew, self._frozen = self._crew, frozenset(past)
+        self.opens = max([crew.opens, *(one.earliest + one.seconds for one in unloadings)])
+        self.home, self.past = crew.last.road.head, [*crew.past, *unloadings]
+        self._lay_out([])
 
-    def book(self, load: Load, hops: Sequence[Hop], aboard: bool = False) -> None:
-        if not self.stowage.takes(load):
-            raise self._impossible(load, hops[0], "it does not take such a load")
-        before = (self.booked[:], self._departs[:]) if len(hops) > 1 else None
-        for n, hop in enumerate(hops):
-            if why := self._put(load, hop, staying=aboard or n > 0):
-                if before:
-                    self.booked, self._departs = before
-                raise self._impossible(load, hop, why)
+    def bookings(self) -> list[Booking]:
+        """As they were booked, in order of departure. Some may begin on frozen trips."""
+        return list({id(one): one for trip in self.booked for one in trip.bookings}.values())
+
+    def book(self, booking: Booking) -> None:
+        tried = self._tried
+        change = tried if tried and tried.booking is booking else self._try(booking)
+        first, end = change.first, change.end
+        self.booked[first:end], self._gaps[first : end + 1] = change.trips, change.gaps
+        self._departs[first:end] = [trip.hop.depart for trip in change.trips]
+        self._tried = self.idle_as = None
+
+    def amend(self, release: Iterable[Booking], book: Iterable[Booking]) -> None:
+        self._lay_out([*self._without(release), *book])
+
+    def release(self, bookings: Iterable[Booking]) -> list[Booking]:
+        return self.keep_what_it_can(self._without(bookings))
+
+    def keep_what_it_can(self, bookings: Sequence[Booking]) -> list[Booking]:
+        """Hold these bookings in place of its own, less those that it returns as impossible."""
+        kept, lost = list(bookings), list[Booking]()
+        while True:
+            try:
+                self._lay_out(kept)
+                return lost
+            except Unbookable as error:
+                # A booking that lies wholly in the past is not the one to go.
+                culprit = kept.index(error.booking) if error.booking in kept else -1
+                lost.append(kept.pop(culprit))
 
     def loaded(self) -> Iterator[tuple[Hop, Cargo]]:
         return ((trip.hop, trip.cargo) for trip in self.booked)
 
     def trips(self) -> list[Drive]:
         drives = []
-        for gap in range(len(self.booked) + 1):
-            node, clock = self._gap_start(gap)
-            way = self._way_on(node, clock, gap) or STAY
-            trip = self.booked[gap] if gap < len(self.booked) else None
-            if trip:
-                # It leaves as late as it can, which keeps the most room for changes.
-                clock = trip.hop.depart - way.seconds
-            for road in way.roads:
-                drives.append(self.drive(_hop(road, clock), EMPTY))
-                clock += road.seconds
-            if trip:
-                drives.append(self.drive(trip.hop, trip.cargo))
+        for gap, trip in zip(self._gaps, [*self.booked, None], strict=True):
+            drives += [self.drive(hop, EMPTY) for hop in gap.runs]
+            drives += [self.drive(trip.hop, trip.cargo)] if trip else []
+        tariff, paid = self.vehicle.tariff, set(self._crew.days)
+        for number, drive in enumerate(drives if tariff.fixed or tariff.per_day else ()):
+            days = self.duty.days(spells_of(drive.hop)) - paid
+            paid |= days
+            first = number == 0 and not self._frozen
+            if fixed := tariff.per_day * len(days) + (tariff.fixed if first else 0):
+                drives[number] = replace(drive, cost=drive.cost + fixed, fixed_cost=fixed)
         return drives
 
     def spare_room(
@@ -105,168 +152,145 @@ class OwnSchedule(Schedule):
         if any(self.spare_room(request.stops, ready, start - 1)):
             return "full"
         gap = bisect_left(self._departs, start)
-        return "busy" if gap and self.booked[gap - 1].hop.arrive > ready else "approach"
+        return "busy" if gap and self.booked[gap - 1].ends > ready else "approach"
 
-    def _search(self, request: Request, ready: Moment, end_by: Moment) -> Placement | None:
-        stops, booked = request.stops, self.booked
-        roads = self.roads.along(stops[0], stops[1])
-        if not roads:
+    def loaded_by(self, request: Request, others: Moment) -> Moment:
+        site, terms = self.sites[request.stops[0]], request.terms
+        seconds = site.handling(request.load.quantity, terms.load_time)
+        start = site.next_open(max(request.ready + request.hand_over, others))
+        return start + seconds if start <= terms.pickup_by else NEVER
+
+    def estimate(self, request: Request, end_by: Moment = NEVER) -> Estimate | None:
+        if not self.may_carry(request):
             return None
-        for gap in range(bisect_left(self._departs, ready), len(booked) + 1):
-            node, free_at = self._gap_start(gap)
-            if free_at + roads[0].seconds > end_by:
-                break
-            best = None
-            for road in roads:
-                if approach := self.roads.fastest(node, road.tail):
-                    depart = max(ready, free_at + approach.seconds)
-                    if depart + road.seconds > end_by:
-                        continue
-                    found = self._with_new_trip(request, gap, road, depart)
-                    if found and (not best or (found.end, found.price) < (best.end, best.price)):
-                        best = found
-            if best := best or self._on_booked_trip(request, gap):
-                return best
+        if self.stays_aboard(request):
+            return Estimate(request.ready, request.ready, request.ready, -inf, 0)
+        return self._first_with_room(self._screen, request, 0, end_by)
+
+    def without_limits(self, request: Request) -> tuple[Self, Request]:
+        draft, relaxed = super().without_limits(request)
+        draft._crew, draft._tried = copy(self._crew), None
+        draft._crew.closes = NEVER
+        draft._gaps[-1] = replace(draft._gaps[-1], until=NEVER)
+        return draft, relaxed
+
+    def _done(self, placement: Placement) -> Moment:
+        last = self._gaps[-1]
+        return last.runs[-1].arrive if last.runs else last.since
+
+    def _misfit(self, request: Request) -> Miss | None:
+        return Screen(self._crew, request).misfit()
+
+    def _screen(self, request: Request, not_before: Moment, end_by: Moment) -> Estimate | None:
+        first = bisect_left(self._departs, max(request.ready + request.hand_over, not_before))
+        screen = Screen(self._crew, request, not_before, end_by)
+        found = screen.first(self.booked, self._gaps, first)
+        if found is None:
+            return None
+        start, end, running = found
+        handling = self._handling(request, False)
+        return Estimate(start, end, end, running + self._fixed_cost(), handling)
+
+    def _search(self, request: Request, not_before: Moment, end_by: Moment) -> Placement | None:
+        first = bisect_left(self._departs, max(request.ready + request.hand_over, not_before))
+        insertion = Insertion(self._crew, self.booked, self._gaps, request, not_before, end_by)
+        for ways in insertion.by_gap(first):
+            found = [one for options in ways if (one := self._first_lawful(request, options))]
+            if found:
+                return min(found, key=lambda one: (one.end, one.price))
         return None
 
     def _staying_aboard(self, request: Request, not_before: Moment) -> Placement | None:
-        if not self.brings(request):
-            return None
+        insertion = Insertion(self._crew, self.booked, self._gaps, request, not_before, NEVER)
         gap = bisect_left(self._departs, request.ready)
-        node = self.booked[gap - 1].road.head
-        ride = self._ride_on(request, 0, gap, node, max(request.ready, not_before), False)
-        if ride is None:
-            return None
-        hops, running = ride
-        new = gap == len(self.booked) or hops[0] != self.booked[gap].hop
-        handling = self._handling(request, True)
-        return Placement(hops, hops[0].depart, hops[-1].arrive, running, handling, new, True)
+        return self._first_lawful(request, insertion.staying_aboard(gap))
 
-    def _with_new_trip(
-        self, request: Request, gap: int, road: Road, depart: Moment
-    ) -> Placement | None:
-        ride = self._ride_new(request, 0, gap, road, depart, False)
-        if ride is None:
-            return None
-        hops, running = ride
-        node, free_at = self._gap_start(gap)
-        running += (self.roads.within(node, road.tail, depart - free_at) or STAY).cost
-        return Placement(
-            hops, depart, hops[-1].arrive, running, self._handling(request, False), True
-        )
-
-    def _on_booked_trip(self, request: Request, index: int) -> Placement | None:
-        ride = self._ride_booked(request, 0, index)
-        if ride is None:
-            return None
-        hops, running = ride
-        handling = self._handling(request, False)
-        return Placement(hops, hops[0].depart, hops[-1].arrive, running, handling, False)
-
-    # The next three follow a request leg by leg, and give the hops with the added running cost.
-    # `opened` says that a new trip is in this gap already, in place of the gap's empty way.
-
-    def _ride_on(
-        self, request: Request, leg: int, gap: int, node: int, clock: Moment, opened: bool
-    ) -> tuple[tuple[Hop, ...], float] | None:
-        stops = request.stops
-        if leg == len(stops) - 1:
-            if not opened:
-                return (), 0
-            way = self._way_on(node, clock, gap)
-            return ((), way.cost) if way else None
-        for road in self.roads.along(stops[leg], stops[leg + 1]):
-            if road.tail == node and (
-                ride := self._ride_new(request, leg, gap, road, clock, opened)
-            ):
-                return ride
-        if gap < len(self.booked):
-            following = self.booked[gap]
-            if following.road.tail == node and following.hop.depart >= clock:
-                return self._ride_booked(request, leg, gap)
+    def _first_lawful(self, request: Request, options: Iterable[Option]) -> Placement | None:
+        for hops, aboard, loading, unloading, needs, new in options:
+            booking = Booking(
+                request.load, self.carrier, self.vehicle.id, hops, aboard, loading, unloading, needs
+            )
+            with suppress(Impossible):
+                self._tried = change = self._try(booking)
+                start, end = hops[0].depart, hops[-1].arrive
+                handling = self._handling(request, aboard)
+                site, begins = self.sites[request.stops[-1]], booking.unloaded.start
+                waits = begins > site.next_open(max(end, request.terms.deliver_from))
+                return Placement(
+                    start, end, begins if waits else end, change.running, handling, booking, new
+                )
         return None
 
-    def _ride_new(
-        self, request: Request, leg: int, gap: int, road: Road, depart: Moment, opened: bool
-    ) -> tuple[tuple[Hop, ...], float] | None:
-        arrive = depart + road.seconds
-        if gap < len(self.booked) and (arrive > self._departs[gap] or self.booked[gap].staying):
-            return None
-        rest = self._ride_on(request, leg + 1, gap, road.head, arrive, True)
-        if rest is None:
-            return None
-        replaced = STAY if opened else self._way_on(*self._gap_start(gap), gap) or STAY
-        return (_hop(road, depart), *rest[0]), road.cost + rest[1] - replaced.cost
+    def _try(self, booking: Booking) -> _Change:
+        """Only the gaps next to the booking's trips are worked out anew."""
+        booked, gaps = self.booked, self._gaps
+        first = end = bisect_left(self._departs, booking.hops[0].depart)
+        trips, running = [], 0.0
+        for step, hop in enumerate(booking.hops):
+            joins = end < len(booked) and booked[end].hop == hop
+            trips.append(self._with(booked[end] if joins else None, booking, step))
+            end, running = end + joins, running + (0 if joins else trips[-1].road.cost)
+        trip = trips[0]
+        only_cargo = not (trip.loadings or trip.unloadings or booking.aboard)
+        if only_cargo and len(trips) == end - first == 1:
+            return _Change(booking, first, end, trips, gaps[first : end + 1], 0)
+        connection = Connection(self._crew, gaps, first, end + 1)
+        before = booked[first - 1] if first else self._crew.last
+        new = connection.around(before, [*trips, booked[end] if end < len(booked) else None])
+        for sign, own in ((1, new), (-1, gaps[first : end + 1])):
+            running += sign * sum([gap.cost for gap in own])
+            if self.duty.paid_by_the_day:
+                days = NO_DAYS.union(*(gap.days for gap in own)) - connection.paid_days
+                running += sign * len(days) * self.vehicle.tariff.per_day
+        return _Change(booking, first, end, trips, new, running + self._fixed_cost())
 
-    def _ride_booked(
-        self, request: Request, leg: int, index: int
-    ) -> tuple[tuple[Hop, ...], float] | None:
-        if index == len(self.booked):
-            return None
-        trip, stops = self.booked[index], request.stops
-        if trip.hop.origin != stops[leg] or trip.hop.destination != stops[leg + 1]:
-            return None
-        if not self.stowage.fits(trip.cargo, request.load):
-            return None
-        rest = self._ride_on(request, leg + 1, index + 1, trip.road.head, trip.hop.arrive, False)
-        return ((trip.hop, *rest[0]), rest[1]) if rest else None
+    def _fixed_cost(self) -> float:
+        """What is still to pay if the vehicle drives at all."""
+        drives = self.booked or self._frozen or self._gaps[0].runs
+        return 0 if drives else self.vehicle.tariff.fixed
 
-    def _gap_start(self, gap: int) -> tuple[int, Moment]:
-        if gap == 0:
-            return self.home, self.opens
-        trip = self.booked[gap - 1]
-        return trip.road.head, trip.hop.arrive
+    def _with(self, trip: LoadedTrip | None, booking: Booking, step: int) -> LoadedTrip:
+        """The trip with the booking's load on it. None makes a new one."""
+        load, hop = booking.load, booking.hops[step]
+        if trip is None:
+            roads = self.roads.along(hop.origin, hop.destination)
+            road = next((road for road in roads if road.slot == hop.slot), None)
+            if road is None or hop.driving != road.seconds:
+                raise Unbookable(booking, "it does not drive that leg in that time")
+            trip = LoadedTrip(hop, road, hop.depart, hop.arrive)
+        if not self.stowage.takes(load):
+            raise Unbookable(booking, "it does not take such a load")
+        if trip.cargo.has(load.id) or not self.stowage.fits(trip.cargo, load):
+            raise Unbookable(booking, "there is no room")
+        return trip.plus(booking, step, self.sites)
 
-    def _way_on(self, node: int, clock: Moment, gap: int) -> Path | None:
-        """The empty way from there to the end of the gap."""
-        if gap < len(self.booked):
-            return self.roads.within(node, self.booked[gap].road.tail, self._departs[gap] - clock)
-        if self._ends is None:
-            return STAY if clock <= self.closes else None
-        ways = (self.roads.within(node, end, self.closes - clock) for end in self._ends)
-        return min(filter(None, ways), key=lambda way: way.seconds, default=None)
+    def _without(self, released: Iterable[Booking]) -> list[Booking]:
+        gone = {(one.load.id, one.hops[-1]) for one in released}
+        return [one for one in self.bookings() if (one.load.id, one.hops[-1]) not in gone]
 
-    def _put(self, load: Load, hop: Hop, staying: bool) -> str | None:
-        """Book one hop, or say why not."""
-        index = bisect_left(self._departs, hop.depart)
-        following = self.booked[index] if index < len(self.booked) else None
-        joins = following is not None and following.hop == hop
-        roads = self.roads.along(hop.origin, hop.destination)
-        road = next((road for road in roads if road.slot == hop.slot), None)
-        if road is None or hop.arrive - hop.depart != road.seconds:
-            return "it does not drive that leg in that time"
-        node, free_at = self._gap_start(index)
-        if staying and not (node == road.tail and self._has_before(index, load.id)):
-            return "the load is not aboard on the trip before"
-        stays = (load.id,) if staying else ()
-        if following and joins:
-            if following.cargo.has(load.id) or not self.stowage.fits(following.cargo, load):
-                return "there is no room"
-            cargo = following.cargo.plus(load)
-            self.booked[index] = LoadedTrip(hop, road, cargo, following.staying + stays)
-            return None
-        if not self.roads.within(node, road.tail, hop.depart - free_at):
-            return "it cannot be there in time"
-        if (following and following.staying) or not self._way_on(road.head, hop.arrive, index):
-            return "it could not keep to what follows"
-        self.booked.insert(index, LoadedTrip(hop, road, EMPTY.plus(load), stays))
-        self._departs.insert(index, hop.depart)
-        return None
-
-    def _has_before(self, index: int, load_id: str) -> bool:
-        return self.booked[index - 1].cargo.has(load_id) if index else load_id in self._carried
-
-    def _unload(self, load_id: str, hop: Hop) -> None:
-        index = bisect_left(self._departs, hop.depart)
-        if index == len(self.booked) or (trip := self.booked[index]).hop != hop:
-            return
-        cargo = trip.cargo.without(load_id)
-        if cargo.loads:
-            staying = tuple(other for other in trip.staying if other != load_id)
-            self.booked[index] = LoadedTrip(hop, trip.road, cargo, staying)
-        else:
-            del self.booked[index], self._departs[index]
+    def _lay_out(self, bookings: Iterable[Booking]) -> None:
+        """Hold exactly these bookings, or raise Unbookable and change nothing."""
+        by_hop: dict[Hop, LoadedTrip] = {}
+        for booking in bookings:
+            for step, hop in enumerate(booking.hops):
+                if hop not in self._frozen:
+                    by_hop[hop] = self._with(by_hop.get(hop), booking, step)
+        trips = sorted(by_hop.values(), key=lambda trip: trip.hop.depart)
+        crew = self._crew
+        whole = Connection(crew, (), 0, 0)
+        self._gaps: list[Gap] = whole.around(crew.last, [*trips, None]) if trips else [_idle(crew)]
+        self.booked: list[LoadedTrip] = trips
+        self._departs = [trip.hop.depart for trip in trips]
+        self._no_room = {}
+        self._tried = None
+        self.idle_as = None if trips or self._frozen else (self._likeness, self.opens)
 
 
-def _hop(road: Road, depart: Moment) -> Hop:
-    return Hop(road.origin, road.destination, depart, depart + road.seconds, road.slot)
+def _idle(crew: Crew) -> Gap:
+    """With nothing booked. After a delay it may be too late to finish in time, but it finishes."""
+    late = copy(crew)
+    late.closes, late.nightly = NEVER, None
+    for one in (crew, late):
+        with suppress(Impossible):
+            return Connection(one, (), 0, 0).around(one.last, [None])[0]
+    return Gap(crew.last.road.head, None, max(crew.opens, crew.last.ends), crew.closes)

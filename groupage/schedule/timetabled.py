@@ -3,30 +3,30 @@
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Final, Self
 
-from groupage.ontology.cargo import Load
 from groupage.ontology.plan import Drive
-from groupage.ontology.positions import Hop, Obstacle
-from groupage.ontology.scenario import Leg, Settings, Vehicle
-from groupage.ontology.units import DAY, Moment
-from groupage.schedule.base import Placement, Request, Schedule
+from groupage.ontology.positions import Booking, Hop, Obstacle
+from groupage.ontology.scenario import Leg, Vehicle
+from groupage.ontology.units import DAY, NEVER, Moment
+from groupage.schedule.base import Placement, Request, Surroundings, Unbookable
 from groupage.schedule.departures import Departures
 from groupage.schedule.stowage import EMPTY, Cargo
+from groupage.schedule.terminals import TerminalSchedule
 
 PATTERN: Final = 15 * DAY
 """A timetable repeats weekly, so what two empty weeks do not offer never comes."""
 
 
-class TimetabledSchedule(Schedule):
+class TimetabledSchedule(TerminalSchedule):
     """It runs every departure up to its last loaded one, and those make up its cost."""
 
     def __init__(
-        self, vehicle: Vehicle, legs: Mapping[tuple[str, str], Leg], settings: Settings
+        self, vehicle: Vehicle, legs: Mapping[tuple[str, str], Leg], surroundings: Surroundings
     ) -> None:
-        super().__init__(vehicle, legs, settings)
+        super().__init__(vehicle, legs, surroundings)
         self.departures = Departures(
             vehicle.timetable,
             lambda run: vehicle.driving(legs[run.origin, run.destination]),
-            settings.timezone,
+            surroundings.settings.timezone,
             self.opens,
             self.closes,
         )
@@ -35,6 +35,8 @@ class TimetabledSchedule(Schedule):
         self.listed = 0
         """How many departures it runs."""
         self._first = 0
+        self._carried: Collection[str] = ()
+        """The loads on the last trip before it resumed."""
         self._cost_of_first: list[float] = [0]
         self._last_dated = max((r.departure for r in vehicle.timetable if not r.days), default=0)
         self._served = {(run.origin, run.destination) for run in vehicle.timetable}
@@ -44,27 +46,29 @@ class TimetabledSchedule(Schedule):
         twin.cargo = dict(self.cargo)
         return twin
 
-    def resume(self, moment: Moment, last: Hop | None, carried: Collection[str]) -> None:
-        super().resume(moment, last, carried)
+    def resume(self, moment: Moment, past: Sequence[Hop], bookings: Sequence[Booking]) -> None:
+        super().resume(moment, past, bookings)
+        self._carried = {one.load.id for one in bookings if past and past[-1] in one.hops}
         self._first = self.departures.first_from(self.opens)
         # No new load pays for the departures that are over.
         self._cost_of_first = [0] * (self._first + 1)
 
-    def book(self, load: Load, hops: Sequence[Hop], aboard: bool = False) -> None:
+    def _book(self, booking: Booking) -> None:
+        load, hops = booking.load, booking.hops
         for n, hop in enumerate(hops):
             if hop.slot < self._first or self.departures.at(hop.slot) != hop:
-                raise self._impossible(load, hop, "its timetable has no such departure")
+                raise Unbookable(booking, "its timetable has no such departure")
             cargo = self.cargo.get(hop.slot, EMPTY)
             if (
                 not self.stowage.takes(load)
                 or cargo.has(load.id)
                 or not self.stowage.fits(cargo, load)
             ):
-                raise self._impossible(load, hop, "there is no room")
+                raise Unbookable(booking, "there is no room")
             if n and hop.slot != hops[n - 1].slot + 1:
-                raise self._impossible(load, hop, "another trip comes between")
-        if aboard and not self._has_before(hops[0].slot, load.id):
-            raise self._impossible(load, hops[0], "the load is not aboard on the trip before")
+                raise Unbookable(booking, "another trip comes between")
+        if booking.aboard and not self._has_before(hops[0].slot, load.id):
+            raise Unbookable(booking, "the load is not aboard on the trip before")
         for hop in hops:
             self.cargo[hop.slot] = self.cargo.get(hop.slot, EMPTY).plus(load)
         self.listed = max(self.listed, hops[-1].slot + 1)
@@ -89,7 +93,7 @@ class TimetabledSchedule(Schedule):
         return self._arrives_in(request) is not None
 
     def obstacle(self, request: Request, start: Moment) -> Obstacle:
-        earlier = self.spare_room(request.stops, request.ready + request.hand_over, start - 1)
+        earlier = self.spare_room(request.stops, self.loaded_by(request, 0), start - 1)
         return "full" if any(earlier) else "timetable"
 
     def first_on(self, leg: tuple[str, str]) -> Hop | None:
@@ -104,11 +108,12 @@ class TimetabledSchedule(Schedule):
             costs.append(costs[-1] + self.running_cost(hop))
         return costs[count]
 
-    def _search(self, request: Request, ready: Moment, end_by: Moment) -> Placement | None:
-        if request.stops[:2] not in self._served:
+    def _search(self, request: Request, not_before: Moment, end_by: Moment) -> Placement | None:
+        ready = self.loaded_by(request, not_before)
+        if request.stops[:2] not in self._served or ready >= NEVER:
             return None
         last_loaded = self.departures.hops[self.listed - 1].depart if self.listed else self.opens
-        until = max(ready, last_loaded, self._last_dated) + PATTERN
+        until = min(max(ready, last_loaded, self._last_dated) + PATTERN, request.terms.deliver_by)
         for hop, _ in self.spare_room(request.stops, ready, until):
             if found := self._from_slot(request, hop.slot, False):
                 return found
@@ -139,8 +144,7 @@ class TimetabledSchedule(Schedule):
         listed, running = first + len(hops), 0.0
         if listed > self.listed:
             running = self.cost_of_first(listed) - self.cost_of_first(self.listed)
-        handling = self._handling(request, aboard)
-        return Placement(tuple(hops), hops[0].depart, clock, running, handling, False, aboard)
+        return self._placement(request, tuple(hops), running, new=False, aboard=aboard)
 
     def _has_before(self, slot: int, load_id: str) -> bool:
         if slot == self._first:

@@ -5,7 +5,7 @@ import pytest
 
 from groupage.carrier.fleet import Fleet
 from groupage.ontology.cargo import Load
-from groupage.ontology.positions import Hop
+from groupage.ontology.positions import Booking, Hop
 from groupage.ontology.units import HOUR
 from groupage.schedule import Impossible, Request
 from tests.builders import START, at, both_ways, carrier, daily, leg, scenario, vehicle
@@ -22,7 +22,7 @@ def carry(schedule, id, stops, ready, quantity=6, hand_over=0):
     request = Request(Load(id, quantity), tuple(stops), at(ready), hand_over * HOUR)
     before = schedule.cost()
     placement = schedule.earliest(request)
-    schedule.book(request.load, placement.hops, placement.aboard)
+    schedule.book(placement.booking)
     assert schedule.cost() - before == pytest.approx(placement.price)
     return placement
 
@@ -63,7 +63,7 @@ def test_no_trip_comes_between_two_on_which_a_load_stays_aboard():
     schedule = schedule_of(vehicle("V", home="A"))
     carry(schedule, "later", "BC", 10, quantity=1)
     carry(schedule, "x", "AB", 0)
-    schedule.book(Load("x", 6), [Hop("B", "C", at(10), at(11))], aboard=True)
+    schedule.book(Booking(Load("x", 6), "c", "V", (Hop("B", "C", at(10), at(11)),), aboard=True))
     assert carry(schedule, "other", "BA", 2).start == at(12)
 
 
@@ -80,14 +80,14 @@ def test_a_timetable_runs_every_departure_up_to_its_last_load():
     schedule = schedule_of(vehicle("V", timetable=runs, per_km=1))
     placement = carry(schedule, "x", "AB", 7)
     assert trips(schedule) == [("AB", 6), ("BA", 9), ("AB", 30)]
-    schedule.release("x", placement.hops)
+    schedule.release([placement.booking])
     assert trips(schedule) == []
 
 
 def test_a_timetable_keeps_to_the_local_clock_across_a_clock_change():
     night = vehicle("V", timetable=[daily("A", "B", 23, 5, days=[5])])
     schedule = schedule_of(night, [leg("A", "B")], timezone="Europe/Paris")
-    hop = carry(schedule, "x", "AB", 24 * 25).hops[0]
+    hop = carry(schedule, "x", "AB", 24 * 25).booking.hops[0]
     assert datetime.fromtimestamp(hop.depart, ZoneInfo("Europe/Paris")).hour == 23
     assert hop.arrive - hop.depart == 5 * HOUR
 
@@ -102,11 +102,11 @@ def test_a_timetable_keeps_to_the_local_clock_across_a_clock_change():
 )
 def test_an_impossible_booking_is_refused_and_a_draft_leaves_the_schedule_alone(truck):
     schedule = schedule_of(truck)
-    hops = carry(schedule, "x", "AB", 0).hops
+    hops = carry(schedule, "x", "AB", 0).booking.hops
     before = schedule.trips()
     with pytest.raises(Impossible, match="no room"):
-        schedule.book(Load("y", 6), hops)
+        schedule.book(Booking(Load("y", 6), "c", "V", hops))
     with pytest.raises(Impossible):
-        schedule.book(Load("y", 1), [Hop("A", "B", at(20), at(20.5))])
+        schedule.book(Booking(Load("y", 1), "c", "V", (Hop("A", "B", at(20), at(20.5)),)))
     carry(schedule.copy(), "z", "AB", 12)
     assert schedule.trips() == before

@@ -7,19 +7,19 @@ from typing import Final
 
 from msgspec.structs import replace
 
-from groupage.carrier.bidding.claims import Claim, Place, best_place
+from groupage.carrier.bidding.candidates import Candidate, OpenTask, best_candidate, nearest_miss
 from groupage.carrier.bidding.drafts import DemandDraft, FixedDraft
 from groupage.carrier.bidding.holding import held, holds_trips
 from groupage.carrier.fleet import Fleet
 from groupage.ontology import vetting
 from groupage.ontology.acl import Refusal
 from groupage.ontology.cargo import order_of
-from groupage.ontology.messages.auction import CallForProposals
+from groupage.ontology.messages.auction import CallForProposals, Proposals
 from groupage.ontology.positions import Bid, Booking, Obstacle, Portion, Position, Task
 from groupage.ontology.scenario import Vehicle
 from groupage.ontology.strategies import Pricing, Rule
 from groupage.ontology.units import DAY, Moment, Seconds
-from groupage.schedule import Request, Schedule
+from groupage.schedule import Impossible, Request, Schedule
 from groupage.schedule.splitting import part_of
 from groupage.schedule.stowage import accepts, largest_part
 
@@ -40,21 +40,20 @@ class Bidding:
         }
         self._team_of = {v.id: self._teams[id] for id, team in fleet.teams.items() for v in team}
 
-    def propose(self, call: CallForProposals) -> tuple[Bid, ...]:
+    def propose(self, call: CallForProposals) -> Proposals:
+        given_up = self._fleet.release(call.released)
         for booking in call.released:
-            self._fleet.release(booking)
             self._team_of[booking.vehicle].stale = True
         for team, tasks in call.tasks.items():
             self._team(team).hear(tasks)
         teams = self._teams.values()
-        return tuple(bid for team in teams for bid in team.changed_bids(call.longest_queue))
+        bids = (bid for team in teams for bid in team.changed_bids(call.longest_queue))
+        return Proposals(tuple(bids), tuple(given_up))
 
     def confirm(self, accepted: Mapping[str, Sequence[str]]) -> tuple[Booking, ...]:
-        bookings = [self._team(id).booking(load) for id, own in accepted.items() for load in own]
-        for booking in bookings:
-            self._fleet.book(booking)
-            self._team_of[booking.vehicle].stale = True
-        return tuple(bookings)
+        """Those of the accepted positions that can be booked together."""
+        offered = [(self._team(id), self._team(id).offered(own)) for id, own in accepted.items()]
+        return tuple(booking for team, bookings in offered for booking in team.confirm(bookings))
 
     def _team(self, id: str) -> "TeamBidding":
         if id not in self._teams:
@@ -66,8 +65,10 @@ class TeamBidding:
     def __init__(self, fleet: Fleet, team: str, rule: Rule, pricing: Pricing | None) -> None:
         self._fleet, self._team, self._rule, self._pricing = fleet, team, rule, pricing
         self._holds = holds_trips(rule) and fleet.teams[team][0].mode != "timetable"
-        self._claims: dict[str, list[Claim]] = {}
+        self._tasks: dict[str, list[OpenTask]] = {}
         self._sent: dict[str, Bid] = {}
+        self._left_out: set[str] = set()
+        """Loads whose accepted position could not be booked. They lead the drafts from then on."""
         self._drafted_on: list[Schedule] = []
         self.stale = False
         """Its schedules changed since it last bid."""
@@ -77,10 +78,11 @@ class TeamBidding:
     def hear(self, tasks: Mapping[str, Sequence[Task]]) -> None:
         for load, own in tasks.items():
             self._sent.pop(load, None)
-            self._claims.pop(load, None)
+            self._tasks.pop(load, None)
             for task in own:
-                claims = self._claims.setdefault(load, [])
-                claims.append(self._claim(task, claims[-1] if claims else None))
+                opened = self._tasks.setdefault(load, [])
+                onward = any(other.step == task.step + 1 for other in own)
+                opened.append(self._opened(task, opened[-1] if opened else None, onward))
         self._heard = True
 
     def changed_bids(self, longest_queue: Seconds | None) -> Iterator[Bid]:
@@ -88,114 +90,146 @@ class TeamBidding:
             return
         self._longest_queue = longest_queue
         schedules = [self._fleet.schedules[v.id] for v in self._fleet.teams[self._team]]
-        confirmable = [own[0] for own in self._claims.values() if own[0].task.confirmable]
-        for claim in confirmable:
-            if self.stale or claim.task.load.id not in self._sent:
-                claim.potential = best_place(schedules, claim.task, claim.request)
+        confirmable = [own[0] for own in self._tasks.values() if own[0].task.confirmable]
+        for one in confirmable:
+            if self.stale or one.task.load.id not in self._sent:
+                one.potential = best_candidate(schedules, one.task, one.request)
                 if self._holds:
-                    claim.potential = held(
-                        self._rule, schedules, claim.task, claim.request, claim.potential
+                    one.potential = held(
+                        self._rule, schedules, one.task, one.request, one.potential
                     )
+                one.miss = None if one.potential else nearest_miss(schedules, one.request)
         self.stale = self._heard = False
         if not confirmable:
             return
         self._drafted_on = schedules
         self._draft(schedules)
-        for claim in confirmable:
-            bid = self._bid(claim)
+        for one in confirmable:
+            bid = self._bid(one)
             if self._sent.get(bid.load) != bid:
                 self._sent[bid.load] = bid
                 yield bid
 
-    def booking(self, load: str) -> Booking:
-        claim = self._claims[load][0] if load in self._sent else None
-        place = claim and (claim.effective or claim.potential)
-        if not claim or not place:
-            raise Refusal(f"team {self._team!r} has no bid for {load!r}")
-        vehicle, placement = self._drafted_on[place.vehicle].vehicle.id, place.placement
-        return Booking(
-            claim.task.load, self._fleet.carrier, vehicle, placement.hops, placement.aboard
-        )
+    def offered(self, loads: Sequence[str]) -> list[Booking]:
+        """The bookings that its bids for these loads stand for, in the draft's order."""
+        candidates = []
+        for load in loads:
+            one = self._tasks[load][0] if load in self._sent else None
+            candidate = one and (one.effective or one.potential)
+            if not candidate:
+                raise Refusal(f"team {self._team!r} has no bid for {load!r}")
+            candidates.append(candidate)
+        return [one.placement.booking for one in sorted(candidates, key=attrgetter("turn"))]
 
-    def _claim(self, task: Task, earlier: Claim | None) -> Claim:
-        load, place = task.load, self._fleet.locations[task.stops[0]]
-        hand_over = (place.transfer_time, place.transfer_cost * load.quantity)
-        request = Request(load, task.stops, task.ready, *(hand_over if task.step else (0, 0.0)))
+    def confirm(self, bookings: Sequence[Booking]) -> Iterator[Booking]:
+        """A position may have counted on one that was not accepted, and is then left out."""
+        self.stale = True
+        for booking in bookings:
+            try:
+                self._fleet.book(booking)
+            except Impossible:
+                self._left_out.add(booking.load.id)
+            else:
+                self._left_out.discard(booking.load.id)
+                yield booking
+
+    def _opened(self, task: Task, earlier: OpenTask | None, onward: bool) -> OpenTask:
+        load, site = task.load, self._fleet.sites[task.stops[0]]
+        hand_over, cost = 0, 0.0
+        if task.step:
+            hand_over = site.hand_over(load.quantity, task.ready, task.unloaded, task.confirmable)
+            cost = site.location.transfer_cost * load.quantity
+        request = Request(load, task.stops, task.ready, hand_over, cost, task.terms, onward)
         priority = vetting.priority(self._rule, task)
         before = earlier if earlier and earlier.task.step == task.step - 1 else None
         if before:
             priority = max(priority, before.priority[0])
         # Ties go by the order's id and then by the part's number, 9 before 10.
         rank = priority, order_of(load.id), len(load.id), load.id, task.step
-        return Claim(task, request, rank, before)
+        return OpenTask(task, request, rank, before, site.location.transfer_time)
 
     def _draft(self, schedules: list[Schedule]) -> None:
-        claims = [claim for own in self._claims.values() for claim in own]
-        claims.sort(key=attrgetter("priority"))
-        for claim in claims:
-            claim.forget_draft()
+        tasks = [one for own in self._tasks.values() for one in own]
+        tasks.sort(key=attrgetter("priority"))
+        if self._left_out:
+            tasks.sort(key=lambda x: not (x.task.confirmable and x.task.load.id in self._left_out))
+        for one in tasks:
+            one.forget_draft()
         if schedules[0].vehicle.mode == "timetable":
-            FixedDraft(schedules, claims).fill(self._longest_queue)
+            FixedDraft(schedules, tasks).fill(self._longest_queue)
         else:
-            DemandDraft(schedules, claims, self._rule).fill(self._longest_queue)
+            DemandDraft(schedules, tasks, self._rule).fill(self._longest_queue)
 
-    def _bid(self, claim: Claim) -> Bid:
-        task, alone, place = claim.task, claim.potential, claim.effective
+    def _bid(self, one: OpenTask) -> Bid:
+        task, alone, candidate = one.task, one.potential, one.effective
         potential = effective = new_trip = None
         if alone:
             potential = self._position(
-                task, alone, alone.placement.price, self._obstacle(claim, alone)
+                task, alone, alone.placement.price, self._obstacle(one, alone)
             )
         queued = False
-        if place and (trip := place.trip):
-            placement = place.placement
+        if candidate and (trip := candidate.trip):
+            placement = candidate.placement
             price = placement.handling + trip.running * task.load.quantity / trip.quantity
             obstacle: Obstacle | None = "waiting" if trip.waited and not trip.queued else "queue"
             if potential and placement.start <= potential.start:
                 obstacle = potential.obstacle
-            effective = self._position(task, place, price, obstacle)
+            effective = self._position(task, candidate, price, obstacle)
             if trip.new:
-                new_trip, queued = placement.hops[0].slot, trip.queued
-        portions = tuple(islice(self._portions(claim), MOST_PORTIONS)) if task.divisible else ()
+                new_trip, queued = placement.booking.hops[0].slot, trip.queued
+        portions = tuple(islice(self._portions(one), MOST_PORTIONS)) if task.divisible else ()
         carrier = self._fleet.carrier
         return Bid(
-            task.load.id, carrier, self._team, potential, effective, new_trip, queued, portions
+            task.load.id,
+            carrier,
+            self._team,
+            potential,
+            effective,
+            new_trip,
+            queued,
+            portions,
+            one.miss,
         )
 
     def _position(
-        self, task: Task, place: Place, price: float, obstacle: Obstacle | None
+        self, task: Task, candidate: Candidate, price: float, obstacle: Obstacle | None
     ) -> Position:
-        vehicle, at = self._drafted_on[place.vehicle].vehicle, place.placement
+        vehicle, at = self._drafted_on[candidate.vehicle].vehicle, candidate.placement
         if self._pricing:
             price = vetting.price(self._pricing, task, price, vehicle)
-        return Position(vehicle.id, at.start, at.end, round(price, 4), at.aboard, obstacle)
+        aboard, unloading = at.booking.aboard, at.booking.unloading
+        return Position(vehicle.id, at.start, at.end, round(price, 4), aboard, obstacle, unloading)
 
-    def _obstacle(self, claim: Claim, place: Place) -> Obstacle | None:
-        request, placement = claim.request, place.placement
-        if placement.start <= request.ready + (0 if placement.aboard else request.hand_over):
+    def _obstacle(self, one: OpenTask, candidate: Candidate) -> Obstacle | None:
+        request, placement = one.request, candidate.placement
+        booking, site = placement.booking, self._fleet.sites[request.stops[0]]
+        ready = (
+            request.ready if booking.aboard else site.next_open(request.ready + request.hand_over)
+        )
+        if booking.loaded.start <= ready:
             return None
-        return self._drafted_on[place.vehicle].obstacle(request, placement.start)
+        return self._drafted_on[candidate.vehicle].obstacle(request, placement.start)
 
-    def _portions(self, claim: Claim) -> Iterator[Portion]:
+    def _portions(self, one: OpenTask) -> Iterator[Portion]:
         """Room for part of the load on trips that run anyway, or on the hired trucks it fills."""
-        request, load = claim.request, claim.task.load
+        request, load = one.request, one.task.load
         ready = request.ready + request.hand_over
         until = ready + PORTIONS_WITHIN
-        if claim.potential:
-            until = min(until, max(claim.potential.placement.start, claim.task.wanted))
+        if one.potential:
+            until = min(until, max(one.potential.placement.start, one.task.wanted))
         for schedule in self._drafted_on if len(request.stops) == 2 else ():
             stowage = schedule.stowage
-            if not accepts(stowage.hold, load.product):
+            if not (accepts(stowage.hold, load.product) and schedule.is_allowed(request)):
                 continue
             unit_price = schedule.vehicle.tariff.per_unit + request.hand_over_cost / load.quantity
             for hop, cargo in schedule.spare_room(request.stops, ready, until):
                 other_trucks = stowage.hold.capacity * (stowage.trucks(cargo.quantity) - 1)
                 room = round(largest_part(stowage.hold, load, cargo) + other_trucks, 9)
                 if 0 < room < load.quantity and stowage.mixes(cargo, load):
-                    yield self._portion(claim.task, schedule, room, hop.arrive, room * unit_price)
+                    yield self._portion(one.task, schedule, room, hop.arrive, room * unit_price)
             room = round(stowage.hold.capacity * (stowage.trucks(load.quantity) - 1), 9)
             if room and (at := schedule.earliest(replace(request, load=part_of(load, room)))):
-                yield self._portion(claim.task, schedule, room, at.end, at.price)
+                yield self._portion(one.task, schedule, room, at.end, at.price)
 
     def _portion(
         self, task: Task, schedule: Schedule, room: float, end: Moment, price: float

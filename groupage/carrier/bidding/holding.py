@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
-from groupage.carrier.bidding.claims import Place
+from groupage.carrier.bidding.candidates import Candidate
 from groupage.ontology import vetting
 from groupage.ontology.positions import Task
 from groupage.ontology.strategies import Queue, Rule
@@ -20,44 +20,46 @@ def held(
     schedules: Sequence[Schedule],
     task: Task,
     request: Request,
-    place: Place | None,
+    best: Candidate | None,
     others: Callable[[], Iterator[Task]] = lambda: iter(()),
-) -> Place | None:
-    """`place`, put off as the rule says. None if no vehicle can leave by then or later."""
-    while place and place.placement.new:
-        placement, vehicle = place.placement, schedules[place.vehicle].vehicle
-        ready = request.ready + (0 if placement.aboard else request.hand_over)
+) -> Candidate | None:
+    """`best`, put off as the rule says. None if no vehicle can leave by then or later."""
+    while best and best.placement.new:
+        placement, vehicle = best.placement, schedules[best.vehicle].vehicle
+        ready = request.ready + (0 if placement.booking.aboard else request.hand_over)
         leaves = vetting.leave_at(rule, Queue(vehicle, task, ready, placement.start, others))
         if leaves == placement.start:
             break
-        place = _room_meanwhile(schedules, request, placement.start, leaves) or _first_from(
+        best = _room_meanwhile(schedules, request, placement.start, leaves) or _first_from(
             schedules, request, leaves
         )
         # If all the vehicles are busy at that time, the rule is asked again.
-        if place and place.placement.start == leaves:
+        if best and best.placement.start == leaves:
             break
-    return place
+    return best
 
 
 def _room_meanwhile(
     schedules: Sequence[Schedule], request: Request, since: Moment, until: Moment
-) -> Place | None:
+) -> Candidate | None:
     """The first trip that leaves anyway in that period and has room."""
-    places = [
-        Place(number, found)
+    candidates = [
+        Candidate(number, found)
         for number, schedule in enumerate(schedules)
         for hop, _ in schedule.spare_room(request.stops, since, until)
         if (found := schedule.earliest(request, hop.depart))
         and found.start == hop.depart
         and not found.new
     ]
-    return min(places, key=lambda place: place.placement.start, default=None)
+    return min(candidates, key=lambda one: one.placement.start, default=None)
 
 
-def _first_from(schedules: Sequence[Schedule], request: Request, moment: Moment) -> Place | None:
-    places = [
-        Place(number, found)
+def _first_from(
+    schedules: Sequence[Schedule], request: Request, moment: Moment
+) -> Candidate | None:
+    candidates = [
+        Candidate(number, found)
         for number, schedule in enumerate(schedules)
         if (found := schedule.earliest(request, moment))
     ]
-    return min(places, key=lambda one: (one.placement.start, one.placement.price), default=None)
+    return min(candidates, key=lambda one: (one.placement.start, one.placement.price), default=None)

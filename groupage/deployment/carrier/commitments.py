@@ -7,19 +7,19 @@ trips before the horizon are kept here as facts, and each schedule resumes where
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
 from msgspec import Struct
 from msgspec.structs import replace
 
-from groupage.carrier.fleet import Fleet
+from groupage.carrier.fleet import Fleet, by_vehicle
 from groupage.ontology.plan import Drive, Itinerary
 from groupage.ontology.positions import Booking, Hop
 from groupage.ontology.scenario import Carrier, Location, Settings
 from groupage.ontology.units import NEVER, Moment
-from groupage.schedule import Impossible, Schedule, TimetabledSchedule
+from groupage.schedule import TimetabledSchedule
+from groupage.schedule.resuming import rebook
 from groupage.schedule.stowage import EMPTY, Cargo
 
 Manifests: TypeAlias = defaultdict[tuple[str, Hop], Cargo]
@@ -73,13 +73,14 @@ def lay_out(premises: Premises, wanted: Commitments, before: Commitments) -> Lay
         one.vehicle: [d for d in one.drives if d.hop.depart < wanted.resumes(one.vehicle)]
         for one in wanted.itineraries
     }
-    aboard = manifests(wanted.bookings)
-    for id, schedule in fleet.schedules.items():
-        last = fixed[id][-1].hop if fixed.get(id) else None
-        carried = {load.id for load in aboard[id, last].loads} if last else set()
-        schedule.resume(wanted.resumes(id), last, carried)
-
-    kept = _book(fleet, wanted, {(id, d.hop) for id, drives in fixed.items() for d in drives})
+    own = by_vehicle(wanted.bookings)
+    left: dict[Booking, Booking | None] = {}
+    for id in own.keys() | fleet.schedules.keys():
+        past, held = [drive.hop for drive in fixed.get(id, ())], own.get(id, [])
+        back = wanted.broken.get(id, 0)
+        kept = rebook(fleet.schedules.get(id), wanted.resumes(id), past, held, back)
+        left |= dict(zip(held, kept, strict=True))
+    kept = [left[booking] for booking in wanted.bookings]
     bookings = tuple(filter(None, kept))
     itineraries = _itineraries(premises, fleet, replace(wanted, bookings=bookings), before, fixed)
     return Layout(fleet, replace(wanted, bookings=bookings, itineraries=itineraries), kept)
@@ -96,38 +97,6 @@ def manifests(bookings: Iterable[Booking]) -> Manifests:
 def order_label(load: str) -> str:
     """The order and its shipper, as in `O1 (mill)`, whichever part of it the load is."""
     return re.sub(r"(#\d+)+\Z", "", load)
-
-
-def _book(fleet: Fleet, wanted: Commitments, fixed: set[tuple[str, Hop]]) -> list[Booking | None]:
-    """Trip by trip in order of time, so that each finds the one before it in place."""
-    bookings = wanted.bookings
-    hops: list[list[Hop]] = [[] for _ in bookings]
-    rides = ((h.depart, n, step) for n, b in enumerate(bookings) for step, h in enumerate(b.hops))
-    for _, number, step in sorted(rides):
-        booking, ridden = bookings[number], hops[number]
-        if len(ridden) < step:
-            continue
-        hop, schedule = booking.hops[step], fleet.schedules.get(booking.vehicle)
-        if (booking.vehicle, hop) in fixed:
-            ridden.append(hop)
-        elif schedule:
-            with suppress(Impossible):
-                hop = _renumbered(schedule, hop)
-                schedule.book(booking.load, (hop,), booking.aboard or step > 0)
-                ridden.append(hop)
-    return [
-        replace(booking, hops=tuple(ridden)) if ridden else None
-        for booking, ridden in zip(bookings, hops, strict=True)
-    ]
-
-
-def _renumbered(schedule: Schedule, hop: Hop) -> Hop:
-    """Editing a timetable shifts the slots of the departures that stay in it."""
-    if isinstance(schedule, TimetabledSchedule):
-        for listed, _ in schedule.spare_room((hop.origin, hop.destination), hop.depart, hop.depart):
-            if listed.arrive >= hop.arrive:
-                return listed
-    return hop
 
 
 def _itineraries(
@@ -152,7 +121,8 @@ def _itineraries(
         if id in vehicles and ((id, hop) in touched or (id, hop) not in known):
             schedule = fleet.schedules.get(id) or fleet.blank_schedule(vehicles[id])
             if (hop.origin, hop.destination) in schedule.legs:
-                return schedule.drive(hop, aboard[id, hop])
+                anew = schedule.drive(hop, aboard[id, hop])
+                return replace(anew, cost=anew.cost + drive.fixed_cost, fixed_cost=drive.fixed_cost)
         return drive
 
     itineraries = []

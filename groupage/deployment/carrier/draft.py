@@ -13,10 +13,14 @@ from groupage.ontology.messages.waves import OpenWave, Revision
 from groupage.ontology.positions import Booking
 from groupage.ontology.scenario import Carrier, Location
 from groupage.ontology.units import Moment
+from groupage.schedule.handling import Site, sites_of
 
 
 def work_in(
-    held: Commitments, incidents: Mapping[int, Incident], carrier: Carrier
+    held: Commitments,
+    incidents: Mapping[int, Incident],
+    carrier: Carrier,
+    sites: Mapping[str, Site] | None = None,
 ) -> tuple[Commitments, dict[str, Moment]]:
     """The commitments after the incidents, and when the loads that they strand are free."""
     vehicles = {vehicle.id: vehicle for vehicle in carrier.vehicles}
@@ -25,7 +29,7 @@ def work_in(
         # It fitted when it was reported. If its trip or vehicle has gone since, so has its effect.
         with suppress(InputError):
             if incident.vehicle in vehicles:
-                aftermath = befall(held, incident, vehicles[incident.vehicle])
+                aftermath = befall(held, incident, vehicles[incident.vehicle], sites)
                 held = aftermath.commitments
                 free_from |= aftermath.free_from
         held = replace(held, incidents=number)
@@ -49,7 +53,7 @@ class Draft:
         bookings = tuple(one for one in committed.bookings if one not in released)
         horizon = max(opening.horizon, committed.horizon)
         held = replace(committed, wave=opening.wave, horizon=horizon, bookings=bookings)
-        held, free_from = work_in(held, incidents, carrier)
+        held, free_from = work_in(held, incidents, carrier, sites_of(opening.settings, locations))
         self.fleet, self._opened, kept = lay_out(self._premises, held, committed)
         self.revisions = tuple(
             Revision(before, after, free_from.get(before.load.id, 0))

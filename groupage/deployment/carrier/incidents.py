@@ -11,6 +11,8 @@ from groupage.ontology.errors import InputError
 from groupage.ontology.positions import Hop
 from groupage.ontology.scenario import Vehicle
 from groupage.ontology.units import NEVER, Moment, Seconds
+from groupage.schedule.delays import Slippage, delayed, lost_by_slowing
+from groupage.schedule.handling import Site
 
 
 class _Report(Struct, frozen=True, omit_defaults=True, tag=str.lower):
@@ -54,18 +56,26 @@ class Aftermath(NamedTuple):
     """By load, for those that are brought back."""
 
 
-def befall(held: Commitments, incident: Incident, vehicle: Vehicle) -> Aftermath:
-    """Raises InputError if the report does not fit the vehicle's trips."""
+def befall(
+    held: Commitments, incident: Incident, vehicle: Vehicle, sites: Mapping[str, Site] | None = None
+) -> Aftermath:
+    """Raises InputError if the report does not fit the vehicle's trips.
+
+    Without `sites`, a handling that moves takes no account of opening hours.
+    """
+    own = [booking for booking in held.bookings if booking.vehicle == vehicle.id]
+    trips = [drive.hop for drive in held.drives(vehicle.id)]
+    work = Slippage(vehicle, trips, own, sites or {})
     if isinstance(incident, Delay):
-        return _delay(held, incident, vehicle)
+        return _delay(held, incident, vehicle, work)
     if isinstance(incident, Breakdown):
-        return _break_down(held, incident, vehicle)
+        return _break_down(held, incident, vehicle, work)
     if held.broken.get(vehicle.id, 0) <= incident.moment:
         raise InputError(f"Vehicle {vehicle.id} is not out of service.")
     return Aftermath(replace(held, broken={**held.broken, vehicle.id: incident.moment}))
 
 
-def _delay(held: Commitments, delay: Delay, vehicle: Vehicle) -> Aftermath:
+def _delay(held: Commitments, delay: Delay, vehicle: Vehicle, work: Slippage) -> Aftermath:
     hit = _trip_meant(held, delay, vehicle)
     if hit is None:
         raise InputError(f"Vehicle {vehicle.id} has no trip under way or ahead, so none is late.")
@@ -78,25 +88,23 @@ def _delay(held: Commitments, delay: Delay, vehicle: Vehicle) -> Aftermath:
             )
         if delay.coefficient <= vehicle.coefficient:
             raise InputError(f"--coefficient must be above the usual {vehicle.coefficient:g}.")
-        seconds = round((hit.arrive - delay.moment) * (delay.coefficient / vehicle.coefficient - 1))
-    depart = hit.depart if hit.depart <= delay.moment else hit.depart + seconds
-    late = replace(hit, depart=depart, arrive=hit.arrive + seconds)
+        seconds = lost_by_slowing(hit, delay.moment, delay.coefficient / vehicle.coefficient)
+    late = delayed(hit, delay.moment, seconds)
     if vehicle.mode == "hire":
         late = _apart(held, vehicle, late)
-        return Aftermath(_move(held, vehicle.id, {hit: late}), hit, late)
-
-    moved, free = {hit: late}, late.arrive
-    for hop in (drive.hop for drive in held.drives(vehicle.id)):
-        if hit.depart < hop.depart < free:
-            moved[hop] = replace(hop, depart=free, arrive=hop.arrive + free - hop.depart)
-            free = moved[hop].arrive
-    # A late run is in no timetable, so it cannot be left to the schedule.
-    until = max(held.held_up.get(vehicle.id, 0), free if vehicle.mode == "timetable" else depart)
-    held = replace(_move(held, vehicle.id, moved), held_up={**held.held_up, vehicle.id: until})
+    free = work.push(hit, late, delay.moment)
+    held = _move(held, vehicle.id, work, work.trips)
+    if vehicle.mode != "hire":
+        # A late run is in no timetable, so it cannot be left to the schedule.
+        until = free if vehicle.mode == "timetable" else late.depart
+        until = max(held.held_up.get(vehicle.id, 0), until)
+        held = replace(held, held_up={**held.held_up, vehicle.id: until})
     return Aftermath(held, hit, late)
 
 
-def _break_down(held: Commitments, breakdown: Breakdown, vehicle: Vehicle) -> Aftermath:
+def _break_down(
+    held: Commitments, breakdown: Breakdown, vehicle: Vehicle, work: Slippage
+) -> Aftermath:
     id, moment = vehicle.id, breakdown.moment
     hit = _trip_meant(held, breakdown, vehicle)
     hit = hit if hit and hit.depart <= moment else None
@@ -108,7 +116,8 @@ def _break_down(held: Commitments, breakdown: Breakdown, vehicle: Vehicle) -> Af
         raise InputError(f"--at must be an end of its trip: {hit.origin} or {hit.destination}.")
     if hit and breakdown.place == hit.destination:
         towed = replace(hit, arrive=max(hit.arrive, recovered))
-        moved[hit] = _apart(held, vehicle, towed) if vehicle.mode == "hire" else towed
+        moved[hit] = towed = _apart(held, vehicle, towed) if vehicle.mode == "hire" else towed
+        work.push(hit, towed, moment, later_trips=False)
         recovered = towed.arrive
     elif hit:
         moved[hit] = None
@@ -121,7 +130,7 @@ def _break_down(held: Commitments, breakdown: Breakdown, vehicle: Vehicle) -> Af
         )
     loads = [b.load.id for b in held.bookings if b.vehicle == id and hit in b.hops]
     becomes = moved[hit] if hit else None
-    return Aftermath(_move(held, id, moved), hit, becomes, dict.fromkeys(loads, recovered))
+    return Aftermath(_move(held, id, work, moved), hit, becomes, dict.fromkeys(loads, recovered))
 
 
 def _trip_meant(held: Commitments, report: Delay | Breakdown, vehicle: Vehicle) -> Hop | None:
@@ -157,13 +166,11 @@ def _apart(held: Commitments, vehicle: Vehicle, hop: Hop) -> Hop:
     return hop
 
 
-def _move(held: Commitments, vehicle: str, moved: Mapping[Hop, Hop | None]) -> Commitments:
-    bookings = tuple(
-        replace(booking, hops=tuple(moved.get(hop) or hop for hop in booking.hops))
-        if booking.vehicle == vehicle
-        else booking
-        for booking in held.bookings
-    )
+def _move(
+    held: Commitments, vehicle: str, work: Slippage, moved: Mapping[Hop, Hop | None]
+) -> Commitments:
+    """A trip that is moved to None is struck out."""
+    bookings = tuple(work.booking(one) if one.vehicle == vehicle else one for one in held.bookings)
     drives = [replace(d, hop=hop) for d in held.drives(vehicle) if (hop := moved.get(d.hop, d.hop))]
     drives.sort(key=lambda drive: drive.hop.depart)
     itineraries = tuple(
