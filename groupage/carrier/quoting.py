@@ -1,4 +1,4 @@
-"""The carrier's side: what its vehicles offer for a period. Nothing is booked by offering."""
+"""The carrier's side: what its hired and timetabled vehicles offer for a period."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -16,16 +16,19 @@ from groupage.ontology.offers import (
 from groupage.ontology.units import Moment
 from groupage.schedule import HiredSchedule, TimetabledSchedule
 from groupage.schedule.stowage import EMPTY, Cargo
+from groupage.travel.legs import Legs
 
 
 @dataclass(frozen=True)
-class Call:
+class Enquiry:
+    """A call for offers, with sets to look its loads and legs up in."""
+
     since: Moment
     until: Moment
     loads: Collection[str]
     """Those in play. Their room counts as free."""
     legs: Collection[tuple[str, str]] | None
-    """None asks for all."""
+    """None asks for all that the carrier lists."""
 
     def asks_for(self, origin: str, destination: str) -> bool:
         return self.legs is None or (origin, destination) in self.legs
@@ -42,15 +45,15 @@ class Call:
         )
 
 
-def make_offers(fleet: Fleet, call: Call) -> Offers:
+def make_offers(fleet: Fleet, enquiry: Enquiry) -> Offers:
     hires, timetables = [], []
     for schedule in fleet.schedules.values():
-        if schedule.opens > call.until or schedule.closes < call.since:
+        if schedule.opens > enquiry.until or schedule.closes < enquiry.since:
             continue
         if isinstance(schedule, HiredSchedule):
-            hires.append(_hire(schedule, call))
+            hires.append(_hire(schedule, enquiry))
         elif isinstance(schedule, TimetabledSchedule):
-            timetables.append(_timetable(schedule, call))
+            timetables.append(_timetable(schedule, enquiry))
     return Offers(
         fleet.carrier,
         tuple(offer for offer in hires if offer.quotes),
@@ -58,34 +61,45 @@ def make_offers(fleet: Fleet, call: Call) -> Offers:
     )
 
 
-def _hire(schedule: HiredSchedule, call: Call) -> HireOffer:
+def _hire(schedule: HiredSchedule, enquiry: Enquiry) -> HireOffer:
     vehicle = schedule.vehicle
     quotes: list[Quote] = []
     trips: list[OfferedTrip] = []
-    for ends, leg in sorted(schedule.legs.items()):
-        if call.asks_for(*ends):
-            for hop, cargo in schedule.spare_room(ends, call.since, call.until):
-                trips.append(OfferedTrip(hop, len(quotes), call.taken(cargo)))
-            seconds = vehicle.driving(leg)
-            price = vehicle.tariff.running(leg.km, seconds)
-            quotes.append(Quote(*ends, seconds, price, vehicle.tariff.per_unit))
-    opens, closes = max(schedule.opens, call.since), min(schedule.closes, call.until)
+    for ends in sorted(_legs_to_quote(schedule, enquiry)):
+        for hop, cargo in schedule.spare_room(ends, enquiry.since, enquiry.until):
+            trips.append(OfferedTrip(hop, len(quotes), enquiry.taken(cargo)))
+        # Each trip has a fresh driver, so its pauses do not depend on when it leaves.
+        hop = schedule.hop(schedule.legs[ends], 0)
+        price = schedule.running_cost(hop)
+        quotes.append(Quote(*ends, hop.arrive, price, vehicle.tariff.per_unit, hop.pauses))
+    opens, closes = max(schedule.opens, enquiry.since), min(schedule.closes, enquiry.until)
     return HireOffer(
         vehicle.id, vehicle.hold, opens, closes, tuple(quotes), tuple(trips), vehicle.max_wait
     )
 
 
-def _timetable(schedule: TimetabledSchedule, call: Call) -> TimetableOffer:
+def _legs_to_quote(schedule: HiredSchedule, enquiry: Enquiry) -> Collection[tuple[str, str]]:
+    if enquiry.legs is not None:
+        return [ends for ends in enquiry.legs if ends in schedule.legs]
+    if isinstance(schedule.legs, Legs):
+        # It lists no legs, and may drive a million, so "all" means those that it is booked on.
+        return {(hop.origin, hop.destination) for hop, _ in schedule.loaded()}
+    return schedule.legs.keys()
+
+
+def _timetable(schedule: TimetabledSchedule, enquiry: Enquiry) -> TimetableOffer:
     vehicle, cargo = schedule.vehicle, schedule.cargo
-    needed = next((slot + 1 for slot in sorted(cargo, reverse=True) if call.taken(cargo[slot])), 0)
+    needed = next(
+        (slot + 1 for slot in sorted(cargo, reverse=True) if enquiry.taken(cargo[slot])), 0
+    )
     paid = schedule.cost_of_first(needed)
     departures: list[Departure] = []
-    slot = schedule.departures.first_from(max(call.since, schedule.opens))
-    while (hop := schedule.departures.at(slot)) and hop.depart <= call.until:
-        if call.asks_for(hop.origin, hop.destination):
+    slot = schedule.departures.first_from(max(enquiry.since, schedule.opens))
+    while (hop := schedule.departures.at(slot)) and hop.depart <= enquiry.until:
+        if enquiry.asks_for(hop.origin, hop.destination):
             price = max(0.0, schedule.cost_of_first(slot + 1) - paid)
             follows = bool(departures) and departures[-1].hop.slot == slot - 1
-            taken = call.taken(cargo.get(slot, EMPTY))
+            taken = enquiry.taken(cargo.get(slot, EMPTY))
             departures.append(Departure(hop, price, vehicle.tariff.per_unit, taken, follows))
         slot += 1
     return TimetableOffer(vehicle.id, vehicle.hold, tuple(departures))

@@ -5,7 +5,7 @@ import logging
 from groupage.behaviours.link import Handlers
 from groupage.carrier.amendments import Amendment
 from groupage.carrier.fleet import Fleet
-from groupage.carrier.quoting import Call, make_offers
+from groupage.carrier.quoting import Enquiry, make_offers
 from groupage.ontology.acl import Done, Refusal
 from groupage.ontology.messages.renegotiation import (
     AmendmentPriced,
@@ -27,7 +27,8 @@ def vehicle_handlers(fleet: Fleet) -> Handlers:
 
     def offer(sender: str, call: CallForOffers) -> OffersMade:
         legs = None if call.legs is None else set(call.legs)
-        return OffersMade(make_offers(fleet, Call(call.since, call.until, set(call.loads), legs)))
+        enquiry = Enquiry(call.since, call.until, set(call.loads), legs)
+        return OffersMade(make_offers(fleet, enquiry))
 
     def prepare(sender: str, request: PrepareAmendment) -> AmendmentPriced:
         prepared.clear()

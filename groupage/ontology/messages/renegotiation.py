@@ -9,7 +9,7 @@ from groupage.ontology.units import Moment
 
 
 class CallForOffers(Content, frozen=True, omit_defaults=True):
-    """Asks what a carrier's vehicles can do in a period."""
+    """Asks what a carrier's hired and timetabled vehicles can do in a period."""
 
     protocol: ClassVar[str] = CONTRACT_NET
     performative: ClassVar[str] = "cfp"
@@ -18,7 +18,7 @@ class CallForOffers(Content, frozen=True, omit_defaults=True):
     loads: tuple[str, ...] = ()
     """The loads in play that these vehicles carry. Their room counts as free."""
     legs: tuple[tuple[str, str], ...] | None = None
-    """None asks for all."""
+    """None asks for all that the carrier lists."""
 
 
 class OffersMade(Content, frozen=True):

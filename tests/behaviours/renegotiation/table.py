@@ -3,6 +3,8 @@
 import asyncio
 from unittest.mock import patch
 
+from msgspec.structs import replace
+
 from groupage.behaviours.auction import Auctioneer
 from groupage.behaviours.renegotiation import renegotiate, vehicle_handlers
 from groupage.behaviours.renegotiation.rounds import KINDS
@@ -11,6 +13,7 @@ from groupage.carrier.fleet import Fleet
 from groupage.checking import check
 from groupage.market.budget import Budget
 from groupage.market.directory import Market
+from groupage.market.guarantees import weights
 from groupage.market.kpis import totals
 from groupage.market.ledger import Ledger
 from groupage.ontology.acl import decode, encode
@@ -40,9 +43,7 @@ def departures(table):
 
 def unplanned(stated):
     """As if the auction had served nothing."""
-    orders = {one.id: one for one in stated.orders}
-    reasons = dict.fromkeys(orders, Reason("no-departure", "Nothing leaves."))
-    return Table(stated, Ledger(orders, reasons=reasons))
+    return Table(replace(stated, orders=()), Ledger()).with_unserved(*stated.orders)
 
 
 class Table:
@@ -63,6 +64,14 @@ class Table:
         self.market = Market(settings, locations, {id: lines(f) for id, f in self.fleets.items()})
         self.silent = set()
         self.said = []
+
+    def with_unserved(self, *orders):
+        """Add orders as if the auction had found no room for them."""
+        self.scenario = replace(self.scenario, orders=(*self.scenario.orders, *orders))
+        for one in orders:
+            self.ledger.orders[one.id] = one
+            self.ledger.reasons[one.id] = Reason("no-departure", "Nothing leaves.")
+        return self
 
     async def ask(self, to, content, expected):
         answer = self.handlers[to][type(content)]("environment", decode(encode(content)))
@@ -88,7 +97,9 @@ class Table:
         return totals(self.plan(), self.scenario.orders, self.scenario.locations).cost
 
     def standing(self):
-        """What the guarantee ranks plans by."""
-        delivered = [(self.ledger.delivered(one.id), one.due) for one in self.scenario.orders]
-        tardiness = sum(max(0, time - due) for time, due in delivered if time)
-        return sum(not time for time, _ in delivered), tardiness, round(self.cost(), 4)
+        """What plans are ranked by, apart from the delay of `early` orders."""
+        delivered = [(self.ledger.delivered(one.id), one) for one in self.scenario.orders]
+        weight = weights(self.scenario.orders)
+        unserved = sum(weight[one.priority] for time, one in delivered if not time)
+        tardiness = sum(max(0, time - one.due) for time, one in delivered if time)
+        return unserved, tardiness, round(self.cost(), 4)

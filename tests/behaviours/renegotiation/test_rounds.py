@@ -80,7 +80,7 @@ def test_the_plan_stays_valid_and_gets_no_worse(batch, stated):
     table = Table(stated)
     before = table.standing()
     early = [one.id for one in stated.orders if one.objective == "early"]
-    promised = {id: time for id in early if (time := table.ledger.delivered(id))}
+    wishes = {id: time for id in early if (time := table.ledger.delivered(id))}
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(selection, "MOST_ORDERS", batch)
         patch.setattr(clearing, "FEW_LOADS", 1)
@@ -88,7 +88,8 @@ def test_the_plan_stays_valid_and_gets_no_worse(batch, stated):
         patch.setattr(pacing, "LEAST_WORK", 1000)
         table.renegotiate()
     assert table.standing() <= before
-    assert all(table.ledger.delivered(id) <= time for id, time in promised.items())
+    if table.standing()[:2] == before[:2]:
+        assert all((table.ledger.delivered(id) or 0) <= time for id, time in wishes.items())
     declined = [said for _, said in table.said if said == AmendmentPriced()]
     assert not declined, "the vehicles could not do what they had offered"
 
@@ -169,7 +170,7 @@ def test_a_sound_proposal_of_any_kind_is_committed():
 @pytest.mark.parametrize(
     ("objective", "id", "hours"),
     [
-        pytest.param("early", "O0", (3, 3), id="breaks a promise"),
+        pytest.param("early", "O0", (3, 3), id="delays an early order for a saving"),
         pytest.param("cost", "O0", (3, 0), id="misses its connection"),
         pytest.param("cost", "O1", (-3, -3), id="leaves before it is ready"),
         pytest.param("cost", "O0", (1, 1), id="gains nothing"),

@@ -5,7 +5,7 @@ import pytest
 
 from groupage.carrier.adverts import lines
 from groupage.carrier.fleet import Fleet
-from groupage.carrier.quoting import Call, make_offers
+from groupage.carrier.quoting import Enquiry, make_offers
 from groupage.market.clearing.insertion import Inserter
 from groupage.market.clearing.offer_book import OfferBook
 from groupage.market.clearing.orders import opened
@@ -29,7 +29,7 @@ def first_come_first_served(orders, **limits):
     legs = [leg("A", "H"), *(leg(origin, to) for origin in "AH" for to in BY_TRUCK)]
     stated = scenario(orders, [carrier("c", legs, [barge, *trucks])])
     fleet = Fleet(stated.settings, stated.locations, stated.carriers[0])
-    offers = make_offers(fleet, Call(START, at(48), (), None))
+    offers = make_offers(fleet, Enquiry(START, at(48), (), None))
     market = Market(stated.settings, stated.locations, {"c": lines(fleet)})
     solution = OfferBook(
         [opened(one, {}, ()) for one in orders], [offers], market, (START, at(48))
