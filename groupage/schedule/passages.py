@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
+from math import ceil
 
 from groupage.ontology.adverts import Line, Passage, Service
 from groupage.ontology.driver_rules import DRIVER_RULES, DriverRulesName
@@ -17,13 +18,11 @@ def trip_length(driving: Seconds, driver_rules: DriverRulesName | None) -> Secon
     if driver_rules is None:
         return driving
     rules = DRIVER_RULES[driver_rules]
-
-    def breaks(in_one_day: Seconds) -> Seconds:
-        return max(0, in_one_day - 1) // rules.driving_before_break * rules.full_break
-
-    nights = max(0, driving - 1) // rules.daily.driving
-    last_day = driving - nights * rules.daily.driving
-    return driving + nights * (breaks(rules.daily.driving) + rules.daily.rest) + breaks(last_day)
+    days = max(1, ceil(driving / rules.daily.driving))
+    # Each day has one spell at the wheel for free, and each break allows a further one.
+    spell = rules.driving_before_break
+    breaks = max(0, ceil((driving - days * spell) / min(spell, rules.daily.driving - spell)))
+    return driving + (days - 1) * rules.daily.rest + breaks * rules.full_break
 
 
 def passage_of(line: Line, service: Service) -> Passage:

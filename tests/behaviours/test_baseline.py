@@ -7,9 +7,11 @@ from msgspec.structs import astuple
 from groupage.market.budget import Budget
 from groupage.ontology.plan import Totals
 from groupage.ontology.scenario import Location
+from groupage.ontology.units import HOUR
 from groupage.runtime.local import Options, negotiate
 from groupage.runtime.pooling import Pooling
 from tests.builders import (
+    at,
     both_ways,
     carrier,
     daily,
@@ -20,6 +22,7 @@ from tests.builders import (
     scenarios,
     vehicle,
 )
+from tests.market.places import DAY_SHIFT
 
 
 def planned(case, agents=None):
@@ -75,6 +78,27 @@ def test_a_departure_takes_no_more_orders_than_it_has_room_for():
     barge = vehicle("B", timetable=[once("A", "B", 5)], per_unit=1)
     carriers = carrier("water", [leg("A", "B")], [barge]), hire("road", [leg("A", "B")], per_unit=9)
     assert alone(orders(3, quantity=5), *carriers).cost == 10 + 45
+
+
+def test_a_single_order_pays_its_vehicle_and_its_day_as_the_plan_does():
+    van = vehicle("V", home="A", end="A", per_km=1, per_day=200, fixed=1000)
+    plan = planned(scenario(orders(1), [carrier("c", both_ways("A", "B", km=70), [van])]))
+    assert plan.shipped_alone.cost == plan.auction_alone.cost == 140 + 200 + 1000
+
+
+@pytest.mark.parametrize(("load_time", "days"), [(0, 1), (HOUR, 2)])
+def test_orders_alone_fill_the_fewest_working_days_with_driving_and_handling(load_time, days):
+    # Four rounds of two hours fit in a shift of ten, but not with an hour of loading each.
+    fields = {"home": "A", "end": "A", "shift": DAY_SHIFT, "per_day": 200}
+    vans = carrier("c", both_ways("A", "B"), [vehicle(id, **fields) for id in "VW"])
+    assert alone(orders(4, ready=7, load_time=load_time), vans).cost == days * 200
+
+
+def test_an_order_alone_keeps_its_hard_limit_and_its_vehicle():
+    express = hire("express", [leg("A", "B", 60)], per_trip=100)
+    slow = hire("slow", [leg("A", "B", 600)], per_trip=40)
+    assert alone(orders(1, deliver_by=at(5)), express, slow).cost == 100
+    assert alone(orders(1, vehicle=("express", "T")), express, slow).cost == 100
 
 
 def test_unserved_orders_are_left_out():

@@ -51,10 +51,9 @@ def _untimely(network: Network, query: RouteQuery) -> Reason:
         )
         if miss:
             return reasons.no_time(*ends, miss)
-    search = Search(network, soonest, usable, strict=False)
-    for label in search.arrivals()[:1]:
-        edges = label.edges()
-        if excess := max(_least_excess(search, edge) for edge in edges):
+    for search in (Search(network, one, usable, strict=False) for one in (query, soonest)):
+        edges = [edge for label in search.arrivals()[:1] for edge in label.edges()]
+        if excess := max((_least_excess(search, edge) for edge in edges), default=0):
             return reasons.out_of_range(*ends, excess)
         for edge in edges:
             if edge.line in network.first_release and not search.is_plain(edge):

@@ -1,7 +1,9 @@
+import pytest
+
 from groupage.deployment.platform.books import Correspondence
 from groupage.deployment.platform.instructions import STALE_NUMBER, Desk
 from groupage.ontology.messages.orders import Instruction
-from tests.builders import START, order
+from tests.builders import START, at, order
 
 
 class Platform:
@@ -37,3 +39,18 @@ def test_a_product_from_any_shippers_software_is_spelt_as_in_the_files():
     platform = Platform()
     platform.submit("mill", 1, order("O1", product=" Dry  Food"))
     assert platform.consignments["O1 (mill)"].order.product == "dry food"
+
+
+@pytest.mark.parametrize(
+    ("fields", "words"),
+    [
+        ({"deliver_from": 2**39}, "within 5 years"),
+        ({"deliver_from": at(9), "deliver_by": at(8)}, "deliver_by is before its deliver_from"),
+        ({"ready": 2, "pickup_by": at(1)}, "pickup_by is before it is ready"),
+        ({"load_time": -60}, "load_min and unload_min are from 0"),
+        ({"max_hand_overs": -1}, "0 or more"),
+        ({"private": True, "carrier": "north"}, "private"),
+    ],
+)
+def test_an_order_with_impossible_terms_is_refused(fields, words):
+    assert words in Platform().submit("mill", 1, order("O1", **fields))[1]
