@@ -7,7 +7,7 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 
 from groupage.cli.plan import plan
-from groupage.scenario.examples import PYRENEES
+from groupage.scenario.examples import WEEK
 
 ORDER = "DO4"
 WIDTH = 1400
@@ -15,7 +15,7 @@ WIDTH = 1400
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        plan(scenario=PYRENEES, out=Path(folder))
+        plan(scenario=WEEK, out=Path(folder))
         with sync_playwright() as playwright:
             browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
             tab = browser.new_page(viewport={"width": WIDTH, "height": 900})

@@ -28,7 +28,7 @@ class Activity(NamedTuple):
     place: str | None
     """None on the road."""
     trip: Trip
-    """The trip that it belongs to, or leads up to. An unloading belongs to the trip before it."""
+    """The trip that it belongs to, or leads up to. An unloading or a rest belongs to the one before."""
     ride: Ride | None = None
     """What is loaded or unloaded."""
 
@@ -90,7 +90,7 @@ def _with_idle_time(work: Sequence[Activity], vehicle: Vehicle | None) -> Iterat
     crewed = vehicle.crewed if vehicle else not (work and work[0].trip.hired)
     shortest_rest = rules.daily.rest if rules else SHORTEST_REST
     free, has_driven = work[0].start if work else 0, False
-    for activity in work:
+    for before, activity in zip([*work[:1], *work], work, strict=False):
         idle, trip = activity.start - free, activity.trip
         if idle > 0:
             on_the_road = trip.depart < activity.start and free < trip.arrive
@@ -98,7 +98,7 @@ def _with_idle_time(work: Sequence[Activity], vehicle: Vehicle | None) -> Iterat
             place = None if on_the_road else trip.destination if at_the_end else trip.origin
             parts: list[tuple[Kind, Seconds]] = [("wait", idle)]
             if idle >= shortest_rest and (crewed or on_the_road):
-                parts, has_driven = [("rest", idle)], False
+                parts, has_driven, trip = [("rest", idle)], False, before.trip
             elif on_the_road:
                 parts = [("break", idle)]
             elif rules and crewed and has_driven:

@@ -4,20 +4,21 @@ import pytest
 
 from groupage.ontology.scenario import RULES
 from groupage.report.output import FILES
-from groupage.scenario.examples import PYRENEES
+from groupage.scenario.examples import PYRENEES, WEEK
 
 
 def test_the_demo_plans_every_order_on_time(groupage, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     status, stdout, _ = groupage("demo")
     assert status == 0
-    assert "10 of 10 orders planned, none late" in stdout
+    assert "60 of 60 orders planned, none late" in stdout
+    assert "Note:" not in stdout
     assert {file.name for file in (tmp_path / "groupage-demo").iterdir()} == set(FILES)
-    assert groupage("check", PYRENEES, "groupage-demo").status == 0
+    assert groupage("check", WEEK, "groupage-demo").status == 0
 
 
 @pytest.mark.parametrize("rule", RULES)
-def test_the_demo_scenario_runs_under_every_rule(groupage, tmp_path, rule):
+def test_the_pyrenees_case_runs_under_every_rule(groupage, tmp_path, rule):
     auction = ("--transport", "memory", "--rounds", 0)
     assert groupage("plan", PYRENEES, "--out", tmp_path, "--rule", rule, *auction).status == 0
     assert groupage("check", PYRENEES, tmp_path, "--rule", rule).status == 0

@@ -9,6 +9,11 @@ from msgspec.structs import replace
 from python_calamine import CalamineWorkbook
 
 from groupage.checking import check
+from groupage.deployment.carrier.commitments import Commitments
+from groupage.deployment.carrier.sheets import write_run_sheets
+from groupage.ontology.cargo import Load
+from groupage.ontology.plan import Drive, Itinerary
+from groupage.ontology.positions import Booking, Hop
 from groupage.ontology.record import Record
 from groupage.ontology.scenario import Location
 from groupage.report.driver_sheets.sheets import SheetWriter
@@ -152,3 +157,25 @@ def test_a_users_file_under_a_newer_name_is_kept_and_does_not_stop_the_plan(tmp_
         write_outputs(tmp_path, *OUTPUTS)
     assert (tmp_path / name).read_text() == "mine"
     assert (tmp_path / "plan.json").exists()
+
+
+def test_a_carrier_prints_the_same_day_from_its_own_bookings(tmp_path):
+    north = [trip for trip in PLAN.trips if trip.carrier == "north"]
+    out, on = (Hop(t.origin, t.destination, t.depart, t.arrive, pauses=t.pauses) for t in north)
+    [ride, _], load = RESULTS.rides["O2"], Load("O2 (mill)#1", 6)
+    bookings = (
+        Booking(load, "north", "N1", (out,), loading=ride.loading),
+        Booking(load, "north", "N1", (on,), aboard=True, unloading=ride.unloading),
+    )
+    itinerary = Itinerary("north", "N1", 10, False, (Drive(out), Drive(on)))
+    held = Commitments(bookings=bookings, itineraries=(itinerary,))
+    write_run_sheets(tmp_path, held, SCENARIO.settings, SCENARIO.locations)
+    loads = [row for row in rows(tmp_path / "run-sheets.csv") if row["order"]]
+    assert [(row["at departure"], row["at arrival"]) for row in loads] == [
+        ("load", "keep aboard"),
+        ("already aboard", "unload"),
+    ]
+    assert (loads[0]["loading"][11:16], loads[1]["unloading"][11:16]) == ("06:30", "06:00")
+    page = (tmp_path / "run-sheets.html").read_text("utf-8")
+    assert page.count('<section class="sheet">') == 2
+    assert "45 min on the road" in page
