@@ -28,7 +28,7 @@ class Activity(NamedTuple):
     place: str | None
     """None on the road."""
     trip: Trip
-    """The trip that it belongs to, or leads up to. An unloading or a rest belongs to the one before."""
+    """The trip under way or next. For an unloading, or a rest at a stop, it is the one before."""
     ride: Ride | None = None
     """What is loaded or unloaded."""
 
