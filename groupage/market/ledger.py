@@ -2,7 +2,9 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import pairwise
 from math import fsum
+from typing import TypeAlias
 
 from groupage.ontology.errors import RunError
 from groupage.ontology.plan import Handling, Itinerary, Outcome, Part, Plan, Reason, Trip
@@ -10,6 +12,10 @@ from groupage.ontology.positions import Booking, Hop
 from groupage.ontology.record import Record, Story
 from groupage.ontology.scenario import Order
 from groupage.ontology.units import Moment
+
+_TripKey: TypeAlias = tuple[str, str, Hop]
+"""The carrier, the vehicle and its trip."""
+_InARow: TypeAlias = set[tuple[_TripKey, _TripKey]]
 
 
 @dataclass
@@ -42,7 +48,7 @@ class Ledger:
         by_vehicle = sorted(itineraries, key=lambda one: (one.carrier, one.vehicle))
         drives = [(one, drive) for one in by_vehicle for drive in one.drives]
         drives.sort(key=lambda pair: pair[1].hop.depart)
-        trips: dict[tuple[str, str, Hop], Trip] = {}
+        trips: dict[_TripKey, Trip] = {}
         for number, (one, drive) in enumerate(drives, 1):
             hop = drive.hop
             trips[one.carrier, one.vehicle, hop] = Trip(
@@ -62,12 +68,19 @@ class Ledger:
                 hop.pauses,
                 drive.fixed_cost,
             )
-        return Plan(tuple(trips.values()), tuple(self._outcome(id, trips) for id in self.orders))
+        in_a_row = {
+            ((one.carrier, one.vehicle, first.hop), (one.carrier, one.vehicle, second.hop))
+            for one in by_vehicle
+            if not one.hired
+            for first, second in pairwise(one.drives)
+        }
+        outcomes = (self._outcome(id, trips, in_a_row) for id in self.orders)
+        return Plan(tuple(trips.values()), tuple(outcomes))
 
-    def _outcome(self, order: str, trips: dict[tuple[str, str, Hop], Trip]) -> Outcome:
+    def _outcome(self, order: str, trips: dict[_TripKey, Trip], in_a_row: _InARow) -> Outcome:
         if not self.journeys.get(order):
             return Outcome(order, reason=self.reasons[order])
-        together: dict[tuple[tuple[str, ...], tuple[Handling, ...]], list[float]] = {}
+        together: dict[tuple[tuple[str, ...], tuple[Handling, ...], str], list[float]] = {}
         for journey in sorted(self.journeys[order].values(), key=_arrival_then_load):
             keys = [(one.carrier, one.vehicle, hop) for one in journey for hop in one.hops]
             if missing := next((key for key in keys if key not in trips), None):
@@ -76,21 +89,30 @@ class Ledger:
                     "but its itinerary lacks the trip."
                 )
             ridden = tuple(trips[key].id for key in keys)
-            together.setdefault((ridden, _handling(journey)), []).append(journey[0].load.quantity)
-        parts = tuple(Part(fsum(quantities), *alike) for alike, quantities in together.items())
+            load, handling = journey[0].load, _handling(journey, in_a_row)
+            # Listed as one, two parts would seem to be handled in the time of one.
+            apart = load.id if any(one.end > one.start for one in handling) else ""
+            together.setdefault((ridden, handling, apart), []).append(load.quantity)
+        parts = tuple(Part(fsum(quantities), *alike[:2]) for alike, quantities in together.items())
         return Outcome(order, parts, self.delivered(order))
 
 
-def _handling(journey: tuple[Booking, ...]) -> tuple[Handling, ...]:
+def _handling(journey: tuple[Booking, ...], in_a_row: _InARow) -> tuple[Handling, ...]:
+    """A load that continues on its vehicle's very next trip stays aboard, however it was booked."""
     if not any(booking.loading or booking.unloading for booking in journey):
         return ()
     handling: list[Handling] = []
+    came: _TripKey | None = None
     for booking in journey:
-        if booking.aboard:
+        if (
+            booking.aboard
+            or (came, (booking.carrier, booking.vehicle, booking.hops[0])) in in_a_row
+        ):
             handling.pop()
         else:
             handling.append(Handling("load", booking.loaded.start, booking.loaded.end))
         handling.append(Handling("unload", booking.unloaded.start, booking.unloaded.end))
+        came = booking.carrier, booking.vehicle, booking.hops[-1]
     return tuple(handling)
 
 
