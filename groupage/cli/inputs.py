@@ -2,17 +2,28 @@
 
 import os
 from pathlib import Path
-from typing import Annotated, TypeAlias
+from typing import TYPE_CHECKING, Annotated, TypeAlias
 
 import typer
 
 from groupage.ontology.errors import InputError
 from groupage.ontology.scenario import Scenario
-from groupage.report.wording import printable
+from groupage.report.wording import counted, printable
+
+if TYPE_CHECKING:
+    from groupage.scenario.problems import Warn
 
 ScenarioPath: TypeAlias = Annotated[Path, typer.Argument(help="The scenario's folder or workbook.")]
 OrdersFile: TypeAlias = Annotated[
     Path | None, typer.Option(help="Orders to use in place of the scenario's.", metavar="FILE")
+]
+MoreOrders: TypeAlias = Annotated[
+    Path | None,
+    typer.Option(help="Orders to add; they replace those with the same ids.", metavar="FILE"),
+]
+BadRows: TypeAlias = Annotated[
+    Path | None,
+    typer.Option(help="Leave out the orders with faults, and list them here.", metavar="FILE"),
 ]
 PlanFolder: TypeAlias = Annotated[
     Path, typer.Option(help="The folder to write the plan to.", metavar="DIR")
@@ -42,11 +53,40 @@ def warn(text: str) -> None:
     typer.echo(f"Warning: {printable(text)}", err=True)
 
 
-def read_input(scenario: Path, orders: Path | None = None) -> Scenario:
+def read_input(
+    scenario: Path,
+    orders: Path | None = None,
+    more_orders: Path | None = None,
+    bad_rows: Path | None = None,
+    on_warning: "Warn" = warn,
+    *,
+    good_rows_only: bool = False,
+) -> Scenario:
+    """The orders with faults go to the file `bad_rows`, or with `good_rows_only` nowhere."""
+    from groupage.scenario.bad_rows import BadRow, check_target, write_bad_rows
     from groupage.scenario.reader import read_scenario
 
     refuse_plan(scenario)
-    return read_scenario(scenario, orders=orders, warn=warn)
+    if bad_rows:
+        check_target(bad_rows, [scenario, orders, more_orders])
+    left_out: list[BadRow] = []
+    read = read_scenario(
+        scenario,
+        orders=orders,
+        more_orders=more_orders,
+        set_aside=left_out.extend if bad_rows or good_rows_only else None,
+        warn=on_warning,
+        progress=lambda text: typer.echo(printable(text), err=True),
+    )
+    if bad_rows and (left_out or bad_rows.exists()):
+        write_bad_rows(left_out, bad_rows)
+    if bad_rows and left_out:
+        on_warning(
+            f"{bad_rows} lists {counted(len(left_out), 'order')} with faults, left out of this "
+            f"run. Correct that file, and pass it with --more-orders. The first is "
+            f"{left_out[0].problem}"
+        )
+    return read
 
 
 def refuse_plan(scenario: Path) -> None:

@@ -2,25 +2,28 @@
 
 import typer
 
-from groupage.cli.inputs import OrdersFile, ScenarioPath, refuse_plan
+from groupage.cli.inputs import BadRows, MoreOrders, OrdersFile, ScenarioPath, read_input
 from groupage.ontology.errors import InputError
 
 
-def validate(scenario: ScenarioPath, orders: OrdersFile = None) -> None:
+def validate(
+    scenario: ScenarioPath,
+    orders: OrdersFile = None,
+    more_orders: MoreOrders = None,
+    bad_rows: BadRows = None,
+) -> None:
     """List every problem in a scenario's files, with a fix for each."""
     from groupage.report.wording import counted
     from groupage.scenario.problems import InvalidFiles
-    from groupage.scenario.reader import read_scenario
 
-    refuse_plan(scenario)
     warnings: list[str] = []
     try:
-        read = read_scenario(scenario, orders=orders, warn=warnings.append)
+        read = read_input(scenario, orders, more_orders, bad_rows, warnings.append)
     except InvalidFiles as invalid:
         _list("warning", warnings)
         _list("error", list(invalid.errors))
         counts = f"{counted(len(invalid.errors), 'error')} and {counted(len(warnings), 'warning')}"
-        raise InputError(f"{scenario} has {counts}.") from None
+        raise InputError(f"{scenario} has {counts}. {invalid.advice}".strip()) from None
     _list("warning", warnings)
     parts = (
         counted(len(read.orders), "order"),

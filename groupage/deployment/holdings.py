@@ -1,11 +1,13 @@
 """What a party has on its own machine: its share of the scenario's files, and its store."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 from msgspec.structs import replace
 
 from groupage.deployment.config import CarrierConfig, Config, ShipperConfig
 from groupage.deployment.store import Store
+from groupage.ontology.errors import InputError
 from groupage.ontology.scenario import Carrier, Location, Order, Settings
 from groupage.scenario.problems import Warn, keep_quiet
 from groupage.scenario.reader import read_carrier, read_network, read_orders
@@ -37,4 +39,16 @@ def own_orders(config: ShipperConfig, warn: Warn, file: Path | None = None) -> t
     if file is None and not table.exists():
         return ()
     orders = read_orders(table, settings, locations, home=folder, warn=warn)
+    refuse_private(orders)
     return tuple(replace(order, shipper=config.name) for order in orders)
+
+
+def refuse_private(orders: Iterable[Order]) -> None:
+    """A deployment's orders all go to the platform, which a private one must never do."""
+    if private := [order.id for order in orders if order.private]:
+        others = f" and {len(private) - 1:,} more" if private[1:] else ""
+        raise InputError(
+            f"A deployment sends every order to the platform, so it cannot take private orders: "
+            f"{private[0]!r}{others}. Leave those out and plan them with `groupage plan`, "
+            "or set `private` to no."
+        )

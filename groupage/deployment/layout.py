@@ -24,10 +24,12 @@ from groupage.deployment.config import (
     Server,
     ShipperConfig,
 )
+from groupage.deployment.holdings import refuse_private
 from groupage.deployment.server_files import Site, Software, write_private, write_server
 from groupage.ontology.errors import InputError
 from groupage.ontology.scenario import Scenario
 from groupage.runtime.addresses import local_parts
+from groupage.scenario import limits
 from groupage.scenario.writer import write_carrier, write_network, write_orders
 
 UNNAMED_SHIPPER: Final = "unnamed"
@@ -51,6 +53,8 @@ class Hosting:
 def write_deployment(scenario: Scenario, out: Path, hosting: Hosting) -> list[AnyConfig]:
     """All of it appears at `out`, or none."""
     _check(scenario, hosting)
+    refuse_private(scenario.orders)
+    scenario = _with_own_legs(scenario)
     try:
         if out.exists() and (not out.is_dir() or any(out.iterdir())):
             raise InputError(
@@ -105,6 +109,18 @@ def _check(scenario: Scenario, hosting: Hosting) -> None:
         )
     if hosting.federated and hosting.software != "prosody":
         raise InputError("--federate writes settings for Prosody only. Leave out --server.")
+
+
+def _with_own_legs(scenario: Scenario) -> Scenario:
+    """A deployed platform has no table of legs, so each carrier advertises the shared one."""
+    if len(scenario.legs) > limits.OWN_LEGS:
+        raise InputError(
+            f"In a deployment each carrier sends its legs to the platform, so the shared table "
+            f"has a limit of {limits.OWN_LEGS:,} legs, and this one has {len(scenario.legs):,}. "
+            "Use fewer places, or go by coordinates with no table and no map."
+        )
+    carriers = (msgspec.structs.replace(c, legs=c.legs or scenario.legs) for c in scenario.carriers)
+    return msgspec.structs.replace(scenario, carriers=tuple(carriers), legs=())
 
 
 def _site(domain: str, hosting: Hosting) -> Site:
@@ -189,6 +205,8 @@ def write_party(folder: Path, config: AnyConfig, files: Scenario, trusted: str) 
     write_network(files.settings, files.locations, folder)
     for carrier in files.carriers:
         write_carrier(carrier, files.settings, folder)
+        if not carrier.vehicles and not carrier.legs:
+            (folder / "legs.csv").write_text("from,to,minutes,km\n", "utf-8")
     if files.orders:
         write_orders(files.orders, files.settings, folder / "orders.csv")
     if config.server.ca_file:

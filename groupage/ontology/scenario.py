@@ -51,6 +51,8 @@ class Settings(Struct, frozen=True, omit_defaults=True):
     holidays: tuple[date, ...] = ()
     """No period of opening hours or of a shift begins on these days."""
     roads: RoadSettings = RoadSettings()
+    objective: Objective = "early"
+    """For the rows of a file of orders that state none. An `Order` always has its own."""
 
 
 class Location(Struct, frozen=True, omit_defaults=True):

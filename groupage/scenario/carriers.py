@@ -5,7 +5,7 @@ from zoneinfo import ZoneInfo
 from groupage.ontology.scenario import Carrier, Settings, Vehicle
 from groupage.ontology.units import Moment
 from groupage.scenario import limits
-from groupage.scenario.legs import EstimatedLegs, Legs, ListedLegs
+from groupage.scenario.legs import EstimatedLegs, Legs
 from groupage.scenario.movements import check_movement
 from groupage.scenario.orders import beyond_horizon
 from groupage.scenario.problems import Problems
@@ -32,9 +32,7 @@ def carrier_in(
 ) -> Carrier:
     """`public` is what it drives if it has no legs. `last_due` is 0 if it is not known."""
     start, zone = settings.start, ZoneInfo(settings.timezone)
-    own_legs = ListedLegs()
-    own_legs.read(rows.legs, places)
-    legs = _legs_to_drive(rows, own_legs, public, problems)
+    legs = _legs_to_drive(rows, public, problems)
     fleet = list(with_ids(rows.vehicles or []))
     ids_known = rows.vehicles is not None and all(row.table.has("id") for row, _ in fleet)
     ids = Ids("vehicle", "the carrier's vehicles", (id for _, id in fleet) if ids_known else None)
@@ -59,13 +57,14 @@ def carrier_in(
             vehicles.append(vehicle)
     if rows.vehicles == []:
         problems.warning(rows.place, "the carrier has no vehicles, so it carries nothing; add some")
-    return Carrier(rows.id, tuple(own_legs), tuple(vehicles))
+    return Carrier(rows.id, tuple(rows.legs), tuple(vehicles))
 
 
-def _legs_to_drive(rows: CarrierRows, own: ListedLegs, public: Legs, problems: Problems) -> Legs:
+def _legs_to_drive(rows: CarrierRows, public: Legs, problems: Problems) -> Legs:
+    own = rows.legs
     if own or not rows.vehicles:
         return own
-    nowhere = isinstance(public, EstimatedLegs) and public.known and not public.placed
+    nowhere = isinstance(public, EstimatedLegs) and public.nowhere
     if rows.has_legs_table:
         if nowhere:
             return own

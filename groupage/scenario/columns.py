@@ -7,13 +7,13 @@ from typing import Final, Literal
 from groupage.ontology.driver_rules import DriverRulesName
 from groupage.ontology.scenario import RULES, Movement, Objective, RuleName, Splitting
 from groupage.scenario import limits
-from groupage.scenario.tables.header import Column, Schema
+from groupage.scenario.problems import Foreign, quoted
+from groupage.scenario.synonyms import LIKELY
+from groupage.scenario.tables import measures
+from groupage.scenario.tables.column import Column, Schema
+from groupage.scenario.tables.dates import time_of_day
 from groupage.scenario.tables.hours import parse_hours
-from groupage.scenario.tables.numbers import MINUTES, MONEY
 from groupage.scenario.tables.spelling import Keywords
-
-_KILOGRAMS: Final = "kgs?"
-_CUBIC_METRES: Final = "m3|cbm"
 
 _YES: Final = "yes y true 1 x oui ja si vrai wahr"
 _NO: Final = "no n false 0 non nein nee faux falsch"
@@ -38,17 +38,52 @@ def _newer(*columns: Column) -> Iterator[Column]:
     return (replace(column, newer=True) for column in columns)
 
 
-def _amount(name: str, synonyms: str, unit: str = "", *, required: bool = False) -> Column:
+def _only_read(*columns: Column) -> Iterator[Column]:
+    return (replace(column, newer=True, written=False) for column in columns)
+
+
+def _table(name: str, columns: tuple[Column, ...]) -> Schema:
+    return Schema(name, tuple(replace(c, likely=LIKELY[name].get(c.name, "")) for c in columns))
+
+
+def _amount(
+    name: str, synonyms: str, measure: measures.Measure, *, required: bool = False
+) -> Column:
     """A number that cannot be zero."""
-    return Column(name, synonyms, "number", required, unit, least=limits.SMALLEST_AMOUNT)
+    return Column(name, synonyms, "number", required, measure, least=limits.SMALLEST_AMOUNT)
 
 
 def _minutes(name: str, synonyms: str, *, required: bool = False) -> Column:
-    return Column(name, synonyms, "number", required, MINUTES, most=limits.LONGEST_MINUTES)
+    return Column(
+        name, synonyms, "number", required, measures.DURATION, most=limits.LONGEST_MINUTES
+    )
 
 
-def _price(name: str, synonyms: str) -> Column:
-    return Column(name, synonyms, "number", unit=MONEY)
+def _price(name: str, synonyms: str, measure: measures.Measure = measures.MONEY) -> Column:
+    return Column(name, synonyms, "number", measure=measure)
+
+
+def _latitude(name: str, synonyms: str = "") -> Column:
+    return Column(name, synonyms, "number", measure=measures.LATITUDE, least=-90, most=90)
+
+
+def _longitude(name: str, synonyms: str = "") -> Column:
+    return Column(name, synonyms, "number", measure=measures.LONGITUDE, least=-180, most=180)
+
+
+def _whereabouts(side: str) -> Iterator[Column]:
+    yield from (_latitude(f"{side}_lat"), _longitude(f"{side}_lon"))
+    yield from (Column(f"{side}_{part}") for part in ("town", "postcode", "country", "phone"))
+
+
+def _clock(text: str) -> None:
+    if not time_of_day(text):
+        raise Foreign(f"{quoted(text)} is not a time of day; write it like 08:00")
+
+
+def _hours_or_clock(text: str) -> object:
+    """Beside a column `close`, the column `open` holds a time of day."""
+    return (text not in ("0", "1") and time_of_day(text)) or parse_hours(text)
 
 
 def _times(stems: str) -> str:
@@ -68,7 +103,14 @@ _TO: Final = Column(
     required=True,
     vague="delivery dropoff target",
 )
-CARRIER: Final = Column("carrier", "carrier_id operator haulier", required=True)
+PROBLEM: Final = Column("problem")
+"""In a file of bad rows, this says what was wrong. It is passed over when the file is read."""
+CARRIER: Final = Column(
+    "carrier",
+    "carrier_id operator haulier",
+    required=True,
+    likely="spediteur frachtfuhrer transporteur transportista vervoerder",
+)
 """In a workbook, this takes the place of the carrier's folder."""
 TARIFF: Final = (
     "cost_per_trip",
@@ -80,29 +122,34 @@ TARIFF: Final = (
 )
 """The columns of a `Tariff`, in the order of its fields."""
 
-LOCATIONS: Final = Schema(
+LOCATIONS: Final = _table(
     "locations",
     (
         Column("id", "location location_id code location_code site site_id stop_id", required=True),
         Column("name", "location_name site_name stop_name"),
-        Column("lat", "latitude", "number", unit="°", least=-90, most=90),
-        Column("lon", "longitude lng long", "number", unit="°", least=-180, most=180),
+        _latitude("lat", "latitude"),
+        _longitude("lon", "longitude lng long"),
         Column("transfer", "transfer_allowed transshipment cross_dock"),
         _minutes("transfer_min", "transfer_minutes transfer_time transfer_time_min hand_over_min"),
         _price("transfer_cost", "transfer_cost_per_unit hand_over_cost"),
         *_newer(
-            Column("x", "x_km", "number", unit="km", least=-1e6, most=1e6),
-            Column("y", "y_km", "number", unit="km", least=-1e6, most=1e6),
-            Column("open", "opening_hours opening_times open_hours", sense=parse_hours),
+            Column("x", "x_km", "number", measure=measures.DISTANCE, least=-1e6, most=1e6),
+            Column("y", "y_km", "number", measure=measures.DISTANCE, least=-1e6, most=1e6),
+            Column("open", "opening_hours opening_times open_hours", sense=_hours_or_clock),
             _minutes("stop_min", "stop_minutes stop_time service_min service_time"),
             _minutes("min_per_unit", "minutes_per_unit min_per_pallet minutes_per_pallet"),
             Column("address"),
             Column("contact"),
             Column("note"),
         ),
+        *_only_read(
+            Column("opens", sense=_clock),
+            Column("closes", sense=_clock),
+            *map(Column, ("town", "postcode", "country", "region", "phone")),
+        ),
     ),
 )
-ORDERS: Final = Schema(
+ORDERS: Final = _table(
     "orders",
     (
         Column(
@@ -113,8 +160,8 @@ ORDERS: Final = Schema(
             vague="reference ref",
         ),
         Column("shipper", "customer client consignor sender"),
-        _FROM,
-        _TO,
+        replace(_FROM, unless=("from_lat", "from_town", "from_postcode")),
+        replace(_TO, unless=("to_lat", "to_town", "to_postcode")),
         Column(
             "ready",
             _times("ready pickup collection release earliest_pickup")
@@ -131,9 +178,11 @@ ORDERS: Final = Schema(
             vague="delivery latest",
             borrows="deliver_by",
         ),
-        _amount("quantity", "qty units pallets teu boxes pieces", required=True),
-        Column("weight_kg", "weight kg gross_weight gross_weight_kg", "number", unit=_KILOGRAMS),
-        Column("volume_m3", "volume vol m3 cbm volume_cbm", "number", unit=_CUBIC_METRES),
+        _amount("quantity", "qty units pallets teu boxes pieces", measures.QUANTITY, required=True),
+        Column(
+            "weight_kg", "weight kg gross_weight gross_weight_kg", "number", measure=measures.WEIGHT
+        ),
+        Column("volume_m3", "volume vol m3 cbm volume_cbm", "number", measure=measures.VOLUME),
         Column("product", "product_type commodity goods"),
         Column("objective", "goal"),
         Column("split", "splittable allow_split can_split"),
@@ -154,9 +203,10 @@ ORDERS: Final = Schema(
             Column("delivery_address"),
             Column("delivery_contact"),
         ),
+        *_only_read(*_whereabouts("from"), *_whereabouts("to"), Column("country"), PROBLEM),
     ),
 )
-LEGS: Final = Schema(
+LEGS: Final = _table(
     "legs",
     (
         _FROM,
@@ -167,16 +217,24 @@ LEGS: Final = Schema(
             "travel_time_min travel_minutes driving_time driving_minutes",
             required=True,
         ),
-        Column("km", "distance distance_km kilometres kilometers", "number", unit="km", most=1e6),
+        Column(
+            "km",
+            "distance distance_km kilometres kilometers",
+            "number",
+            measure=measures.DISTANCE,
+            most=1e6,
+        ),
     ),
 )
-VEHICLES: Final = Schema(
+VEHICLES: Final = _table(
     "vehicles",
     (
         Column("id", "vehicle vehicle_id truck truck_id", required=True),
-        _amount("capacity", "cap max_quantity pallets", required=True),
-        _amount("max_weight_kg", "max_weight weight_limit payload payload_kg max_kg", _KILOGRAMS),
-        _amount("max_volume_m3", "max_volume volume_limit max_m3", _CUBIC_METRES),
+        _amount("capacity", "cap max_quantity pallets", measures.QUANTITY, required=True),
+        _amount(
+            "max_weight_kg", "max_weight weight_limit payload payload_kg max_kg", measures.WEIGHT
+        ),
+        _amount("max_volume_m3", "max_volume volume_limit max_m3", measures.VOLUME),
         Column("products", "product allowed_products"),
         Column("rule", "consolidation_rule"),
         Column("movement"),
@@ -188,13 +246,19 @@ VEHICLES: Final = Schema(
         Column("available_from", "shift_start", "time"),
         Column("available_until", "available_to available_till shift_end", "time"),
         _price("cost_per_trip", "cost/trip trip_cost price_per_trip"),
-        _price("cost_per_km", "cost/km km_cost price_per_km"),
-        _price("cost_per_hour", "cost/hour cost/h hourly_cost price_per_hour"),
+        _price("cost_per_km", "cost/km km_cost price_per_km", measures.MONEY_A_KM),
+        _price(
+            "cost_per_hour", "cost/hour cost/h hourly_cost price_per_hour", measures.MONEY_AN_HOUR
+        ),
         _price("cost_per_unit", "cost/unit unit_cost price_per_unit cost_per_pallet"),
-        Column("co2_g_per_km", "co2_g/km co2e_g_per_km co2e_g/km", "number", unit="g/km|g"),
+        Column(
+            "co2_g_per_km", "co2_g/km co2e_g_per_km co2e_g/km", "number", measure=measures.EMISSION
+        ),
         *_newer(
             _price("fixed_cost", "cost_fixed fixed_costs"),
-            _price("cost_per_day", "cost/day daily_cost day_rate price_per_day"),
+            _price(
+                "cost_per_day", "cost/day daily_cost day_rate price_per_day", measures.MONEY_A_DAY
+            ),
             Column("shift", "shifts working_hours shift_hours", sense=parse_hours),
             Column("overnight", sense=OVERNIGHT.meaning),
             Column("driver_rules", "driving_rules", sense=DRIVER_RULES.meaning),
@@ -203,7 +267,7 @@ VEHICLES: Final = Schema(
         ),
     ),
 )
-TIMETABLE: Final = Schema(
+TIMETABLE: Final = _table(
     "timetable",
     (
         Column("vehicle", "vehicle_id truck truck_id", required=True),

@@ -9,11 +9,16 @@ MEGABYTE: Final = 1_000_000
 FILE_BYTES: Final = 50 * MEGABYTE
 UNPACKED_WORKBOOK_BYTES: Final = 250 * MEGABYTE
 ROWS: Final = 500_000
-COLUMNS: Final = 1000
+COLUMNS: Final = 2500
 SHEET_CELLS: Final = 10_000_000
 """Of the rectangle from A1 to a sheet's last filled row and column."""
 TEXT_LENGTH: Final = 200
 NOTE_LENGTH: Final = 2000
+
+SHARED_LEGS: Final = 2000 * 2000
+SHARED_LEGS_BYTES: Final = 250 * MEGABYTE
+OWN_LEGS: Final = 500_000
+"""A carrier's own table is sent to the platform, whereas everyone has the shared one already."""
 
 FIRST_YEAR: Final = 1971
 LAST_YEAR: Final = 2199

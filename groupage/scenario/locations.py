@@ -1,27 +1,42 @@
-"""Read the locations."""
+"""Read a location's row, and the cells that other tables have in common with it."""
 
-from groupage.ontology.scenario import Location
+from groupage.ontology.scenario import Hours, Location
 from groupage.ontology.units import MINUTE
 from groupage.scenario.columns import YES_OR_NO
+from groupage.scenario.problems import Unreadable, quoted
+from groupage.scenario.tables.dates import time_of_day
 from groupage.scenario.tables.hours import parse_hours
 from groupage.scenario.tables.row import Row, with_ids
-from groupage.scenario.tables.spelling import Ids
+from groupage.scenario.tables.spelling import Ids, fold
 from groupage.scenario.tables.table import Table
 
 
-def locations_in(table: Table | None) -> tuple[Location, ...] | None:
-    """None if not even their ids are known."""
-    if table is None:
-        return None
-    read = [_location(row, id) for row, id in with_ids(table.rows)]
-    return tuple(location for location in read if location.id) if table.has("id") else None
+def locations_in(table: Table | None) -> tuple[Location, ...]:
+    """As they are listed, with no town looked up."""
+    read = [location_in(row, id) for row, id in with_ids(table.rows if table else [])]
+    return tuple(location for location in read if location.id)
 
 
-def location_ids(locations: tuple[Location, ...] | None) -> Ids:
-    if locations is None:
-        return Ids("location", "the locations", None)
-    names = {location.name: location.id for location in locations if location.name}
-    return Ids("location", "the locations", (location.id for location in locations), names)
+def location_in(row: Row, id: str) -> Location:
+    (lat, lon), (x, y) = position(row, "lat", "lon"), position(row, "x", "y")
+    return Location(
+        id,
+        row.text("name") or "",
+        lat,
+        lon,
+        transfer=row.read("transfer", YES_OR_NO.meaning) is not False,
+        transfer_time=row.duration("transfer_min") or 0,
+        transfer_cost=row.number("transfer_cost") or 0,
+        x=x,
+        y=y,
+        open=_opening_hours(row),
+        stop_time=row.duration("stop_min") or 0,
+        # Rounded so that seconds, written as minutes, read back the same.
+        unit_time=round((row.number("min_per_unit") or 0) * MINUTE, 9),
+        address=address(row, "address", "postcode", "town"),
+        contact=contact(row, "contact", "phone"),
+        note=row.note("note"),
+    )
 
 
 def ends(row: Row, places: Ids) -> tuple[str, str]:
@@ -40,23 +55,32 @@ def position(row: Row, first: str, second: str) -> tuple[float, float] | tuple[N
     return None, None
 
 
-def _location(row: Row, id: str) -> Location:
-    (lat, lon), (x, y) = position(row, "lat", "lon"), position(row, "x", "y")
-    return Location(
-        id,
-        row.text("name") or "",
-        lat,
-        lon,
-        transfer=row.read("transfer", YES_OR_NO.meaning) is not False,
-        transfer_time=row.duration("transfer_min") or 0,
-        transfer_cost=row.number("transfer_cost") or 0,
-        x=x,
-        y=y,
-        open=row.read("open", parse_hours) or (),
-        stop_time=row.duration("stop_min") or 0,
-        # Rounded so that seconds, written as minutes, read back the same.
-        unit_time=round((row.number("min_per_unit") or 0) * MINUTE, 9),
-        address=row.note("address"),
-        contact=row.note("contact"),
-        note=row.note("note"),
-    )
+def address(row: Row, street: str, postcode: str, town: str) -> str:
+    """On one line, from the columns of these names."""
+    line = row.note(street)
+    rest = [part for part in map(row.note, (postcode, town)) if fold(part) not in fold(line)]
+    return ", ".join(filter(None, (line, " ".join(rest))))
+
+
+def contact(row: Row, name: str, phone: str) -> str:
+    return ", ".join(filter(None, map(row.note, (name, phone))))
+
+
+def _opening_hours(row: Row) -> Hours:
+    """From `open`, or from a time at which it opens and one at which it closes each day."""
+    first = "opens" if row.table.has("opens") else "open"
+    if "open" in row.cells and not (first == "open" and time_of_day(row.cells["open"])):
+        return row.read("open", parse_hours) or ()
+    if first == "open" and "closes" not in row.cells:
+        return row.read("open", parse_hours) or ()
+    opens, closes = row.read(first, _clock), row.read("closes", _clock)
+    if not (opens or closes) or not row.sound(first, "closes"):
+        return ()
+    hours = f"{opens or '00:00'}-{closes or '24:00'}"
+    return row.read(first if opens else "closes", lambda _: parse_hours(hours)) or ()
+
+
+def _clock(text: str) -> str:
+    if clock := time_of_day(text):
+        return clock
+    raise Unreadable(f"{quoted(text)} is not a time of day; write it like 08:00")

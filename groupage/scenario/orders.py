@@ -7,24 +7,29 @@ from typing import TypeAlias
 from zoneinfo import ZoneInfo
 
 from groupage.ontology.scenario import Carrier, Objective, Order, Settings
-from groupage.ontology.units import NEVER, Moment
+from groupage.ontology.units import Moment
 from groupage.scenario import limits
 from groupage.scenario.columns import OBJECTIVE, SPLIT
-from groupage.scenario.locations import ends
+from groupage.scenario.locations import address, contact
+from groupage.scenario.places import Places
 from groupage.scenario.problems import quoted
 from groupage.scenario.products import product_name
 from groupage.scenario.tables.moments import midnight, moment_text
 from groupage.scenario.tables.row import Row, with_ids
-from groupage.scenario.tables.spelling import Ids, nearest
+from groupage.scenario.tables.spelling import nearest
 from groupage.scenario.tables.table import Table
+from groupage.scenario.windows import times_in
 
 OrderRows: TypeAlias = list[tuple[Order, Row]]
 
 
-def orders_in(table: Table, places: Ids, start: Moment, objective: Objective) -> OrderRows:
-    """The orders that are sound, each with its row. `start` is 0 if none is stated."""
-    read = [(_order(row, id, places, objective), row) for row, id in with_ids(table.rows)]
-    _check_horizon(read, start, table.notation.zone)
+def orders_in(table: Table, places: Places, settings: Settings) -> OrderRows:
+    """The orders that are sound, each with its row. The `start` is 0 if none is stated."""
+    read = [
+        (_order(row, id, way, settings.objective), row)
+        for (row, id), way in zip(with_ids(table.rows), places.bring_along(table.rows), strict=True)
+    ]
+    _check_horizon(read, settings.start, table.notation.zone)
     return [(order, row) for order, row in read if row.sound()]
 
 
@@ -62,17 +67,13 @@ def beyond_horizon(what: str, anchor: Moment, zone: ZoneInfo) -> str:
     )
 
 
-def _order(row: Row, id: str, places: Ids, objective: Objective) -> Order:
-    origin, destination = ends(row, places)
-    ready, due = row.moment("ready"), row.moment("due", end_of_day=True)
-    if ready and due and due < ready:
-        row.warn("due", "the order is due before it is ready, so it will be late; check both times")
-    order = Order(
+def _order(row: Row, id: str, way: tuple[str, str], objective: Objective) -> Order:
+    times = times_in(row)
+    return Order(
         id,
-        origin,
-        destination,
-        ready or 0,
-        due or 0,
+        *way,
+        times.ready,
+        times.due,
         row.number("quantity") or 0,
         row.text("shipper") or "",
         row.number("weight_kg") or 0,
@@ -80,39 +81,19 @@ def _order(row: Row, id: str, places: Ids, objective: Objective) -> Order:
         row.read("product", product_name),
         row.read("objective", OBJECTIVE.meaning) or objective,
         row.read("split", SPLIT.meaning) or "oversize",
-        pickup_by=row.limit("pickup_by", upper=True) or NEVER,
-        deliver_from=row.limit("deliver_from", upper=False) or 0,
-        deliver_by=row.limit("deliver_by", upper=True) or NEVER,
+        pickup_by=times.pickup_by,
+        deliver_from=times.deliver_from,
+        deliver_by=times.deliver_by,
         load_time=row.duration("load_min"),
         unload_time=row.duration("unload_min"),
         max_hand_overs=row.whole_number("max_hand_overs"),
         priority=row.whole_number("priority") or 0,
         note=row.note("note"),
-        pickup_address=row.note("pickup_address"),
-        pickup_contact=row.note("pickup_contact"),
-        delivery_address=row.note("delivery_address"),
-        delivery_contact=row.note("delivery_contact"),
+        pickup_address=address(row, "pickup_address", "from_postcode", "from_town"),
+        pickup_contact=contact(row, "pickup_contact", "from_phone"),
+        delivery_address=address(row, "delivery_address", "to_postcode", "to_town"),
+        delivery_contact=contact(row, "delivery_contact", "to_phone"),
     )
-    _check_windows(order, row)
-    return order
-
-
-def _check_windows(order: Order, row: Row) -> None:
-    zone = row.table.notation.zone
-    for column, end, beginning, opens in (
-        ("pickup_by", order.pickup_by, "ready", order.ready),
-        ("deliver_by", order.deliver_by, "deliver_from", order.deliver_from),
-    ):
-        if end < opens:
-            row.reject(
-                column,
-                f"the window ends before it begins, at {moment_text(opens, zone)}; "
-                f"make this later, or {quoted(row.place(beginning).column)} earlier",
-            )
-    if order.deliver_by < order.ready and row.sound("deliver_by"):
-        row.warn(
-            "deliver_by", "this is before the order is ready, so it cannot be served; check it"
-        )
 
 
 def _check_horizon(read: OrderRows, start: Moment, zone: ZoneInfo) -> None:
@@ -121,7 +102,7 @@ def _check_horizon(read: OrderRows, start: Moment, zone: ZoneInfo) -> None:
         return
     if start and start + limits.HORIZON < min(readies):
         first = next(row for order, row in read if order.ready)
-        first.reject("ready", beyond_horizon("start", start, zone))
+        first.table.problems.error(first.place("ready"), beyond_horizon("start", start, zone))
         return
     anchor, what = start, "start"
     if not start:
@@ -136,5 +117,5 @@ def _check_horizon(read: OrderRows, start: Moment, zone: ZoneInfo) -> None:
             ("due", order.due),
             ("deliver_from", order.deliver_from),
         ):
-            if moment and abs(moment - anchor) > limits.HORIZON:
+            if moment and abs(moment - anchor) > limits.HORIZON and row.sound(column):
                 row.reject(column, fault)

@@ -54,14 +54,16 @@ class InvalidFiles(InputError):
     def __init__(self, errors: Sequence[str]) -> None:
         super().__init__(errors)
         self.errors = tuple(errors)
+        self.advice = ""
+        """A way round all the errors, if there is one."""
 
     def __str__(self) -> str:
         if len(self.errors) == 1:
-            return self.errors[0]
+            return f"{self.errors[0]}\n{self.advice}".strip()
         lines = [f"the files have {len(self.errors):,} errors", *self.errors[:_SHOWN_IN_A_MESSAGE]]
         if (more := len(self.errors) - _SHOWN_IN_A_MESSAGE) > 0:
             lines.append(f"and {more:,} more, which `groupage validate` lists")
-        return "\n  ".join(lines)
+        return ("\n  ".join(lines) + f"\n{self.advice}").strip()
 
 
 class _TooManyErrors(Exception):
@@ -72,6 +74,7 @@ class Problems:
     def __init__(self) -> None:
         self.errors: list[tuple[Place, str]] = []
         self.warnings: list[tuple[Place, str]] = []
+        self._said: set[str] = set()
 
     def error(self, place: Place, fault_and_fix: str) -> None:
         if len(self.errors) == limits.ERRORS:
@@ -80,6 +83,12 @@ class Problems:
 
     def warning(self, place: Place, doubt: str) -> None:
         self.warnings.append((place, doubt))
+
+    def warn_once(self, place: Place, doubt: str) -> None:
+        """For a doubt that many carriers' files may have in common."""
+        if doubt not in self._said:
+            self._said.add(doubt)
+            self.warning(place, doubt)
 
     @contextmanager
     def reading(self, place: Place) -> Iterator[None]:

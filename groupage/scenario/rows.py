@@ -12,7 +12,7 @@ from groupage.ontology.units import MINUTE, NEVER, Moment
 from groupage.scenario.columns import LEGS, TARIFF, TIMETABLE, VEHICLES
 from groupage.scenario.products import product_list_text
 from groupage.scenario.tables.calendar_words import days_text
-from groupage.scenario.tables.header import Schema
+from groupage.scenario.tables.column import Schema
 from groupage.scenario.tables.hours import hours_text
 
 Cell: TypeAlias = str | float | datetime | time | None

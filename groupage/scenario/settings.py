@@ -1,27 +1,43 @@
-"""Read scenario.toml, or the settings sheet of a workbook."""
+"""What each setting means."""
 
 import re
-import tomllib
 from collections.abc import Callable, Iterator
 from datetime import date
 from pathlib import Path
 from typing import Final, NamedTuple, TypeVar
 from zoneinfo import ZoneInfo, available_timezones
 
-from groupage.ontology.scenario import Objective, RoadSettings, Settings
+from groupage.ontology.scenario import RoadSettings, Settings
 from groupage.ontology.units import Moment
-from groupage.scenario.columns import OBJECTIVE
+from groupage.scenario.columns import LEGS, LOCATIONS, OBJECTIVE, ORDERS, TIMETABLE, VEHICLES
+from groupage.scenario.gazetteer.countries import country_code
+from groupage.scenario.places import Lookup
 from groupage.scenario.problems import Place, Problems, Unreadable, quoted
 from groupage.scenario.products import product_list
-from groupage.scenario.sources import SETTINGS_FILE, SETTINGS_SHEET, entries, find_sheet
+from groupage.scenario.setting_entries import Entry
+from groupage.scenario.sources import with_carrier
 from groupage.scenario.tables.dates import Stamp, order_shown, parse_stamp
+from groupage.scenario.tables.measures import SPEED, Measure
 from groupage.scenario.tables.moments import moment_of
-from groupage.scenario.tables.notation import ClockChange, DateOrder, DecimalMark, Notation
+from groupage.scenario.tables.notation import (
+    IGNORE,
+    ClockChange,
+    DateOrder,
+    DecimalMark,
+    Mapped,
+    Notation,
+)
 from groupage.scenario.tables.numbers import readings
 from groupage.scenario.tables.row import short_text
-from groupage.scenario.tables.spelling import Keywords, did_you_mean, fold, nearest, squash, tidy
-from groupage.scenario.tables.text import decode, load
-from groupage.scenario.tables.workbook import Workbook
+from groupage.scenario.tables.spelling import (
+    Keywords,
+    did_you_mean,
+    fold,
+    nearest,
+    one_of,
+    squash,
+    tidy,
+)
 
 Value = TypeVar("Value")
 
@@ -32,7 +48,8 @@ _KEYS: Final = {
     squash(key): key
     for key in (
         *("name", "timezone", "currency", "start", "keep_apart", "holidays", "objective"),
-        *("roads.detour", "roads.speed_kmh"),
+        *("roads.detour", "roads.speed_kmh", "roads.osm", "roads.url"),
+        *("country", "postcodes"),
         *("date_order", "decimal", "clock_change", "encoding"),
     )
 }
@@ -47,9 +64,9 @@ _DECIMAL: Final = Keywords[DecimalMark]({"point": "point dot", "comma": "comma"}
 _CLOCK_CHANGE: Final = Keywords[ClockChange]({"earlier": "earlier", "later": "later"})
 
 
-class Entry(NamedTuple):
-    key: str
-    value: object
+class RoadMap(NamedTuple):
+    source: Path | str
+    """A file, or a server's address."""
     place: Place
 
 
@@ -58,54 +75,27 @@ class Stated(NamedTuple):
 
     settings: Settings
     notation: Notation
-    objective: Objective
-    """For orders that state none."""
-
-
-def entries_in_folder(folder: Path, problems: Problems) -> list[Entry]:
-    with problems.reading(Place(str(folder))):
-        for file in entries(folder):
-            if file.name.lower() == SETTINGS_FILE:
-                with problems.reading(Place(str(file))):
-                    return _toml_entries(file)
-            elif ".toml" in file.name.lower() and nearest(file.name, [SETTINGS_FILE], 0.85):
-                problems.warning(
-                    Place(str(file)), f"the file is ignored; did you mean {SETTINGS_FILE}?"
-                )
-    return []
-
-
-def entries_in_workbook(workbook: Workbook, problems: Problems) -> list[Entry]:
-    """A setting a row: its name, then its value. Each list of `keep_apart` has its own row."""
-    found = []
-    sheet = find_sheet(workbook, SETTINGS_SHEET) or find_sheet(workbook, "scenario")
-    if sheet is None:
-        if suspect := nearest(SETTINGS_SHEET, workbook.sheets):
-            problems.warning(
-                Place(workbook.name_of(suspect)),
-                f"the sheet is ignored; did you mean {SETTINGS_SHEET!r}?",
-            )
-        return []
-    with problems.reading(Place(workbook.name_of(sheet))):
-        grid = workbook.grid(sheet)
-        for row, cells in grid.lines:
-            first = next(n for n, cell in enumerate(cells) if cell.strip())
-            key, value = (tidy(cell) for cell in [*cells, ""][first : first + 2])
-            if value and fold(value) != "value":
-                found.append(
-                    Entry(key, value, Place(f"{grid.name}, row {row}, setting {quoted(key)}"))
-                )
-    return found
+    lookup: Lookup
+    map: RoadMap | None
+    places: dict[str, Place]
+    """Where each setting stands."""
 
 
 def read_settings(stated: list[Entry], problems: Problems) -> tuple[Settings, Notation]:
-    return read_stated(stated, problems)[:2]
+    return read_stated(stated, Path(), problems)[:2]
 
 
-def read_stated(stated: list[Entry], problems: Problems, *, in_workbook: bool = False) -> Stated:
+def read_stated(
+    stated: list[Entry], folder: Path, problems: Problems, *, in_workbook: bool = False
+) -> Stated:
+    """Files that the settings name are looked for from `folder`."""
+    columns: list[Mapped] = []
     known: dict[str, list[Entry]] = {}
     for entry in stated:
-        if key := _KEYS.get(squash(entry.key)):
+        if fold(entry.key).startswith("columns."):
+            with problems.reading(entry.place):
+                columns += _mapped(entry, problems)
+        elif key := _KEYS.get(squash(entry.key)):
             known.setdefault(key, []).append(entry)
         else:
             fix = did_you_mean(nearest(entry.key, _KEYS.values()), "correct it or delete it")
@@ -130,6 +120,7 @@ def read_stated(stated: list[Entry], problems: Problems, *, in_workbook: bool = 
         read("clock_change", _CLOCK_CHANGE.meaning),
         read("encoding", _encoding),
         in_workbook,
+        columns=tuple(columns),
     )
     keep_apart = []
     for entry in known.get("keep_apart", ()):
@@ -142,7 +133,7 @@ def read_stated(stated: list[Entry], problems: Problems, *, in_workbook: bool = 
     usual = RoadSettings()
     roads = RoadSettings(
         read("roads.detour", lambda text: _number(text, 1, 10)) or usual.detour,
-        read("roads.speed_kmh", lambda text: _number(text, 1, 1000, "km/?h")) or usual.speed_kmh,
+        read("roads.speed_kmh", lambda text: _number(text, 1, 1000, SPEED)) or usual.speed_kmh,
     )
     settings = Settings(
         read("start", lambda text: moment_of(_stamp(text, notation), notation)) or NO_START,
@@ -152,8 +143,20 @@ def read_stated(stated: list[Entry], problems: Problems, *, in_workbook: bool = 
         tuple(keep_apart),
         tuple(sorted(holidays)),
         roads,
+        read("objective", OBJECTIVE.meaning) or "early",
     )
-    return Stated(settings, notation, read("objective", OBJECTIVE.meaning) or "early")
+    postcodes: list[Path] = []
+    for entry in known.get("postcodes", ()):
+        with problems.reading(entry.place):
+            postcodes += (folder / name for name in _texts(entry.value))
+    places = {key: first.place for key, (first, *_) in known.items()}
+    osm, url = read("roads.osm", folder.joinpath), read("roads.url", str)
+    if osm and url:
+        problems.error(places["roads.url"], "there is a map file too; delete one of the two")
+    source = osm or url
+    road_map = RoadMap(source, places["roads.osm" if osm else "roads.url"]) if source else None
+    lookup = Lookup(read("country", country_code) or "", postcodes)
+    return Stated(settings, notation, lookup, road_map, places)
 
 
 def zone_named(name: str) -> ZoneInfo:
@@ -169,30 +172,38 @@ def zone_named(name: str) -> ZoneInfo:
     raise Unreadable(f"unknown time zone {quoted(name)}; {fix}")
 
 
-def _toml_entries(file: Path) -> list[Entry]:
-    content = load(file)
-    own = re.search(rb"""(?m)^encoding *= *["']([\w-]+)""", content)
-    text = re.sub(r"\r\n?", "\n", decode(content, own[1].decode() if own else None))
-    try:
-        stated = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise Unreadable(
-            f"this is not valid TOML: {error}; write each setting on its own line, with text in "
-            'straight quotation marks, like timezone = "Europe/Paris"'
-        ) from None
-    return list(_flattened(stated, "", file, text))
+def _mapped(entry: Entry, problems: Problems) -> Iterator[Mapped]:
+    """From `columns.orders.ready = "Abholung"`, or the same the other way round."""
+    _, _, name = entry.key.partition(".")
+    table, dot, rest = name.partition(".")
+    tables = {schema.name: with_carrier(schema) for schema in (LEGS, VEHICLES, TIMETABLE)}
+    tables |= {schema.name: schema for schema in (LOCATIONS, ORDERS)}
+    if dot and fold(table) not in tables:
+        fix = did_you_mean(nearest(table, tables), f"write {one_of(tables)}")
+        problems.warning(entry.place, f"unknown table, so the setting is ignored; {fix}")
+        return
+    table, name = (fold(table), rest) if dot else ("", name)
+    schemas = [tables[table]] if table else list(tables.values())
+    titles = tuple(_texts(entry.value))
+
+    def rank(text: str) -> int:
+        proper = any(squash(text) == squash(c.name) for s in schemas for c in s.columns)
+        return 2 if proper or fold(text) == IGNORE else any(s.match(text) for s in schemas)
+
+    if len(titles) == 1 and rank(titles[0]) > rank(name) and not (rank(name) and "_" in name):
+        name, titles = titles[0], (name,)
+    if rank(name):
+        yield Mapped(table, IGNORE if fold(name) == IGNORE else name, titles)
+    else:
+        names = [column.name for schema in schemas for column in schema.columns]
+        fix = did_you_mean(nearest(name, names), 'write a line like quantity = "Menge"')
+        problems.warning(entry.place, f"unknown column, so the setting is ignored; {fix}")
 
 
-def _flattened(table: dict[str, object], within: str, file: Path, text: str) -> Iterator[Entry]:
-    """`detour` under `[roads]` becomes `roads.detour`."""
-    for key, value in table.items():
-        if isinstance(value, dict) and not within and squash(key) not in _KEYS:
-            yield from _flattened(value, f"{key}.", file, text)
-            continue
-        written = re.search(rf"""^[ \t\["']*(\w+\.)*{re.escape(key)}\b""", text, re.MULTILINE)
-        line = text.count("\n", 0, written.start() if written else 0) + 1
-        name = within + key
-        yield Entry(name, value, Place(f"{file}, line {line}, setting {quoted(name)}"))
+def _texts(value: object) -> list[str]:
+    """A TOML list, or a cell's text with semicolons."""
+    items = value if isinstance(value, list) else _as_text(value).split(";")
+    return list(filter(None, map(_as_text, items)))
 
 
 def _as_text(value: object) -> str:
@@ -221,8 +232,8 @@ def _holidays(value: object, notation: Notation) -> Iterator[date]:
             yield stamp.day
 
 
-def _number(text: str, least: float, most: float, unit: str = "") -> float:
-    for value in readings(text, unit).values():
+def _number(text: str, least: float, most: float, measure: Measure | None = None) -> float:
+    for value in readings(text, measure).values():
         if least <= value <= most:
             return value
     raise Unreadable(f"{quoted(text)} does not fit here; write a number from {least} to {most:,}")

@@ -12,7 +12,7 @@ from groupage.scenario import columns
 from groupage.scenario.products import product_list_text
 from groupage.scenario.rows import Cell, Cells, carrier_rows, leg_rows, location_rows, order_rows
 from groupage.scenario.sources import SETTINGS_SHEET, with_carrier
-from groupage.scenario.tables.header import Column, Schema
+from groupage.scenario.tables.column import Column, Schema
 from groupage.scenario.tables.moments import clock_change_at, local_text
 
 _LAST_ROW: Final = 1_048_575
@@ -68,7 +68,7 @@ def _setting_rows(settings: Settings, zone: ZoneInfo) -> list[Cells]:
             for g in groups
         ),
         ("holidays", holidays, "No opening hours or shift begin, like 2027-12-25; 2027-12-26"),
-        ("objective", None, "early or cost, for orders that state none"),
+        ("objective", settings.objective, "early or cost, for orders that state none"),
         ("roads.detour", settings.roads.detour, "Without legs: km by road for each km in a line"),
         ("roads.speed_kmh", settings.roads.speed_kmh, "Without legs: the average speed"),
         ("date_order", None, "day-first or month-first, for text like 01/03/2027"),
@@ -88,7 +88,7 @@ class _Sheet:
         }
 
     def fill(self, schema: Schema, rows: list[Cells]) -> None:
-        for c, column in enumerate(schema.columns):
+        for c, column in enumerate(schema.written):
             cells = [row[column.name] for row in rows]
             longest = max((len(cell) for cell in cells if isinstance(cell, str)), default=0)
             width = max(longest, len(column.name), 17 if column.kind == "time" else 8) + 2

@@ -1,22 +1,24 @@
 """Find a scenario's tables, whether it is a folder of files or one workbook."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from functools import cached_property
+from functools import cache
 from pathlib import Path
 from typing import Final, NamedTuple
 
 from groupage.scenario.columns import CARRIER, LEGS, LOCATIONS, ORDERS, TIMETABLE, VEHICLES
+from groupage.scenario.leg_files import LegReader
 from groupage.scenario.legs import ListedLegs
 from groupage.scenario.problems import Place, Problems, Unreadable, quoted
-from groupage.scenario.tables import delimited
+from groupage.scenario.squares import is_square
+from groupage.scenario.tables.column import Schema
+from groupage.scenario.tables.files import find_sheet, read_grid
 from groupage.scenario.tables.grid import Grid
-from groupage.scenario.tables.header import Schema
 from groupage.scenario.tables.notation import Notation
 from groupage.scenario.tables.row import Row, short_text
-from groupage.scenario.tables.spelling import Ids, fold, nearest, one_of, squash, tidy
+from groupage.scenario.tables.spelling import fold, nearest, one_of, tidy
 from groupage.scenario.tables.table import Table
-from groupage.scenario.tables.text import decode, load
+from groupage.scenario.tables.text import load
 from groupage.scenario.tables.workbook import Workbook, is_workbook
 
 SETTINGS_FILE: Final = "scenario.toml"
@@ -33,32 +35,37 @@ class CarrierRows(NamedTuple):
 
     id: str
     place: Place
-    legs: list[Row] | None
+    legs: ListedLegs
     vehicles: list[Row] | None
     timetable: list[Row] | None
     has_legs_table: bool = False
+    capacity_unit: str = ""
 
 
 class Folder:
     def __init__(self, path: Path, notation: Notation, problems: Problems) -> None:
         self._path, self._notation, self._problems = path, notation, problems
 
-    def table(self, schema: Schema, *, optional: bool = False) -> Table | None:
-        with self._problems.reading(Place(str(self._path / f"{schema.name}.csv"))):
-            if file := find_table(self._path, schema):
-                return read_table(file, schema, self._notation, self._problems, optional=optional)
-            stems = {entry.stem: entry for entry in entries(self._path) if entry.is_file()}
-            suspect = stems.get(nearest(schema.name, stems) or "")
-            if not optional:
-                rename = f"if {quoted(suspect.name)} is meant, rename it; or " if suspect else ""
-                raise Unreadable(f"the file is missing; {rename}{_how_to_add(schema)}")
-            if suspect:
-                self._problems.warning(
-                    Place(str(suspect)), f"the file is ignored; did you mean {schema.name}.csv?"
-                )
+    def has(self, schema: Schema) -> bool:
+        try:
+            return find_table(self._path, schema) is not None
+        except Unreadable:
+            return True
+
+    def table(
+        self, schema: Schema, *, optional: bool = False, sets_aside: bool = False
+    ) -> Table | None:
+        if file := self._file(schema, optional=optional):
+            notation, problems = self._notation, self._problems
+            return read_table(
+                file, schema, notation, problems, optional=optional, sets_aside=sets_aside
+            )
         return None
 
-    def carriers(self) -> Iterator[CarrierRows]:
+    def shared_legs(self, reader: LegReader) -> ListedLegs:
+        return self._legs(reader, shared=True)
+
+    def carriers(self, reader: LegReader) -> Iterator[CarrierRows]:
         home = find_entry(self._path, CARRIERS_FOLDER) or self._path / CARRIERS_FOLDER
         with self._problems.reading(Place(str(home))):
             folders = [entry for entry in entries(home) if entry.is_dir()] if home.is_dir() else []
@@ -68,7 +75,7 @@ class Folder:
                 )
             first: dict[str, Path] = {}
             for folder in folders:
-                rows = Folder(folder, self._notation, self._problems).as_carrier()
+                rows = Folder(folder, self._notation, self._problems).as_carrier(reader)
                 if (twin := first.setdefault(rows.id, folder)) is not folder:
                     self._problems.error(
                         rows.place,
@@ -77,30 +84,43 @@ class Folder:
                     )
                 yield rows
 
-    def as_carrier(self) -> CarrierRows:
-        (legs, has_legs), vehicles = self._rows(LEGS), self.table(VEHICLES)
+    def as_carrier(self, reader: LegReader) -> CarrierRows:
+        legs, vehicles = self._legs(reader, shared=False), self.table(VEHICLES)
+        errors = len(self._problems.errors)
+        timetable = self.table(TIMETABLE, optional=True)
+        name = self._path.name if self._path.name not in ("", "..") else self._path.resolve().name
         return CarrierRows(
-            tidy(
-                self._path.name if self._path.name not in ("", "..") else self._path.resolve().name
-            ),
+            tidy(name),
             Place(str(self._path)),
             legs,
             vehicles.rows if vehicles else None,
-            self._rows(TIMETABLE)[0],
-            has_legs,
+            timetable.rows if timetable else [] if errors == len(self._problems.errors) else None,
+            self.has(LEGS),
+            vehicles.units.get("capacity", "") if vehicles else "",
         )
 
-    def shared_legs(self, places: Ids) -> ListedLegs:
-        legs = ListedLegs(shared=True)
-        legs.read(self._rows(LEGS)[0], places)
+    def _legs(self, reader: LegReader, *, shared: bool) -> ListedLegs:
+        if file := self._file(LEGS, optional=True):
+            return reader.file(file, shared=shared)
+        legs = ListedLegs(shared=shared)
+        if self.has(LEGS):
+            legs.unreadable()
         return legs
 
-    def _rows(self, schema: Schema) -> tuple[list[Row] | None, bool]:
-        """Of an optional table, and whether that is there."""
-        errors = len(self._problems.errors)
-        if table := self.table(schema, optional=True):
-            return table.rows, True
-        return [] if errors == len(self._problems.errors) else None, False
+    def _file(self, schema: Schema, *, optional: bool) -> Path | None:
+        with self._problems.reading(Place(str(self._path / f"{schema.name}.csv"))):
+            if file := find_table(self._path, schema):
+                return file
+            stems = {entry.stem: entry for entry in entries(self._path) if entry.is_file()}
+            suspect = stems.get(_resembling(schema, stems) or "")
+            if not optional:
+                rename = f"if {quoted(suspect.name)} is meant, rename it; or " if suspect else ""
+                raise Unreadable(f"the file is missing; {rename}{_how_to_add(schema)}")
+            if suspect:
+                self._problems.warning(
+                    Place(str(suspect)), f"the file is ignored; did you mean {schema.name}.csv?"
+                )
+        return None
 
 
 class Book:
@@ -109,72 +129,106 @@ class Book:
     def __init__(self, workbook: Workbook, notation: Notation, problems: Problems) -> None:
         self._workbook, self._notation, self._problems = workbook, notation, problems
         self._ids: dict[str, tuple[str, Place]] = {}
+        self._shared = ListedLegs(shared=True)
 
-    def table(self, schema: Schema, *, optional: bool = False) -> Table | None:
+    def has(self, schema: Schema) -> bool:
+        return find_sheet(self._workbook, schema.name) is not None
+
+    def table(
+        self, schema: Schema, *, optional: bool = False, sets_aside: bool = False
+    ) -> Table | None:
+        return self._table(self._grid(schema, optional=optional), schema, sets_aside=sets_aside)
+
+    def shared_legs(self, _reader: LegReader) -> ListedLegs:
+        """Those that name no carrier, which `carriers` has read along with the others."""
+        return self._shared
+
+    def carriers(self, reader: LegReader) -> Iterator[CarrierRows]:
+        fleet = self.table(with_carrier(VEHICLES))
+        vehicles = self._by_carrier(fleet) if fleet else None
+        legs = self._legs(reader)
+        errors = len(self._problems.errors)
+        runs = self.table(with_carrier(TIMETABLE), optional=True)
+        absent = errors == len(self._problems.errors)
+        timetable = self._by_carrier(runs) if runs else {} if absent else None
+        if not self._ids and vehicles is not None:
+            self._problems.error(
+                Place(self._workbook.name), "there is no carrier; fill in its vehicles"
+            )
+        owners = [id for key, (id, _) in self._ids.items() if key in (vehicles or ())]
+        for key, (id, place) in self._ids.items():
+            if vehicles is not None and key not in vehicles and (meant := nearest(id, owners)):
+                self._problems.error(
+                    place, f"unknown carrier {quoted(id)}; did you mean {quoted(meant)}?"
+                )
+                continue
+            own = ListedLegs()
+            own.read(legs.get(key, []), reader.places)
+            rows = [None if of is None else of.get(key, []) for of in (vehicles, timetable)]
+            unit = fleet.units.get("capacity", "") if fleet else ""
+            yield CarrierRows(id, place, own, rows[0], rows[1], capacity_unit=unit)
+
+    def _legs(self, reader: LegReader) -> dict[str, list[Row]]:
+        """Read the shared ones, and return the rows of the others."""
+        errors = len(self._problems.errors)
+        grid = self._grid(LEGS, optional=True)
+        rows: dict[str, list[Row]] = {}
+        if grid and is_square(grid, self._notation):
+            with self._problems.reading(Place(grid.name)):
+                reader.square(grid, self._shared)
+        elif table := self._table(grid, with_carrier(LEGS)):
+            rows = self._by_carrier(table) or {}
+            unowned = [row for row in table.rows if CARRIER.name not in row.cells]
+            self._shared.read(unowned, reader.places)
+        if len(self._problems.errors) > errors:
+            self._shared.unreadable()
+        return rows
+
+    def _grid(self, schema: Schema, *, optional: bool) -> Grid | None:
         book = self._workbook
         sheet = find_sheet(book, schema.name)
         with self._problems.reading(Place(book.name_of(sheet) if sheet else book.name)):
             if sheet:
                 grid = book.grid(sheet)
-                if grid.lines or not optional:
-                    return Table(grid, schema, self._notation, self._problems)
-            elif not optional:
+                return grid if grid.lines or not optional else None
+            if not optional:
                 raise Unreadable(f"no sheet is named {schema.name!r}; {_how_to_add(schema)}")
-            elif suspect := nearest(schema.name, book.sheets):
+            if suspect := _resembling(schema, book.sheets):
                 self._problems.warning(
                     Place(book.name_of(suspect)),
                     f"the sheet is ignored; did you mean {schema.name!r}?",
                 )
         return None
 
-    def shared_legs(self, places: Ids) -> ListedLegs:
-        """The rows of the sheet `legs` that name no carrier."""
-        legs = ListedLegs(shared=True)
-        legs.read(None if self._legs is None else self._legs.get("", []), places)
-        return legs
+    def _table(
+        self, grid: Grid | None, schema: Schema, *, sets_aside: bool = False
+    ) -> Table | None:
+        if grid:
+            with self._problems.reading(Place(grid.name)):
+                return Table(grid, schema, self._notation, self._problems, sets_aside=sets_aside)
+        return None
 
-    @cached_property
-    def _vehicles(self) -> dict[str, list[Row]] | None:
-        return self._by_carrier(VEHICLES)
-
-    @cached_property
-    def _legs(self) -> dict[str, list[Row]] | None:
-        # A carrier's id is spelt as on the sheet of vehicles, so that is read first.
-        _ = self._vehicles
-        return self._by_carrier(LEGS, optional=True)
-
-    def carriers(self) -> Iterator[CarrierRows]:
-        ids, vehicles, legs = self._ids, self._vehicles, self._legs
-        timetable = self._by_carrier(TIMETABLE, optional=True)
-        if not ids and vehicles is not None:
-            self._problems.error(
-                Place(self._workbook.name), "there is no carrier; fill in its vehicles"
-            )
-        owners = [id for key, (id, _) in ids.items() if key in (vehicles or ())]
-        for key, (id, place) in ids.items():
-            if vehicles is not None and key not in vehicles and (meant := nearest(id, owners)):
-                self._problems.error(
-                    place, f"unknown carrier {quoted(id)}; did you mean {quoted(meant)}?"
-                )
-                continue
-            own = [None if of is None else of.get(key, []) for of in (legs, vehicles, timetable)]
-            yield CarrierRows(id, place, own[0], own[1], own[2])
-
-    def _by_carrier(self, schema: Schema, *, optional: bool = False) -> dict[str, list[Row]] | None:
-        errors = len(self._problems.errors)
-        table = self.table(with_carrier(schema), optional=optional)
-        if table is None or not (table.has(CARRIER.name) or schema is LEGS):
-            return {} if errors == len(self._problems.errors) else None
+    def _by_carrier(self, table: Table) -> dict[str, list[Row]] | None:
+        if not table.has(CARRIER.name):
+            return None
         rows: dict[str, list[Row]] = {}
         for row in table.rows:
             if id := row.read(CARRIER.name, carrier_id):
                 self._ids.setdefault(fold(id), (id, row.place(CARRIER.name)))
                 rows.setdefault(fold(id), []).append(row)
-            elif row.sound(CARRIER.name) and schema is LEGS:
-                rows.setdefault("", []).append(row)
         return rows
 
 
+def _resembling(schema: Schema, names: Iterable[str]) -> str | None:
+    """A file or a sheet that may be meant as this table."""
+    names = list(names)
+    words = ("distance", "matrix") if schema is LEGS else ()
+    return nearest(schema.name, names) or next(
+        (name for name in names if any(word in fold(name) for word in words)), None
+    )
+
+
+@cache
 def with_carrier(schema: Schema) -> Schema:
     return Schema(schema.name, (replace(CARRIER, required=schema is not LEGS), *schema.columns))
 
@@ -256,39 +310,24 @@ def find_table(folder: Path, schema: Schema) -> Path | None:
     return None
 
 
-def find_sheet(workbook: Workbook, name: str) -> str | None:
-    singular = name.removesuffix("s")
-    return next((s for s in workbook.sheets if squash(s).removesuffix("s") == singular), None)
-
-
 def read_table(
-    file: Path, schema: Schema, notation: Notation, problems: Problems, *, optional: bool = False
+    file: Path,
+    schema: Schema,
+    notation: Notation,
+    problems: Problems,
+    *,
+    optional: bool = False,
+    sets_aside: bool = False,
 ) -> Table | None:
     with problems.reading(Place(str(file))):
         grid = read_grid(file, schema, notation)
         if grid.lines or not optional:
-            return Table(grid, schema, notation, problems)
+            return Table(grid, schema, notation, problems, sets_aside=sets_aside)
     return None
-
-
-def read_grid(file: Path, schema: Schema, notation: Notation) -> Grid:
-    content = load(file)
-    if not is_workbook(content):
-        return delimited.split(str(file), decode(content, notation.encoding), schema.known_headers)
-    workbook = Workbook(str(file), content)
-    if sheet := find_sheet(workbook, schema.name):
-        return workbook.grid(sheet)
-    grids = {sheet: workbook.grid(sheet) for sheet in workbook.visible_sheets}
-    fitting = [sheet for sheet, grid in grids.items() if schema.heads(grid)]
-    if len(fitting) > 1:
-        raise Unreadable(
-            f"the {schema.name} could be on sheet {one_of(map(quoted, fitting))}; "
-            f"rename the one that is meant to {schema.name!r}"
-        )
-    longest = max(grids.values(), key=lambda grid: len(grid.lines), default=Grid(str(file), []))
-    return grids[fitting[0]] if fitting else longest
 
 
 def _how_to_add(schema: Schema) -> str:
     other_way = ", or pass --orders FILE" if schema is ORDERS else ""
+    if schema is LOCATIONS:
+        other_way = ", or give the orders coordinates, or towns with their country"
     return f"add it, with a header that has {', '.join(schema.required)}{other_way}"

@@ -29,6 +29,9 @@ def run_in(row: Row, places: Ids, legs: Legs) -> Run:
     elif all(way):
         legs.require(way, row, "to")
     departure, arrival = (row.read(column, row.table.stamp) for column in ("departure", "arrival"))
+    for column, stamp in (("departure", departure), ("arrival", arrival)):
+        if stamp and stamp.until is not None:
+            row.reject(column, "a run keeps to one time, and this is a window; write it like 08:00")
     days = row.read("days", parse_days)
     if departure is None:
         return Run(*way, 0)

@@ -3,7 +3,7 @@
 import re
 from typing import Final
 
-from groupage.ontology.scenario import Run, Tariff, Vehicle
+from groupage.ontology.scenario import Hours, Run, Tariff, Vehicle
 from groupage.ontology.units import NEVER
 from groupage.scenario.columns import (
     COUNT_RUNS,
@@ -16,6 +16,7 @@ from groupage.scenario.columns import (
 )
 from groupage.scenario.problems import Unreadable, quoted
 from groupage.scenario.products import product_list
+from groupage.scenario.tables.dates import time_of_day
 from groupage.scenario.tables.hours import parse_hours
 from groupage.scenario.tables.row import Row
 from groupage.scenario.tables.spelling import Ids, fold
@@ -26,6 +27,7 @@ _ANY_PRODUCT: Final = ("all", "any", "*")
 
 def vehicle_in(row: Row, id: str, places: Ids, timetable: tuple[Run, ...]) -> Vehicle:
     any_product = fold(row.cells.get("products", "")) in _ANY_PRODUCT
+    daily = _daily_shift(row)
     vehicle = Vehicle(
         id,
         row.number("capacity") or 0,
@@ -44,7 +46,7 @@ def vehicle_in(row: Row, id: str, places: Ids, timetable: tuple[Run, ...]) -> Ve
         Tariff(*(row.number(column) or 0 for column in TARIFF)),
         row.number("co2_g_per_km"),
         timetable,
-        row.read("shift", parse_hours) or (),
+        row.read("shift", parse_hours) or daily,
         row.read("overnight", OVERNIGHT.meaning) or "anywhere",
         row.read("driver_rules", DRIVER_RULES.meaning),
         row.read("pooled", YES_OR_NO.meaning) is not False,
@@ -53,6 +55,18 @@ def vehicle_in(row: Row, id: str, places: Ids, timetable: tuple[Run, ...]) -> Ve
     if vehicle.available_until < vehicle.available_from:
         row.reject("available_until", "this is before available_from; correct one of them")
     return vehicle
+
+
+def _daily_shift(row: Row) -> Hours:
+    """Two times of day under `Shift start` and `Shift end` are a shift, not the availability."""
+    columns = "available_from", "available_until"
+    first, last = (time_of_day(row.cells.get(column, "")) for column in columns)
+    if not first or not last or "shift" in row.cells:
+        return ()
+    shift = row.read(columns[0], lambda _: parse_hours(f"{first}-{last}"))
+    for column in columns:
+        del row.cells[column]
+    return shift or ()
 
 
 def _route(row: Row, places: Ids) -> tuple[str, ...]:

@@ -18,8 +18,8 @@ from groupage.scenario.columns import LEGS, LOCATIONS, ORDERS, VEHICLES
 from groupage.scenario.problems import Unreadable
 from groupage.scenario.rows import Cell, Cells, carrier_rows, location_rows, order_rows
 from groupage.scenario.sources import CARRIERS_FOLDER, SETTINGS_FILE, carrier_id
+from groupage.scenario.tables.column import Schema
 from groupage.scenario.tables.delimited import guard
-from groupage.scenario.tables.header import Schema
 from groupage.scenario.tables.moments import local_text, moment_text
 from groupage.scenario.tables.numbers import plain
 
@@ -48,6 +48,7 @@ def write_network(settings: Settings, locations: Iterable[Location], folder: Pat
         "currency": settings.currency,
         "start": settings.start and moment_text(settings.start, ZoneInfo(settings.timezone)),
         "keep_apart": settings.keep_apart,
+        "objective": settings.objective != "early" and settings.objective,
         "holidays": settings.holidays,
         "roads": msgspec.to_builtins(settings.roads),
     }
@@ -129,7 +130,7 @@ def _write_legs(legs: Sequence[Leg], folder: Path) -> None:
 def _write_table(file: Path, schema: Schema, rows: list[Cells]) -> None:
     used = [
         column.name
-        for column in schema.columns
+        for column in schema.written
         if column.required or any(row[column.name] is not None for row in rows)
     ]
     text = csv_text([used, *([cell_text(row[name]) for name in used] for row in rows)])

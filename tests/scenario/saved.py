@@ -77,6 +77,20 @@ def edited(name, *swaps):
     return {name: text}
 
 
+def added(name, **columns):
+    """The clean file with more columns, each with the cells of its first rows."""
+    lines = CLEAN[name].splitlines()
+    for title, values in columns.items():
+        cells = [title, *values] + [""] * len(lines)
+        lines = [f"{line},{cell}" for line, cell in zip(lines, cells, strict=False)]
+    return {name: "\n".join(lines) + "\n"}
+
+
+def paris(text):
+    """A day and a time in March 2027, before the clocks change."""
+    return int(datetime.fromisoformat(f"2027-03-{text}+01:00").timestamp())
+
+
 def setting(line):
     return {SETTINGS: CLEAN[SETTINGS] + line + "\n"}
 

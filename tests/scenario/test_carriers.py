@@ -53,7 +53,6 @@ def bus(*runs):
             "legs.csv, row 3, column 'from': unknown location",
         ),
         (edited(LEGS, "45", "-45"), "legs.csv, row 3, column 'minutes'"),
-        ({LEGS: None}, "legs.csv: the file is missing"),
         ({VEHICLES: None}, "vehicles.csv: the file is missing"),
         (edited(TIMETABLE, "Bus", "Buss"), "unknown vehicle 'Buss'; did you mean 'Bus'?"),
         (edited(TIMETABLE, "Tarbes", "Pau"), "the carrier has no leg from 'Pau' to 'Sète'"),

@@ -1,5 +1,3 @@
-from datetime import datetime
-
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -17,13 +15,10 @@ from tests.scenario.saved import (
     VEHICLES,
     Files,
     edited,
+    paris,
     setting,
     write_files,
 )
-
-
-def paris(text):
-    return int(datetime.fromisoformat(f"2027-03-{text}+01:00").timestamp())
 
 
 def test_the_clean_files_give_what_they_say(files):
@@ -90,7 +85,6 @@ def test_ids_that_differ_only_in_case_stay_apart_and_need_exact_references(files
         (edited(ORDERS, "O2", "007"), "row 3, column 'id': duplicate id '007', as in row 2"),
         (edited(ORDERS, "O2", ""), "row 3, column 'id': the cell is empty"),
         (edited(ORDERS, ",3,", ",0,"), "row 3, column 'quantity': '0' is zero"),
-        (edited(ORDERS, "O2,Pau", "O2,Tarbes"), "column 'to': it starts and ends at 'Tarbes'"),
         (edited(ORDERS, ",cost", ",cots"), "unknown value 'cots'; did you mean 'cost'?"),
         (edited(LOCATIONS, "43.233", "143.2"), "write a number from -90 to 90"),
         ({LOCATIONS: CLEAN[LOCATIONS] + "Pau\n"}, "row 5, column 'id': duplicate id 'Pau'"),

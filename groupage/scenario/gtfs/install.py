@@ -16,15 +16,16 @@ from groupage.scenario.locations import locations_in
 from groupage.scenario.maps.points import km_between
 from groupage.scenario.problems import Problems, Unreadable, Warn, gathering, keep_quiet, quoted
 from groupage.scenario.rows import location_rows
-from groupage.scenario.settings import NO_START, entries_in_folder, read_settings
+from groupage.scenario.setting_entries import entries_in_folder
+from groupage.scenario.settings import NO_START, read_settings
 from groupage.scenario.sources import (
     SETTINGS_FILE,
     find_entry,
     find_table,
     holds_workbook,
-    read_grid,
     read_table,
 )
+from groupage.scenario.tables.files import read_grid
 from groupage.scenario.tables.header import find_header
 from groupage.scenario.tables.notation import Notation
 from groupage.scenario.tables.text import decode, load
@@ -75,7 +76,7 @@ def _install(feed: Converted, scenario: Path, target: Path, warn: Warn) -> Insta
     with gathering(warn) as problems:
         settings, notation = read_settings(entries_in_folder(scenario, problems), problems)
         table = read_table(listed, LOCATIONS, notation, problems) if listed else None
-        known = locations_in(table) or ()
+        known = locations_in(table)
     is_new = not listed and not find_entry(scenario, SETTINGS_FILE)
     if is_new:
         settings = Settings(NO_START, timezone=feed.zone.key)
@@ -130,7 +131,7 @@ def _extended(file: Path, added: list[Location], notation: Notation) -> bytes:
     grid = read_grid(file, LOCATIONS, notation)
     if grid.separator is None:
         raise Unreadable(f"stops cannot be added to {file.name}; save it as locations.csv instead")
-    header = find_header(grid, LOCATIONS, Problems())
+    header = find_header(grid, LOCATIONS, Problems(), notation)
     lines = [cells for _, cells in grid.lines]
     titles = lines[header.line]
     positions = {name: first for name, (first, *_) in header.positions.items()}

@@ -1,6 +1,8 @@
 """The names of months and weekdays, and lists of days such as `Mon-Fri`."""
 
 import re
+from collections.abc import Callable
+from functools import partial
 from typing import Final
 
 from groupage.ontology.scenario import EVERY_DAY
@@ -32,7 +34,14 @@ _WEEKDAYS: Final = (
     "saturday samstag",
     "sunday sonntag",
 )
+# French, Spanish and Dutch. Their abbreviations do clash, so a list keeps to one language.
+_OTHER_WEEKDAYS: Final = (
+    ("lundi", "mardi", "mercredi", "jeudi", "vendredi", "samedi", "dimanche"),
+    ("lunes", "martes", "miercoles", "jueves", "viernes", "sabado", "domingo"),
+    ("maandag", "dinsdag", "woensdag", "donderdag", "vrijdag", "zaterdag", "zondag"),
+)
 _SPANS: Final = {
+    "taglich|tous les jours|diario|dagelijks": "mon-sun",
     "daily": "mon-sun",
     "every ?day": "mon-sun",
     "all": "mon-sun",
@@ -53,17 +62,28 @@ def weekday_of(word: str) -> int | None:
 
 
 def parse_days(text: str) -> tuple[int, ...]:
-    spans = re.sub(r" ?- ?| to ", "-", unaccented(text).replace(".", ""))
+    spans = re.sub(
+        r" ?- ?| (?:to|through|thru|bis|au|a|t/m|tot) ", "-", unaccented(text).replace(".", "")
+    )
     for phrase, span in _SPANS.items():
-        spans = re.sub(rf"\b{phrase}\b", span, spans)
+        spans = re.sub(rf"\b(?:{phrase})\b", span, spans)
+    listed = re.split(r"(?:[;,/|+& ]|\b(?:and|und|et|y|en)\b)+", spans.strip(";, "))
+    if days := _days(listed, weekday_of):
+        return days
+    readings = {_days(listed, partial(_abbreviated, names=names)) for names in _OTHER_WEEKDAYS}
+    if len(readings := readings - {()}) != 1:
+        raise Unreadable(f"{quoted(text)} is not a list of days; write daily, Mon-Fri or Mon;Thu")
+    return readings.pop()
+
+
+def _days(spans: list[str], weekday: Callable[[str], int | None]) -> tuple[int, ...]:
+    """Empty if a word is no weekday."""
     days: set[int] = set()
-    for span in re.split(r"(?:[;,/|+& ]|\band\b)+", spans.strip(";, ")):
+    for span in spans:
         start, dash, end = span.partition("-")
-        first, last = weekday_of(start), weekday_of(end if dash else start)
+        first, last = (weekday(w) if len(w) > 1 else None for w in (start, end if dash else start))
         if first is None or last is None:
-            raise Unreadable(
-                f"{quoted(text)} is not a list of days; write daily, Mon-Fri or Mon;Thu"
-            )
+            return ()
         days.update((first + n) % 7 for n in range((last - first) % 7 + 1))
     return tuple(sorted(days))
 

@@ -1,10 +1,15 @@
 """Decide a table's decimal mark and its order of day and month, or say that it cannot be done."""
 
+from collections.abc import Mapping
+from contextlib import suppress
+from datetime import datetime, timedelta
 from typing import TypeAlias
 
-from groupage.scenario.problems import Place, Problems, quoted
-from groupage.scenario.tables.dates import order_shown
-from groupage.scenario.tables.header import Column
+from groupage.ontology.units import HOUR
+from groupage.scenario.problems import Place, Problems, Unreadable, quoted
+from groupage.scenario.tables.column import Column
+from groupage.scenario.tables.dates import Stamp, order_shown, parse_stamp
+from groupage.scenario.tables.moments import moment_of
 from groupage.scenario.tables.notation import DateOrder, DecimalMark, Notation
 from groupage.scenario.tables.numbers import mark_shown, plain, readings, usual_mark
 
@@ -13,14 +18,24 @@ Uses: TypeAlias = dict[str, Place]
 
 
 def settle_numbers(
-    columns: dict[Column, Uses], separator: str | None, notation: Notation, problems: Problems
-) -> dict[str, dict[str, float | None]]:
-    """By column, the value of each text that is a number. None is one reported as ambiguous."""
+    columns: dict[Column, Uses],
+    units: Mapping[str, str],
+    separator: str | None,
+    notation: Notation,
+    problems: Problems,
+) -> tuple[dict[str, dict[str, float | None]], dict[str, DecimalMark | None]]:
+    """By column, the value of each text that is a number, and the decimal mark.
+
+    A value of None has been reported as ambiguous.
+    """
     read = {
-        column: {text: _possible(text, column) for text in columns[column]} for column in columns
+        column: {
+            text: _possible(text, column, units.get(column.name, "")) for text in columns[column]
+        }
+        for column in columns
     }
     in_table = mark_shown(values for texts in read.values() for values in texts.values())
-    settled = {}
+    settled, marks = {}, {}
     for column, texts in read.items():
         doubtful = [text for text, values in texts.items() if len(set(values.values())) > 1]
         mark = mark_shown(texts.values()) or in_table or notation.decimal
@@ -33,7 +48,8 @@ def settle_numbers(
         settled[column.name] = {
             text: _chosen(values, mark) for text, values in texts.items() if values
         }
-    return settled
+        marks[column.name] = mark
+    return settled, marks
 
 
 def settle_date_order(
@@ -75,8 +91,49 @@ def settle_date_order(
     return None if "either" in shown else "day-first"
 
 
-def _possible(text: str, column: Column) -> dict[DecimalMark, float]:
-    values = readings(text, column.unit)
+def settle_windows(
+    columns: dict[Column, Uses], order: DateOrder | None, notation: Notation, problems: Problems
+) -> bool:
+    """Whether times like `08:00-10:00` after a date are windows, and not offsets from UTC."""
+    stamps: list[tuple[str, Place, Stamp]] = []
+    for uses in columns.values():
+        for text, place in uses.items():
+            with suppress(Unreadable):
+                stamps.append((text, place, parse_stamp(text, order or "day-first")))
+    doubtful = [one for one in stamps if one[2].zone and one[2].until is not None]
+    if not doubtful:
+        return False
+    windows = any(stamp.until is not None and not stamp.zone for _, _, stamp in stamps)
+    offsets = any(stamp.until is None and stamp.zone for _, _, stamp in stamps)
+    if windows != offsets:
+        return windows
+    # A window ends later on its day, or begins in the evening.
+    windows = all(
+        (stamp.until or 0) > (stamp.clock or 0) or (stamp.clock or 0) >= 20 * HOUR
+        for _, _, stamp in doubtful
+    )
+    if all(_has_local_offset(stamp, notation) for _, _, stamp in doubtful):
+        return False
+    text, place, _ = doubtful[0]
+    problems.warning(
+        place,
+        f"{quoted(text)} is read as {'a window' if windows else 'a time and its offset from UTC'}; "
+        "to be sure, write a window like 08:00 - 10:00, and an offset like 08:00 UTC-10",
+    )
+    return windows
+
+
+def _has_local_offset(stamp: Stamp, notation: Notation) -> bool:
+    """Whether, read as an offset, it is the one that the scenario's clocks have then."""
+    try:
+        local = datetime.fromtimestamp(moment_of(stamp, notation), notation.zone)
+    except Unreadable:
+        return False
+    return local.utcoffset() == -timedelta(seconds=stamp.until or 0)
+
+
+def _possible(text: str, column: Column, unit: str) -> dict[DecimalMark, float]:
+    values = readings(text, column.measure, unit)
     if column.most >= 1000:
         return values
     # A latitude of 51.955 is not fifty-one thousand.

@@ -7,9 +7,9 @@ from typing import Final, Literal, NamedTuple
 from groupage.ontology.units import DAY, HOUR, MINUTE, Seconds
 from groupage.scenario.problems import Foreign, Unreadable, quoted
 from groupage.scenario.tables.calendar_words import month_of, weekday_of
-from groupage.scenario.tables.grid import StoredNumber
+from groupage.scenario.tables.grid import StoredNumber, clock_text
 from groupage.scenario.tables.notation import DateOrder
-from groupage.scenario.tables.spelling import unaccented
+from groupage.scenario.tables.spelling import tidy, unaccented
 
 
 class Stamp(NamedTuple):
@@ -18,6 +18,8 @@ class Stamp(NamedTuple):
     """After midnight, up to and including 24:00."""
     zone: str = ""
     """An offset or an abbreviation, as typed but in lower case."""
+    until: Seconds | None = None
+    """The end of a window such as `08:00-12:00`. With a `zone` too, the text could be either."""
 
 
 _YEAR: Final = r"(?P<year>\d{4}|\d\d(?![:h]))(?!\d)"
@@ -40,13 +42,26 @@ _CLOCK: Final = re.compile(
     r" ?(?P<zone>(?:utc|gmt)?[+-]\d\d?(?::?[0-5]\d)?|[a-z]{1,5})?",
     re.ASCII,
 )
+_WINDOW: Final = re.compile(
+    r"(?:from |von |de |van )?(?P<start>\d[^-+]*?)"
+    r"(?P<link> ?- ?| (?:to|till|until|bis|a|tot) )(?P<end>\d[^-+]*)",
+    re.ASCII,
+)
+_WESTERN_OFFSET: Final = re.compile(r"(?:0?\d|1[01])(?::?00)?|0?[239]:?30", re.ASCII)
+_MIDNIGHT: Final = re.compile(r"[ T](?:0?0:00(?::00(?:\.0+)?)?|12:00(?::00)? AM)$")
+_LONGEST: Final = 200
 _SERIAL: Final = re.compile(r"(0|[3-7]\d{4})(?:[.,](\d{1,20}))?", re.ASCII)
 _SERIAL_ZERO: Final = date(1899, 12, 30)
 
 
 def parse_stamp(text: str, order: DateOrder = "day-first") -> Stamp:
     """`order` decides a date like 01/03/2027."""
+    if len(text) > _LONGEST:
+        raise _not_a_time(text)
     words = _words(text)
+    days, _, rest = words.partition(" ")
+    if rest and len(days) == 5 and days.isdigit() and _SERIAL.fullmatch(days):
+        return _timed(text, _from_serial(text, int(days), "").day, rest)
     if serial := _SERIAL.fullmatch(words):
         return _from_serial(text, int(serial[1]), serial[2] or "")
     if isinstance(text, StoredNumber) and not text.isdigit():
@@ -55,13 +70,42 @@ def parse_stamp(text: str, order: DateOrder = "day-first") -> Stamp:
         if found := pattern.match(words):
             day = _day(text, found, order)
             rest = _BEFORE_CLOCK.sub("", words[found.end() :], count=1)
-            return Stamp(day, *_clock(text, rest, dated=True)) if rest else Stamp(day, None)
-    return Stamp(None, *_clock(text, words, dated=False))
+            iso = words[found.end() :].startswith("t")
+            return _timed(text, day, rest, iso=iso) if rest else Stamp(day, None)
+    return _timed(text, None, words)
+
+
+def time_of_day(text: str) -> str | None:
+    """A cell that holds a time of day or a window, in a form that is clear after a date."""
+    typed = text if isinstance(text, StoredNumber) else tidy(text)
+    try:
+        # In a column of times, 8 is eight o'clock.
+        stamp = parse_stamp(f"{typed}:00" if re.fullmatch(r"\d\d?", typed) else typed)
+    except Unreadable:
+        return None
+    # Some exports put the first day of the spreadsheet's calendar before a time.
+    if stamp.clock is None or (stamp.day and stamp.day.year > 1904):
+        return None
+    if stamp.until is not None:
+        return f"{clock_text(stamp.clock)} - {clock_text(stamp.until)}"
+    return f"{clock_text(stamp.clock)} {stamp.zone}".strip()
+
+
+def joined(day: str, clock: str) -> str:
+    """The text of a date and its time of day that stand in two cells."""
+    if has_clock(day):
+        return day
+    return f"{_MIDNIGHT.sub('', day)} {time_of_day(clock) or tidy(clock)}".strip()
+
+
+def has_clock(day: str) -> bool:
+    """Whether a date's cell shows a time of day, other than the midnight that exports pad with."""
+    return bool(re.search(r"\d:\d\d", _MIDNIGHT.sub("", day)))
 
 
 def order_shown(text: str) -> DateOrder | Literal["dotted", "either"] | None:
     """What a date says about the order of day and month; None if the order does not matter."""
-    found = _EITHER_ORDER.match(_words(text))
+    found = _EITHER_ORDER.match(_words(text[:_LONGEST]))
     if not found:
         return None
     first, second = int(found["day"]), int(found["month"])
@@ -93,6 +137,28 @@ def _day(text: str, found: re.Match[str], order: DateOrder) -> date:
         return date(year, month, day)
     except ValueError:
         raise Unreadable(f"{quoted(text)} is not in the calendar; correct the date") from None
+
+
+def _timed(text: str, day: date | None, words: str, *, iso: bool = False) -> Stamp:
+    """`words` are a time of day, or a window. `iso` is for a time that follows a T."""
+    window = _WINDOW.fullmatch(words)
+    if not window or window["start"].endswith(("utc", "gmt")):
+        return Stamp(day, *_clock(text, words, dated=day is not None))
+    start, link, end = window.groups()
+    could_be_offset = link in ("-", " -") and _WESTERN_OFFSET.fullmatch(end)
+    # Programs write offsets, with seconds or a T. People write both ends of a window alike.
+    by_program = iso or link == " -" or start.count(":") > max(1, end.count(":"))
+    if could_be_offset and by_program:
+        return Stamp(day, *_clock(text, words, dated=day is not None))
+    (opens, zone), (closes, other_zone) = (_clock(text, one, dated=True) for one in (start, end))
+    if zone or other_zone:
+        raise Unreadable(f"the window {quoted(text)} has a time zone; write it by the local clock")
+    if day is None and start.isdigit() and end.isdigit() and len(start) == 4 != len(end):
+        raise _not_a_time(text)
+    if "p" in end and not re.search("[ap]", start) and opens + DAY // 2 < closes:
+        opens += DAY // 2  # 1-5 pm
+    doubtful = could_be_offset and day and ":" in start
+    return Stamp(day, opens, f"-{end}" if doubtful else "", closes)
 
 
 def _clock(text: str, words: str, *, dated: bool) -> tuple[Seconds, str]:

@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from itertools import islice
+from itertools import chain, islice
 from typing import Final
 
 from groupage.scenario import limits
@@ -29,22 +29,31 @@ class _OpenQuote(Unreadable):
 
 
 def split(name: str, text: str, known_headers: Callable[[list[str]], int]) -> Grid:
-    """The separator is the one under which some line has the most known headers."""
     check_size(max(text.count("\n"), text.count("\r")) - _EMPTY_LINES, 0)
+    separator, text = separated(text, known_headers)
+    return Grid(name, filled_lines(lines_of(text, separator)), separator)
+
+
+def separated(text: str, known_headers: Callable[[list[str]], int]) -> tuple[str, str]:
+    """The separator under which some line has the most known headers, and the text to split."""
     if hint := _HINT.match(text):
-        separator, text = hint[1], text[hint.end() :]
-    else:
-        sample = text[:_SAMPLE_LENGTH]
-        separator = max(_SEPARATORS, key=lambda mark: _fit(sample, mark, known_headers))
+        return hint[1], text[hint.end() :]
+    sample = text[:_SAMPLE_LENGTH]
+    fits = {mark: _fit(sample, mark, known_headers) for mark in _SEPARATORS}
+    return max(fits, key=fits.__getitem__), text
+
+
+def lines_of(text: str, separator: str) -> Iterator[Line]:
+    done = 0
     try:
-        lines = filled_lines(_lines(text, separator, strict=True))
+        for done, cells in _lines(text, separator, strict=True):
+            yield done, cells
     except _OpenQuote:
         # A space after a closing quote does no harm, but a quote left open swallows rows.
-        lines = filled_lines(_lines(text + "\n", separator, strict=False))
-        for number, cells in lines:
+        for number, cells in islice(_lines(text + "\n", separator, strict=False), done, None):
             if any("\n" in cell or "\r" in cell for cell in cells):
                 raise _OpenQuote(number) from None
-    return Grid(name, lines, separator)
+            yield number, cells
 
 
 def guard(text: str) -> str:
@@ -63,13 +72,24 @@ def _fit(sample: str, separator: str, known_headers: Callable[[list[str]], int])
     best = (0, 0)
     with suppress(_OpenQuote):
         for _, cells in islice(_lines(sample, separator, strict=False), _SAMPLE_LINES):
-            if (known := known_headers(cells[: limits.COLUMNS])) > best[0]:
+            # A square table of distances has no known header, only a wide one.
+            known = known_headers(cells[: limits.COLUMNS]) if len(cells) > 1 else 0
+            if known > best[0] or best[1] <= 1:
                 best = (known, len(cells))
     return best
 
 
+def _pieces(text: str) -> Iterator[str]:
+    """Whole lines at a time, since a stream over all the text takes four bytes a character."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + _SAMPLE_LENGTH) + 1 or len(text)
+        yield text[start:end]
+        start = end
+
+
 def _lines(text: str, separator: str, *, strict: bool) -> Iterator[Line]:
-    stream = io.StringIO(text, newline="")
+    stream = chain.from_iterable(io.StringIO(piece, newline="") for piece in _pieces(text))
     number = 0
     try:
         for cells in csv.reader(stream, delimiter=separator, skipinitialspace=True, strict=strict):

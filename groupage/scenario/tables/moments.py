@@ -18,6 +18,8 @@ def moment_of(stamp: Stamp, notation: Notation, *, end_of_day: bool = False) -> 
     """A date alone is the start of that day, or its end."""
     if stamp.day is None:
         raise Unreadable("the time has no date; write both, like 2027-03-01 08:00")
+    if stamp.until is not None and not stamp.zone:
+        raise Unreadable("this is a window of time; write one time, like 2027-03-01 08:00")
     if not limits.FIRST_YEAR <= stamp.day.year <= limits.LAST_YEAR:
         raise Unreadable(
             f"the year {stamp.day.year} is outside the limits of {limits.FIRST_YEAR} to "
@@ -40,6 +42,15 @@ def moment_of(stamp: Stamp, notation: Notation, *, end_of_day: bool = False) -> 
         )
     choose = min if notation.clock_change == "earlier" else max
     return int(choose(local.timestamp(), local.replace(fold=1).timestamp()))
+
+
+def means_no_limit(stamp: Stamp, *, upper: bool) -> bool:
+    """ERP systems write 1900-01-01 for "always", and 9999-12-31 or 2099-12-31 for "never"."""
+    if stamp.day is None:
+        return False
+    if upper:
+        return stamp.day.year > limits.LAST_YEAR or stamp.day == date(2099, 12, 31)
+    return stamp.day.year < limits.FIRST_YEAR
 
 
 def on_the_clock(day: date, clock: Seconds, zone: tzinfo) -> datetime:

@@ -3,33 +3,33 @@
 import re
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import TYPE_CHECKING, Final, TypeVar
+from typing import Final, TypeVar
 
 from groupage.ontology.units import MINUTE, Moment, Seconds
 from groupage.scenario import limits
 from groupage.scenario.problems import Place, Unreadable, quoted
+from groupage.scenario.tables.moments import means_no_limit
 from groupage.scenario.tables.spelling import fold
-
-if TYPE_CHECKING:
-    from groupage.scenario.tables.table import Table
+from groupage.scenario.tables.values import AlreadyReported, Values
 
 Value = TypeVar("Value")
 
 _FORMULA_ERROR: Final = re.compile(r"#[A-Z]{3,}[!?]|#DIV/0!|#N/A|#NV|#{3,}")
 
 
-class AlreadyReported(Exception):
-    """The cell is one of many that an error about their whole column covers."""
-
-
 class Row:
     """A value is None if its cell is empty or at fault. Faults are reported as they are met."""
 
-    __slots__ = ("_faulty", "cells", "position", "table")
+    __slots__ = ("_faulty", "_sets_aside", "cells", "faults", "position", "table")
 
-    def __init__(self, table: "Table", position: int, cells: dict[str, str]) -> None:
+    def __init__(
+        self, table: Values, position: int, cells: dict[str, str], sets_aside: bool = False
+    ) -> None:
+        """With `sets_aside`, its faults go to `faults` and are no errors."""
         self.table, self.position, self.cells = table, position, cells
+        self.faults: tuple[str, ...] = ()
         self._faulty: tuple[str, ...] = ()
+        self._sets_aside = sets_aside
 
     def read(self, column: str, parse: Callable[[str], Value | None]) -> Value | None:
         text = self.cells.get(column)
@@ -37,7 +37,7 @@ class Row:
             return None
         try:
             if text is None:
-                if self.table.columns[column].required:
+                if self._required(column):
                     raise self._missing(column)
                 return None
             if text[0] == "#" and _FORMULA_ERROR.fullmatch(text):
@@ -83,9 +83,7 @@ class Row:
     def limit(self, column: str, *, upper: bool) -> Moment | None:
         """A time that bounds another. None also for a date that stands for no limit at all."""
         stamp = self.read(column, self.table.stamp)
-        # ERP systems write 1900-01-01 and 9999-12-31 for "always".
-        year = stamp.day.year if stamp and stamp.day else None
-        if year and (year > limits.LAST_YEAR if upper else year < limits.FIRST_YEAR):
+        if stamp and means_no_limit(stamp, upper=upper):
             return None
         return self.moment(column, end_of_day=upper)
 
@@ -100,18 +98,28 @@ class Row:
 
     def reject(self, column: str, fault_and_fix: str) -> None:
         self._faulty += (column,)
-        self.table.problems.error(self.place(column), fault_and_fix)
+        self._report(self.place(column), fault_and_fix)
 
     def reject_whole(self, fault_and_fix: str) -> None:
         """Its cells have slipped, so whatever else they seem to say is noise."""
         self._faulty = tuple(name for name in self.table.columns if name != "id")
-        self.table.problems.error(self.place(), fault_and_fix)
+        self._report(self.place(), fault_and_fix)
 
     def warn(self, column: str, doubt: str) -> None:
         self.table.problems.warning(self.place(column), doubt)
 
+    def _report(self, place: Place, fault_and_fix: str) -> None:
+        if self._sets_aside:
+            self.faults += (f"{place.column}: {fault_and_fix}" if place.column else fault_and_fix,)
+        else:
+            self.table.problems.error(place, fault_and_fix)
+
+    def _required(self, column: str) -> bool:
+        stated = self.table.columns[column]
+        return stated.required and self.cells.keys().isdisjoint(stated.unless)
+
     def _missing(self, column: str) -> Exception:
-        if self.table.has(column):
+        if any(map(self.table.has, (column, *self.table.columns[column].unless))):
             return Unreadable("the cell is empty; fill it in, or delete the row")
         return AlreadyReported()
 

@@ -89,12 +89,27 @@ class Ids:
 
         `names` leads from a name to its id, for a user who writes the one for the other.
         """
-        self._noun, self._home, self._names = noun, home, names
-        self._known = None if ids is None else dict.fromkeys(ids)
+        self._noun, self._home, self._names = noun, home, dict(names)
+        self._known: dict[str, None] | None = None if ids is None else {}
         self._folded: dict[str, list[str]] = {}
         self._suggested: dict[str, str | None] = {}
-        for id in self._known or ():
+        for id in ids or ():
+            self.add(id)
+
+    @property
+    def known(self) -> bool:
+        return self._known is not None
+
+    def add(self, id: str, name: str = "") -> None:
+        if self._known is not None and id not in self._known:
+            self._known[id] = None
             self._folded.setdefault(fold(id), []).append(id)
+        if name:
+            self._names[name] = id
+
+    def accept_any(self) -> None:
+        """For when their table turns out to be unreadable."""
+        self._known = None
 
     def matches(self, text: str) -> list[str]:
         if self._known is None or text in self._known:

@@ -2,57 +2,62 @@
 
 import re
 from collections.abc import Callable, Iterator
-from functools import cache, partial
+from functools import partial
 from statistics import mode
 from typing import Final
 
-from groupage.ontology.units import Moment
-from groupage.scenario.problems import Foreign, Place, Problems, Unreadable, quoted
-from groupage.scenario.tables.conventions import Uses, settle_date_order, settle_numbers
-from groupage.scenario.tables.dates import Stamp, order_shown, parse_stamp
+from groupage.scenario.problems import Foreign, Problems, Unreadable, quoted
+from groupage.scenario.tables import margins
+from groupage.scenario.tables.column import Column, Schema
+from groupage.scenario.tables.conventions import Uses
+from groupage.scenario.tables.dates import joined, order_shown, parse_stamp
 from groupage.scenario.tables.delimited import unguard
 from groupage.scenario.tables.grid import Grid, StoredNumber
-from groupage.scenario.tables.header import Column, Schema, find_header
-from groupage.scenario.tables.moments import moment_of
+from groupage.scenario.tables.header import find_header
+from groupage.scenario.tables.measures import DOUBTFUL
 from groupage.scenario.tables.notation import Notation
-from groupage.scenario.tables.numbers import plain, readings
-from groupage.scenario.tables.row import AlreadyReported, Row
-from groupage.scenario.tables.spelling import squash, tidy
+from groupage.scenario.tables.numbers import readings, unit_in
+from groupage.scenario.tables.row import Row
+from groupage.scenario.tables.spelling import tidy
+from groupage.scenario.tables.values import Values, not_a_number
 
 _NOTHING: Final = frozenset({"-", "\u2013", "\u2014", "NULL"})
-_TOTALS: Final = frozenset({"total", "totals", "subtotal", "grandtotal", "sum", "summe", "gesamt"})
-_UNITS: Final = frozenset({"", "kg", "m3", "km", "min", "eur", "usd", "pallets", "pcs", "teu"})
+_NO_VALUE: Final = re.compile(r"n/a|n\.a\.|none|null", re.IGNORECASE)
 
 
-class Table:
-    def __init__(self, grid: Grid, schema: Schema, notation: Notation, problems: Problems) -> None:
-        self.name, self.notation, self.problems = grid.name, notation, problems
-        self.columns = {column.name: column for column in schema.columns}
-        self.header = find_header(grid, schema, problems)
-        self._separator = grid.separator
-        self._required = schema.required
-        self.rows = list(self._rows(grid))
+class Table(Values):
+    def __init__(
+        self,
+        grid: Grid,
+        schema: Schema,
+        notation: Notation,
+        problems: Problems,
+        *,
+        sets_aside: bool = False,
+    ) -> None:
+        """With `sets_aside`, a row keeps its faults to itself, and they stop nothing."""
+        header = find_header(grid, schema, problems, notation)
+        super().__init__(grid.name, header, schema, notation, problems)
+        self.grid, self.sets_aside = grid, sets_aside
+        self.units_line: list[str] = []
+        self._required = [
+            column.name
+            for column in schema.columns
+            if column.required and not any(map(self.has, column.unless))
+        ]
+        self.rows = list(self._rows())
         for column in schema.columns:
-            if sense := self._sense(column):
+            if sense := _sense(column):
                 self.sift(column.name, sense)
-        self._numbers = settle_numbers(self._uses("number"), grid.separator, notation, problems)
-        self._date_order = settle_date_order(self._uses("time"), notation, problems)
-        self.moment = cache(self._moment)
-
-    def place(self, row: int, column: str) -> Place:
-        """The column goes by the header that the user gave it."""
-        positions = self.header.positions.get(column)
-        return Place(self.name, row, self.header.titles[positions[0]] if positions else column)
-
-    def has(self, *columns: str) -> bool:
-        return all(column in self.header.positions for column in columns)
+        uses = self._uses()
+        self.settle(uses, grid.separator)
+        self.units = {column.name: self._unit(column, texts) for column, texts in uses.items()}
+        """By column, the unit that its header or its cells state, if any."""
 
     def sift(self, column: str, parse: Callable[[str], object]) -> None:
         """Ignore a tentative column if one of its values is of another kind altogether."""
-        if not self._tentative(column):
-            return
         seen = set()
-        for row in self.rows:
+        for row in self.rows if self._tentative(column) else ():
             if (text := row.cells.get(column)) and text not in seen:
                 seen.add(text)
                 try:
@@ -72,37 +77,12 @@ class Table:
                 each.cells.pop(column, None)
 
     def _tentative(self, column: str) -> bool:
-        """Whether the column is there, but may mean something else than its header suggests."""
-        return self.has(column) and self.columns[column].newer and not self.notation.exact
+        return self.has(column) and column in self.header.tentative and not self.notation.exact
 
-    def _sense(self, column: Column) -> Callable[[str], object] | None:
-        if column.kind == "number":
-            return partial(_some_number, column)
-        return _some_time if column.kind == "time" else column.sense
-
-    def number(self, column: Column, text: str) -> float:
-        known = self._numbers[column.name]
-        if not isinstance(text, StoredNumber) and text not in known:
-            raise _not_a_number(text)
-        value = float(text) if isinstance(text, StoredNumber) else known[text]
-        if value is None:
-            raise AlreadyReported
-        if not column.least <= value <= column.most:
-            raise _out_of_range(column, text, value)
-        return value
-
-    def stamp(self, text: str) -> Stamp:
-        if self._date_order is None and order_shown(text):
-            raise AlreadyReported
-        return parse_stamp(text, self._date_order or "day-first")
-
-    def _moment(self, text: str, end_of_day: bool) -> Moment:
-        return moment_of(self.stamp(text), self.notation, end_of_day=end_of_day)
-
-    def _uses(self, kind: str) -> dict[Column, Uses]:
+    def _uses(self) -> dict[Column, Uses]:
         found: dict[Column, Uses] = {}
         for name in self.header.positions:
-            if self.columns[name].kind == kind:
+            if self.columns[name].kind != "text":
                 uses = found[self.columns[name]] = {}
                 for row in self.rows:
                     text = row.cells.get(name)
@@ -110,31 +90,70 @@ class Table:
                         uses[text] = row.place(name)
         return found
 
-    def _rows(self, grid: Grid) -> Iterator[Row]:
-        titles = self.header.titles
-        untitled = [position for position, title in enumerate(titles) if not title]
-        usual_length = mode(len(cells) for _, cells in grid.lines[self.header.line :])
-        for n, (position, cells) in enumerate(grid.lines[self.header.line + 1 :]):
-            if cells == titles or (n == 0 and self._is_units(cells)) or self._is_comment(cells):
-                continue
-            row = Row(self, position, self._named(cells))
-            beyond = "".join(cells[len(titles) :]).strip()
-            if beyond and self._separator:
-                row.reject_whole(
-                    "the row has more cells than the header; put quotation marks around a value "
-                    f"that contains {self._separator!r}"
+    def _unit(self, column: Column, texts: Uses) -> str:
+        if (measure := column.measure) is None:
+            return ""
+        heading = self.place(self.grid.lines[self.header.line][0], column.name)
+        stated = {self.header.units[column.name]: heading}
+        for text, place in texts.items():
+            stated.setdefault(unit_in(text, measure), place)
+        # Plain units could be any of the others.
+        units = [unit for unit in stated if unit not in ("", "units")]
+        for unit in units:
+            if measure.converts and unit in DOUBTFUL:
+                self.problems.warning(stated[unit], DOUBTFUL[unit])
+            elif not measure.converts and unit != units[0]:
+                self.problems.error(
+                    stated[unit],
+                    f"the column counts both {units[0]} and {unit}; "
+                    "write all quantities and capacities in one unit",
                 )
-            elif beyond or any(cells[p].strip() for p in untitled if p < len(cells)):
-                self.problems.warning(row.place(), "a cell with no header above it is ignored")
-            elif len(cells) > usual_length >= len(titles) and self._separator:
-                doubt = (
-                    f"the row has more {self._separator!r} than the others; check for a stray one"
-                )
-                self.problems.warning(row.place(), doubt)
-            if self._is_total(row, cells):
+        return units[0] if units else ""
+
+    def _rows(self) -> Iterator[Row]:
+        header, titles = self.header, self.header.titles
+        lines = self.grid.lines[header.line + 1 :]
+        if lines and (units := margins.units_in(lines[0][1], header, self.columns)) is not None:
+            header.units.update(units)
+            self.units_line = lines.pop(0)[1]
+        usual_length = mode(len(cells) for _, cells in self.grid.lines[header.line :])
+        found = [
+            (Row(self, position, self._named(cells), self.sets_aside), cells)
+            for position, cells in lines
+            if cells != titles and not margins.is_comment(cells)
+        ]
+        last = next((n for n in range(len(found))[::-1] if self._complete(found[n][0])), None)
+        kept = 0
+        for n, (row, cells) in enumerate(found):
+            # `Total, 48` would pass for a vehicle and its capacity.
+            whole = self._complete(row) and (n != last or len(self._required) != 2)
+            if not whole and margins.is_total(row.cells, self.columns, kept):
                 self.problems.warning(row.place(), "this row of totals is ignored")
-            elif row.cells:
-                yield row
+            elif last is not None and n > last and margins.is_footer(cells, found[last][1]):
+                text = tidy(" ".join(filter(None, cells)))
+                self.problems.warning(row.place(), f"the footer {quoted(text)} is ignored")
+            else:
+                self._check_width(row, cells, usual_length)
+                if row.cells:
+                    kept += 1
+                    yield row
+
+    def _complete(self, row: Row) -> bool:
+        return all(name in row.cells for name in self._required)
+
+    def _check_width(self, row: Row, cells: list[str], usual_length: int) -> None:
+        titles, separator = self.header.titles, self.grid.separator
+        beyond = "".join(cells[len(titles) :]).strip()
+        if beyond and separator:
+            row.reject_whole(
+                "the row has more cells than the header; put quotation marks around a value "
+                f"that contains {separator!r}"
+            )
+        elif beyond or any(c.strip() for c, title in zip(cells, titles, strict=False) if not title):
+            self.problems.warning(row.place(), "a cell with no header above it is ignored")
+        elif len(cells) > usual_length >= len(titles) and separator:
+            doubt = f"the row has more {separator!r} than the others; check for a stray one"
+            self.problems.warning(row.place(), doubt)
 
     def _named(self, cells: list[str]) -> dict[str, str]:
         named = {}
@@ -144,56 +163,34 @@ class Table:
             text = cells[positions[0]]
             if not isinstance(text, StoredNumber):
                 text = tidy(text)
-                if text.startswith(("'", "=")) and self._separator:
+                if text.startswith(("'", "=")) and self.grid.separator:
                     text = unguard(text)
-            if len(positions) == 2 and (clock := tidy("".join(cells[positions[1] :][:1]))):
-                text = f"{re.sub(r'[ T]0?0:00(:00)?$', '', text)} {clock}".strip()
-            if text and (text not in _NOTHING or name in self._required):
+            if len(positions) == 2 and positions[1] < len(cells):
+                clock = cells[positions[1]]
+                if tidy(clock) and tidy(clock) not in _NOTHING:
+                    text = joined(text, clock)
+            if text and (name in self._required or not self._is_nothing(name, text)):
                 named[name] = text
         return named
 
-    def _is_units(self, cells: list[str]) -> bool:
-        return len(self.header.positions) > 1 and all(
-            squash(cell) in _UNITS and (not squash(cell) or self._is_number_column(position))
-            for position, cell in enumerate(cells)
-        )
+    def _is_nothing(self, name: str, text: str) -> bool:
+        column = self.columns[name]
+        # In a column that is sure, `n/a` is an error: an unknown weight is not a weight of 0.
+        is_value = column.kind != "text" or column.sense is not None
+        lenient = is_value and name in self.header.tentative
+        return text in _NOTHING or (lenient and bool(_NO_VALUE.fullmatch(text)))
 
-    def _is_number_column(self, position: int) -> bool:
-        return any(
-            position in positions and self.columns[name].kind == "number"
-            for name, positions in self.header.positions.items()
-        )
 
-    def _is_comment(self, cells: list[str]) -> bool:
-        return cells[0].startswith(("# ", "```")) and not any(cells[1:])
-
-    def _is_total(self, row: Row, cells: list[str]) -> bool:
-        if all(name in row.cells for name in self._required):
-            return False
-        label, *sums = (cell for cell in cells if cell.strip())
-        return squash(label) in _TOTALS and not any(map(str.isalpha, "".join(sums)))
+def _sense(column: Column) -> Callable[[str], object] | None:
+    if column.kind == "number":
+        return partial(_some_number, column)
+    return _some_time if column.kind == "time" else column.sense
 
 
 def _some_number(column: Column, text: str) -> None:
-    if not readings(text, column.unit):
-        raise _not_a_number(text)
+    if not readings(text, column.measure):
+        raise not_a_number(column, text)
 
 
 def _some_time(text: str) -> None:
     parse_stamp(text, "month-first" if order_shown(text) == "month-first" else "day-first")
-
-
-def _not_a_number(text: str) -> Foreign:
-    return Foreign(f"{quoted(text)} is not a number; write digits only, like 12 or 12.5")
-
-
-def _out_of_range(column: Column, text: str, value: float) -> Unreadable:
-    if column.least >= 0 and value <= 0:
-        fault = "negative" if value else "zero"
-        fix = "more than 0" if column.least else "0 or more"
-        empty = "" if column.required else ", or leave the cell empty"
-        return Unreadable(f"{quoted(text)} is {fault}; write {fix}{empty}")
-    return Unreadable(
-        f"{quoted(text)} is outside the limits; "
-        f"write a number from {plain(column.least)} to {column.most:,.0f}"
-    )

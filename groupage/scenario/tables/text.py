@@ -27,19 +27,20 @@ _NOT_WESTERN: Final = re.compile(
 )
 
 
-def load(file: Path) -> bytes:
+def load(file: Path, most: int | None = None) -> bytes:
+    most = most or limits.FILE_BYTES
     try:
         with file.open("rb") as stream:
-            content = stream.read(limits.FILE_BYTES + 1)
+            content = stream.read(most + 1)
     except FileNotFoundError:
         raise Unreadable("there is no such file; check the path") from None
     except OSError as error:
         raise Unreadable(
             f"cannot be opened ({error.strerror}); check that it is a file that you may read"
         ) from None
-    if len(content) > limits.FILE_BYTES:
+    if len(content) > most:
         raise Unreadable(
-            f"the file is larger than the limit of {limits.FILE_BYTES // limits.MEGABYTE} MB; "
+            f"the file is larger than the limit of {most // limits.MEGABYTE} MB; "
             "delete unused columns, or plan a shorter period"
         )
     return content

@@ -67,7 +67,7 @@ def test_an_open_reading_is_refused_until_the_setting_settles_it(files):
     [
         *(
             (text, "is not a number")
-            for text in ["NaN", "inf", "n/a", "12 t", "1,2,3", "1 2", "1_0"]
+            for text in ["NaN", "inf", "n/a", "12 km", "1,2,3", "1 2", "1_0"]
         ),
         *((text, "is negative") for text in ["-3", "\u22123", "(3)", "3-"]),
         ("1e999", "is outside the limits"),

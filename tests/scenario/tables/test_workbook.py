@@ -163,7 +163,7 @@ def test_a_whole_scenario_may_be_one_workbook_or_the_folder_that_holds_it(files,
 def test_errors_in_a_whole_workbook_name_the_sheet(files, tmp_path):
     files.folder = tmp_path / "week.xlsx"
     save_xlsx(files.folder, whole_scenario(carrier="nort"))
-    assert files.errors()[-1].endswith(
+    assert files.errors()[0].endswith(
         "week.xlsx, sheet 'Timetable', row 2, column 'Carrier': "
         "unknown carrier 'nort'; did you mean 'north'?"
     )
