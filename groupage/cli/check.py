@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from groupage.cli.inputs import ScenarioPath, read_input
+from groupage.cli.inputs import MoreOrders, ScenarioPath, read_input
 
 
 def check(
@@ -18,6 +18,10 @@ def check(
     orders: Annotated[
         Path | None, typer.Option(help="The --orders that the plan was made with.", metavar="FILE")
     ] = None,
+    more_orders: MoreOrders = None,
+    good_rows_only: Annotated[
+        bool, typer.Option("--good-rows-only", help="For a plan that was made with --bad-rows.")
+    ] = False,
 ) -> None:
     """Check a plan against its scenario, and name every violation."""
     from groupage.checking import check_file
@@ -25,7 +29,7 @@ def check(
     from groupage.workbench.plugins import assign, by_party
 
     file = plan / "plan.json" if plan.is_dir() else plan
-    stated = read_input(scenario, orders)
+    stated = read_input(scenario, orders, more_orders, good_rows_only=good_rows_only)
     ruled, _ = assign(stated, by_party(rule or ()))
     violations = check_file(ruled, file)
     if not violations:

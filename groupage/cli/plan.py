@@ -8,7 +8,17 @@ from typing import TYPE_CHECKING, Annotated, Final, Literal
 
 import typer
 
-from groupage.cli.inputs import OrdersFile, PlanFolder, Rounds, ScenarioPath, Seed, read_input, warn
+from groupage.cli.inputs import (
+    BadRows,
+    MoreOrders,
+    OrdersFile,
+    PlanFolder,
+    Rounds,
+    ScenarioPath,
+    Seed,
+    read_input,
+    warn,
+)
 from groupage.ontology.errors import InputError, RunError
 from groupage.ontology.scenario import Scenario
 from groupage.runtime.garbage import collect_rarely
@@ -61,6 +71,8 @@ def plan(
     trace: Annotated[
         bool, typer.Option("--trace", help="Record every message in DIR/trace.jsonl.")
     ] = False,
+    bad_rows: BadRows = None,
+    more_orders: MoreOrders = None,
 ) -> None:
     """Let the agents negotiate a plan for a scenario."""
     began = time.monotonic()
@@ -76,12 +88,12 @@ def plan(
         from groupage.workbench.plugins import assign, by_party
 
         stated, strategies = assign(
-            read_input(scenario, orders),
+            read_input(scenario, orders, more_orders, bad_rows),
             by_party(rule or ()),
             by_party(pricing or ()),
             by_party(choice or ()),
         )
-        check_out_folder(out, inputs=[scenario, orders])
+        check_out_folder(out, inputs=[scenario, orders, more_orders, bad_rows])
         deadline = None
         if time_limit is not None:
             reserve = RESERVE + RESERVE_AN_ORDER * len(stated.orders)
