@@ -25,9 +25,10 @@ OrderRows: TypeAlias = list[tuple[Order, Row]]
 
 def orders_in(table: Table, places: Places, settings: Settings) -> OrderRows:
     """The orders that are sound, each with its row. The `start` is 0 if none is stated."""
+    ids = list(with_ids(table.rows))
     read = [
         (_order(row, id, way, settings.objective), row)
-        for (row, id), way in zip(with_ids(table.rows), places.bring_along(table.rows), strict=True)
+        for (row, id), way in zip(ids, places.bring_along(table.rows), strict=True)
     ]
     _check_horizon(read, settings.start, table.notation.zone)
     return [(order, row) for order, row in read if row.sound()]

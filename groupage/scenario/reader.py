@@ -77,7 +77,9 @@ def read_scenario(
             scenario = reading.scenario()
     except InvalidFiles as invalid:
         if reading and not set_aside and reading.only_rows_are_bad():
-            invalid.advice = "To leave these orders out and list them, run `plan` with --bad-rows FILE."
+            invalid.advice = (
+                "To leave these orders out and list them, run `plan` with --bad-rows FILE."
+            )
         raise
     if set_aside:
         set_aside(reading.bad_rows())

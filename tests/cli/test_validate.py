@@ -11,7 +11,7 @@ def test_a_warning_does_not_fail(groupage, tmp_path):
         "validate", write_files(tmp_path, CLEAN | edited(ORDERS, "weight_kg", "wieght"))
     )
     assert done.status == 0
-    assert done.stderr.startswith(f"warning: {tmp_path / ORDERS}, row 1, column 'wieght'")
+    assert done.stderr.startswith(f"warning: {tmp_path / ORDERS}, row 1: this column is not")
 
 
 def test_two_folders_cannot_name_one_carrier(groupage, tmp_path):

@@ -9,10 +9,21 @@ import pytest
 import yaml
 
 from groupage.deployment.config import PlatformConfig, read_any_config, read_config, read_logins
+from groupage.deployment.holdings import own_orders
 from groupage.deployment.logs import EventFormatter
 from groupage.ontology.errors import InputError
 from groupage.scenario.examples import PYRENEES
 from groupage.scenario.reader import read_carrier, read_network, read_orders, read_scenario
+from tests.scenario.saved import (
+    CLEAN,
+    LEGS,
+    LOCATIONS,
+    ORDERS,
+    VEHICLES,
+    added,
+    setting,
+    write_files,
+)
 
 
 @pytest.fixture
@@ -39,6 +50,29 @@ def test_each_party_gets_its_own_data_and_no_one_elses(parties):
         file = parties / "shippers" / shipper.lower() / "orders.csv"
         own = [order for order in whole.orders if order.shipper == shipper]
         assert list(read_orders(file, settings, locations)) == own
+
+
+def test_shared_legs_are_copied_and_the_working_day_is_kept(groupage, tmp_path):
+    hours = added(LOCATIONS, open=["Mon 8-12"]) | added(VEHICLES, shift=["06:00-18:00"])
+    files = CLEAN | hours | setting('objective = "cost"') | {LEGS: None, "legs.csv": CLEAN[LEGS]}
+    whole = read_scenario(write_files(tmp_path / "week", files))
+    assert groupage("deploy", "init", tmp_path / "week", "--out", tmp_path / "p").status == 0
+    settings, locations = read_network(tmp_path / "p/shippers/unnamed")
+    assert (settings, locations) == (whole.settings, whole.locations)
+    own = read_carrier(tmp_path / "p/carriers/north", settings, locations)
+    assert (own.legs, own.vehicles) == (whole.legs, whole.carriers[0].vehicles)
+
+
+def test_a_private_order_never_enters_a_deployment(groupage, tmp_path):
+    private = added(ORDERS, carrier=["north"], private=["yes"])
+    week, out = write_files(tmp_path / "week", CLEAN | private), tmp_path / "p"
+    refused = groupage("deploy", "init", week, "--out", out)
+    assert (refused.status, out.exists()) == (2, False)
+    assert "cannot take private orders: '007'" in refused.stderr
+    assert groupage("deploy", "init", write_files(week, CLEAN), "--out", out).status == 0
+    shipper = write_files(out / "shippers/unnamed", private) / "shipper.toml"
+    with pytest.raises(InputError, match="cannot take private orders"):
+        own_orders(read_any_config(shipper), print)
 
 
 def test_a_password_stands_in_one_file_that_only_its_owner_can_read(parties):

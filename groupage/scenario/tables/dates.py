@@ -39,7 +39,7 @@ _CLOCK: Final = re.compile(
     r"(?P<hour>\d\d?)(?:(?P<mark>[:.h]?)(?P<minute>[0-5]\d)"
     r"(?:(?P=mark)(?P<second>[0-5]\d(?:[.,]\d+)?))?)?"
     r" ?(?:(?P<half>[ap])\.? ?m\.?|(?P<word>h|hrs|uhr))?"
-    r" ?(?P<zone>(?:utc|gmt)?[+-]\d\d?(?::?[0-5]\d)?|[a-z]{1,5})?",
+    r" ?(?P<zone>(?:utc|gmt)?[+-]\d\d?(?::?[0-5]\d)?|(?![ap]m)[a-z]{1,5})?",
     re.ASCII,
 )
 _WINDOW: Final = re.compile(
