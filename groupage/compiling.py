@@ -21,7 +21,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 _COMPILED_SOURCES: Final = (
     "compiling.py",
     "schedule/forward_pass.py",
-    "schedule/insertion.py",
+    "schedule/tour_insertion.py",
     "schedule/tours.py",
     "carrier/router/annealing.py",
     "carrier/router/moves.py",
@@ -37,6 +37,15 @@ def inner(function: F) -> F:
     import numba
 
     return cast(F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def inlined(function: F) -> F:
+    """Like `inner`, but copied into each caller. That is quicker to run and, as numba optimises
+    every function again with all that it calls, also quicker to compile.
+    """
+    import numba
+
+    return cast(F, numba.njit(no_cpython_wrapper=True, inline="always", **_OPTIONS)(function))
 
 
 def entry(function: F) -> F:

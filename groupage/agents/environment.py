@@ -2,12 +2,10 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Protocol
-
-from msgspec.structs import replace
+from typing import NamedTuple, Protocol
 
 from groupage.agents.base import Account, GroupageAgent
-from groupage.behaviours.auction import Auctioneer, collect_plan, open_market
+from groupage.behaviours.auction import Auctioneer, collect_itineraries, open_market
 from groupage.behaviours.baseline import shipped_alone
 from groupage.behaviours.renegotiation import renegotiate
 from groupage.market.accounts import profits
@@ -15,8 +13,8 @@ from groupage.market.budget import Budget
 from groupage.market.kpis import totals
 from groupage.market.ledger import Ledger
 from groupage.ontology.messages.auction import ListOrders, OrderList
-from groupage.ontology.plan import Plan
-from groupage.ontology.record import Record
+from groupage.ontology.messages.exchange import ListOwnBookings, OwnBookings
+from groupage.ontology.plan import Itinerary, Totals
 from groupage.ontology.scenario import Location, Settings
 from groupage.travel.table import Travel
 
@@ -34,6 +32,17 @@ class Parties:
     path_finder: str
     order_agents: Sequence[str]
     vehicle_agents: Sequence[str]
+    with_own_orders: Sequence[str] = ()
+    """Those vehicle agents that come with a plan for their own customers' orders."""
+
+
+class Agreement(NamedTuple):
+    """What a negotiation ends in, and two baselines to compare it with."""
+
+    ledger: Ledger
+    itineraries: list[Itinerary]
+    auction_alone: Totals
+    shipped_alone: Totals | None
 
 
 class EnvironmentAgent(GroupageAgent):
@@ -45,8 +54,8 @@ class EnvironmentAgent(GroupageAgent):
         self._travel = travel
 
     async def negotiate(
-        self, parties: Parties, budget: Budget, progress: Progress
-    ) -> tuple[Plan, Record]:
+        self, parties: Parties, budget: Budget, progress: Progress, baselines: bool = True
+    ) -> Agreement:
         link = self.link
         market = await open_market(
             link,
@@ -61,18 +70,25 @@ class EnvironmentAgent(GroupageAgent):
         orders = sorted((one for own in lists.values() for one in own.orders), key=lambda o: o.id)
         ledger = Ledger({order.id: order for order in orders})
 
-        auctioneer = Auctioneer(link, market, ledger, agent_of)
+        questions = dict.fromkeys(parties.with_own_orders, ListOwnBookings())
+        for answer in (await link.ask_all(questions, OwnBookings)).values():
+            ledger.journeys.update(answer.journeys)
+        planned = set(ledger.journeys)
+
+        for_auction = {id: agent for id, agent in agent_of.items() if id not in planned}
+        auctioneer = Auctioneer(link, market, ledger, for_auction)
         await auctioneer.run(parties.path_finder, budget, progress.cycle)
-        plan = await collect_plan(link, market, ledger)
+        itineraries = await collect_itineraries(link, market)
+        plan = ledger.plan(itineraries)
         ledger.record.profits = profits(ledger, plan, self._locations)
         auction_alone = totals(plan, orders, self._locations)
-        alone = await shipped_alone(link, market, ledger)
+        alone = await shipped_alone(link, market, ledger) if baselines else None
 
         unserved, cost = set(ledger.reasons), auction_alone.cost
         progress.round(0, cost)
         await renegotiate(link, market, ledger, budget, lambda n, s: progress.round(n, cost - s))
         if ledger.record.rounds:
-            plan = await collect_plan(link, market, ledger)
-        if ledger.reasons.keys() != unserved:
+            itineraries = await collect_itineraries(link, market)
+        if baselines and ledger.reasons.keys() != unserved:
             alone = await shipped_alone(link, market, ledger)
-        return replace(plan, auction_alone=auction_alone, shipped_alone=alone), ledger.record
+        return Agreement(ledger, itineraries, auction_alone, alone)

@@ -2,8 +2,10 @@
 
 from groupage.agents.base import Account, GroupageAgent
 from groupage.behaviours import baseline, bidder, renegotiation
+from groupage.behaviours.exchange.carrier import ExchangeRole
 from groupage.behaviours.link import Handlers
 from groupage.carrier.fleet import Fleet
+from groupage.carrier.own_orders import OwnOrders
 from groupage.ontology.strategies import Pricing, Rule
 
 
@@ -14,20 +16,27 @@ class VehicleAgent(GroupageAgent):
         fleet: Fleet,
         rule: Rule | None = None,
         pricing: Pricing | None = None,
+        own: OwnOrders | None = None,
     ) -> None:
         super().__init__(account)
         self._fleet, self._rule, self._pricing = fleet, rule, pricing
+        self._own = own
 
     def handlers(self) -> Handlers:
-        return fleet_handlers(self._fleet, self._rule, self._pricing)
+        return fleet_handlers(self._fleet, self._rule, self._pricing, self._own)
 
 
 def fleet_handlers(
-    fleet: Fleet, rule: Rule | None = None, pricing: Pricing | None = None
+    fleet: Fleet,
+    rule: Rule | None = None,
+    pricing: Pricing | None = None,
+    own: OwnOrders | None = None,
 ) -> Handlers:
     """Every question of a negotiation that is put to vehicles."""
+    own = own or OwnOrders()
     return {
         **bidder.vehicle_handlers(fleet, rule, pricing),
-        **renegotiation.vehicle_handlers(fleet),
+        **renegotiation.vehicle_handlers(fleet, own),
+        **ExchangeRole(fleet, own).handlers(),
         **baseline.vehicle_handlers(fleet),
     }

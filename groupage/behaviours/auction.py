@@ -25,7 +25,7 @@ from groupage.ontology.messages.auction import (
     TasksConfirmed,
 )
 from groupage.ontology.messages.routes import Advert, Advertise, LearnNetwork
-from groupage.ontology.plan import Plan
+from groupage.ontology.plan import Itinerary
 from groupage.ontology.positions import Bid
 from groupage.ontology.scenario import Location, Settings
 from groupage.travel.table import Travel
@@ -51,9 +51,9 @@ async def open_market(
     return market
 
 
-async def collect_plan(link: Link, market: Market, ledger: Ledger) -> Plan:
+async def collect_itineraries(link: Link, market: Market) -> list[Itinerary]:
     answers = await link.ask_all(dict.fromkeys(market.addresses, ListTrips()), Itineraries)
-    return ledger.plan(one for answer in answers.values() for one in answer.itineraries)
+    return [one for answer in answers.values() for one in answer.itineraries]
 
 
 class Auctioneer:

@@ -43,6 +43,7 @@ def _line(fleet: Fleet, team: str, schedules: Sequence[Schedule]) -> Line:
         _range(vehicles),
         None if first.mode == "timetable" else first.driver_rules,
         working_day=True,
+        exchanges=first.crewed,
     )
 
 

@@ -29,7 +29,7 @@ def profits(ledger: Ledger, plan: Plan, locations: Iterable[Location]) -> dict[s
     for journeys in ledger.journeys.values():
         for load, journey in journeys.items():
             for step, booking in enumerate(journey):
-                amounts[booking.carrier].append(ledger.prices[load, step])
+                amounts[booking.carrier].append(ledger.prices.get((load, step), 0))
     return {carrier: fsum(own) for carrier, own in sorted(amounts.items())}
 
 

@@ -1,6 +1,6 @@
 """The environment's account of who carries what, and the plan that follows from it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
 from math import fsum
@@ -42,6 +42,20 @@ class Ledger:
     def delivered(self, order: str) -> Moment | None:
         journeys = self.journeys.get(order, {}).values()
         return max((journey[-1].unloaded.start for journey in journeys), default=None)
+
+    def merge(
+        self, in_house: "Ledger", private: Mapping[str, dict[str, tuple[Booking, ...]]]
+    ) -> None:
+        """Add a carrier's private orders with their final journeys, once no more is said."""
+        for id, order in in_house.orders.items():
+            if id in in_house.journeys:
+                self.story(id).planned_by = order.carrier
+            if order.private:
+                self.orders[id] = order
+                if id in private:
+                    self.journeys[id] = private[id]
+                else:
+                    self.reasons[id] = in_house.reasons[id]
 
     def plan(self, itineraries: Iterable[Itinerary]) -> Plan:
         """Join the vehicles' trips to the orders' bookings."""

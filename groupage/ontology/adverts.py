@@ -67,6 +67,8 @@ class Line(Struct, frozen=True, omit_defaults=True):
 
     Without this, it is offered only tasks on which none of those bear.
     """
+    exchanges: bool = False
+    """Its agent answers the messages of the exchange. Otherwise its loads stay as auctioned."""
 
     def has(self, carrier: str, vehicle: str) -> bool:
         return carrier == self.carrier and vehicle in self.vehicles

@@ -52,10 +52,47 @@ class Change(Struct, frozen=True):
     """The whole order lost its place to others."""
 
 
+class BundleOffer(Struct, frozen=True, omit_defaults=True, gc=False):
+    """A carrier's best offer in the exchange for a bundle that has a load's ride in it."""
+
+    carrier: str
+    origin: str
+    destination: str
+    shipments: int
+    """How many the bundle has, this one included."""
+    price: float
+    """For the whole bundle."""
+    won: bool = False
+    excess: float = 0
+    """For a losing offer: about how much more than the other offers it asks for its shipments.
+
+    With 0 it was as cheap, but did not fit together with the bundles that won.
+    """
+
+
+class Trade(Struct, frozen=True, gc=False):
+    """One call for tours in the exchange, as it bore on one load."""
+
+    round: int
+    load: str
+    offers: tuple[BundleOffer, ...]
+    """The winners first. With none, the load rides hired or timetabled trips, or is unserved."""
+    moved: bool
+    """It went to another carrier or by another way. Otherwise it stayed where it was."""
+    orders: int
+    """How many were opened together."""
+    saving: float
+    """On all of those."""
+
+
 class Story(Struct, omit_defaults=True):
     routes: list[RouteConsidered] = []
     steps: list[Step] = []
     changes: list[Change] = []
+    trades: list[Trade] = []
+    """For each load: the last call in which it moved, and the last in which it was open."""
+    planned_by: str | None = None
+    """The carrier whose customer's order it is, if that had a plan for it before the auction."""
 
 
 class Record(Struct):

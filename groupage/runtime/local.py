@@ -1,18 +1,24 @@
 """A whole negotiation in one process: every agent of a scenario, on one host."""
 
+import asyncio
+import dataclasses
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Final, NamedTuple
 
 from msgspec.structs import replace
 
-from groupage.agents.environment import EnvironmentAgent, Parties, Progress
+from groupage.agents.environment import Agreement, EnvironmentAgent, Parties, Progress
 from groupage.agents.order import OrderAgent
 from groupage.agents.path_finder import PathFinderAgent
 from groupage.agents.vehicle import VehicleAgent
+from groupage.carrier.fleet import Fleet
+from groupage.carrier.own_orders import OwnOrders
 from groupage.market.budget import Budget
+from groupage.market.ledger import Ledger
 from groupage.ontology.plan import Plan
 from groupage.ontology.record import Record
-from groupage.ontology.scenario import Scenario
+from groupage.ontology.scenario import Order, Scenario
 from groupage.ontology.strategies import Strategies
 from groupage.runtime.faults import Faults
 from groupage.runtime.host import Observer, TransportName, open_host
@@ -22,6 +28,8 @@ from groupage.travel.table import Travel
 
 ENVIRONMENT: Final = "environment"
 PATH_FINDER: Final = "path-finder"
+IN_HOUSE: Final = 0.15
+"""The share of a time limit in which carriers plan their own orders."""
 
 
 class Silent:
@@ -54,10 +62,73 @@ class Negotiated(NamedTuple):
 
 
 async def negotiate(scenario: Scenario, options: Options) -> Negotiated:
+    """Each carrier first plans its own customers' orders by itself. Then all negotiate."""
+    travel = Travel(scenario.locations, scenario.settings.roads, scenario.legs)
+    # With no rounds, the paper's auction has every order that it may hear of.
+    own = [o for o in scenario.orders if o.carrier and (o.private or options.budget.rounds != 0)]
+    fleets = pool_vehicles(scenario, options.pooling, travel, {order.carrier for order in own})
+    alone = await _plan_in_house(scenario, options, travel, fleets, own)
+    books = {name: OwnOrders(one.orders.values(), one.journeys) for name, one in alone.items()}
+    public = replace(scenario, orders=tuple(o for o in scenario.orders if not o.private))
+    agreement, traffic = await _negotiate(public, options, travel, fleets, books)
+    ledger = agreement.ledger
+    for name, its_own in alone.items():
+        ledger.merge(its_own, books[name].private())
+    plan = ledger.plan(agreement.itineraries)
+    outcomes = {outcome.id: outcome for outcome in plan.orders}
+    plan = replace(plan, orders=tuple(outcomes[order.id] for order in scenario.orders))
+    if len(public.orders) == len(scenario.orders):
+        # The platform's baselines would leave the private orders out.
+        plan = replace(
+            plan, auction_alone=agreement.auction_alone, shipped_alone=agreement.shipped_alone
+        )
+    return Negotiated(plan, ledger.record, traffic)
+
+
+async def _plan_in_house(
+    scenario: Scenario,
+    options: Options,
+    travel: Travel,
+    fleets: Mapping[str, Fleet],
+    orders: list[Order],
+) -> dict[str, Ledger]:
+    """By vehicle agent. A carrier runs the usual agents for itself, and no message leaves it."""
+    budget, left = options.budget, options.budget.seconds_left()
+    if left is not None:
+        share = max(IN_HOUSE, sum(order.private for order in orders) / max(len(scenario.orders), 1))
+        budget = dataclasses.replace(budget, deadline=budget.clock() + left * min(share, 0.9))
+    at_home = Options("memory", budget, Pooling(1), strategies=options.strategies)
+
+    async def plan(name: str, own: tuple[Order, ...]) -> Ledger:
+        its_scenario = replace(scenario, orders=own)
+        agreement, _ = await _negotiate(
+            its_scenario, at_home, travel, {name: fleets[name]}, {}, False
+        )
+        return agreement.ledger
+
+    by_agent = {
+        name: own
+        for name, fleet in fleets.items()
+        if (own := tuple(order for order in orders if order.carrier == fleet.carrier))
+    }
+    try:
+        async with asyncio.TaskGroup() as carriers:
+            tasks = {name: carriers.create_task(plan(name, own)) for name, own in by_agent.items()}
+    except ExceptionGroup as failures:
+        raise failures.exceptions[0] from None
+    return {name: task.result() for name, task in tasks.items()}
+
+
+async def _negotiate(
+    scenario: Scenario,
+    options: Options,
+    travel: Travel,
+    fleets: Mapping[str, Fleet],
+    books: Mapping[str, OwnOrders],
+    baselines: bool = True,
+) -> tuple[Agreement, Traffic]:
     settings, locations, strategies = scenario.settings, scenario.locations, options.strategies
     orders = pool_orders(scenario, options.pooling)
-    travel = Travel(locations, settings.roads, scenario.legs)
-    fleets = pool_vehicles(scenario, options.pooling, travel)
     names = [ENVIRONMENT, PATH_FINDER, *orders, *fleets]
     async with open_host(
         options.transport, names, observer=options.observer, faults=options.faults
@@ -68,24 +139,22 @@ async def negotiate(scenario: Scenario, options: Options) -> Negotiated:
             OrderAgent(host.account(name), settings, own, strategies.choices)
             for name, own in orders.items()
         ]
-        vehicles = [
-            VehicleAgent(
+        vehicles = {
+            name: VehicleAgent(
                 host.account(name),
                 fleet,
                 strategies.rules.get(fleet.carrier),
                 strategies.pricings.get(fleet.carrier),
+                books.get(name),
             )
             for name, fleet in fleets.items()
-        ]
-        await host.start([environment, path_finder, *shippers, *vehicles])
+        }
+        await host.start([environment, path_finder, *shippers, *vehicles.values()])
         parties = Parties(
             path_finder.address,
             [agent.address for agent in shippers],
-            [agent.address for agent in vehicles],
+            [agent.address for agent in vehicles.values()],
+            [vehicles[name].address for name in books],
         )
-        plan, record = await host.supervise(
-            environment.negotiate(parties, options.budget, options.progress)
-        )
-    outcomes = {outcome.id: outcome for outcome in plan.orders}
-    as_listed = tuple(outcomes[order.id] for order in scenario.orders)
-    return Negotiated(replace(plan, orders=as_listed), record, host.traffic)
+        negotiation = environment.negotiate(parties, options.budget, options.progress, baselines)
+        return await host.supervise(negotiation), host.traffic

@@ -1,6 +1,6 @@
 """How many agents a scenario gets. A login and a message cost time; the plan is the same."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from typing import Final, TypeVar
 
@@ -34,18 +34,26 @@ def pool_orders(scenario: Scenario, pooling: Pooling) -> dict[str, Sequence[Orde
     }
 
 
-def pool_vehicles(scenario: Scenario, pooling: Pooling, travel: Travel) -> dict[str, Fleet]:
-    """By the name of their agent."""
+def pool_vehicles(
+    scenario: Scenario, pooling: Pooling, travel: Travel, whole: Container[str | None] = ()
+) -> dict[str, Fleet]:
+    """By the name of their agent. Each of the carriers in `whole` has just one.
+
+    A carrier's crewed vehicles always share one, since its router plans them together.
+    """
     teams = {carrier.id: form_teams(carrier) for carrier in scenario.carriers}
     few = sum(map(len, teams.values())) <= FEW
     most = pooling.vehicle_agents_a_carrier or (FEW if few else 1)
-    return {
-        f"vehicles-{carrier.id}-{number}": Fleet(
-            scenario.settings, scenario.locations, carrier, dict(own), travel
-        )
-        for carrier in scenario.carriers
-        for number, own in enumerate(_deal(list(teams[carrier.id].items()), most), 1)
-    }
+    fleets = {}
+    for carrier in scenario.carriers:
+        own = teams[carrier.id]
+        crewed = [id for id, team in own.items() if any(vehicle.crewed for vehicle in team)]
+        units = [crewed] * bool(crewed) + [[id] for id in own if id not in crewed]
+        for number, hand in enumerate(_deal(units, 1 if carrier.id in whole else most), 1):
+            dealt = {id: own[id] for unit in hand for id in unit}
+            fleet = Fleet(scenario.settings, scenario.locations, carrier, dealt, travel)
+            fleets[f"vehicles-{carrier.id}-{number}"] = fleet
+    return fleets
 
 
 def _deal(items: Sequence[T], hands: int) -> list[Sequence[T]]:

@@ -1,5 +1,6 @@
 """A driver's work as a list of activities, and the arrays in which compiled code is given it."""
 
+from collections.abc import Sequence
 from datetime import timedelta
 from typing import Any, Final, Literal
 from zoneinfo import ZoneInfo
@@ -50,19 +51,21 @@ class Breach(Struct, frozen=True, gc=False):
     """NEVER if it fits at no time, like a handling that is longer than any shift."""
 
 
-def whole_numbers(*fields: str) -> np.dtype[Any]:
-    """A type of record with these fields."""
-    return np.dtype([(field, np.int64) for field in fields], align=True)
+def record(whole: Sequence[str], real: Sequence[str] = ()) -> np.dtype[Any]:
+    """A type of record with these fields for whole numbers, and then these for real ones."""
+    fields = [*((name, np.int64) for name in whole), *((name, np.float64) for name in real)]
+    return np.dtype(fields, align=True)
 
 
-PERIOD: Final = whole_numbers("start", "end")
-DUTY_FIELDS: Final = (
-    *("shift", "days"),
-    *("driving_before_break", "full_break", "first_part", "second_part"),
-    *("daily_driving", "daily_span", "daily_rest", "daily_handling"),
-    *("weekly_driving", "weekly_span", "weekly_rest", "weekly_handling"),
+PERIOD: Final = record(("start", "end"))
+DUTY: Final = record(
+    (
+        *("shift", "days"),
+        *("driving_before_break", "full_break", "first_part", "second_part"),
+        *("daily_driving", "daily_span", "daily_rest", "daily_handling"),
+        *("weekly_driving", "weekly_span", "weekly_rest", "weekly_handling"),
+    )
 )
-DUTY: Final = whole_numbers(*DUTY_FIELDS)
 """`shift` and `days` are calendars. If `days` is ALWAYS, the days of work are not counted."""
 
 

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from groupage.compiling import entry, inner
 from groupage.ontology.units import DAY, NEVER
-from groupage.schedule.activities import ALWAYS, DRIVE, HANDLE, MARK, SECOND_LATE, whole_numbers
+from groupage.schedule.activities import ALWAYS, DRIVE, HANDLE, MARK, SECOND_LATE, record
 
 Record: TypeAlias = Any
 Records: TypeAlias = NDArray[Any]
@@ -23,28 +23,33 @@ MOST_STATES: Final = 12
 MOST_BRANCHES: Final = 200
 """After this many states for one activity, the driver only pauses when the rules demand it."""
 MOST_DAYS_PUT_OFF: Final = 3
+FIRST: Final[Any] = np.int64(0)
 NO_PAUSE: Final[Any] = np.int64(0)
 """Given a plain 0, numba would compile a function once more for that very value."""
 
-ACTIVITY: Final = whole_numbers(
-    *("kind", "seconds", "earliest", "latest", "hours", "due", "wish"),
-    "deadline",  # The pass sets it: the least `latest` of this activity and all that follow.
-    "soonest_end",  # The pass sets it, over all states.
+ACTIVITY: Final = record(
+    (
+        *("kind", "seconds", "earliest", "latest", "hours", "due", "wish"),
+        "deadline",  # The pass sets it: the least `latest` of this activity and all that follow.
+        "soonest_end",  # The pass sets it, over all states.
+    )
 )
-STATE: Final = whole_numbers(
-    "clock",  # Nothing more can begin before this.
-    "idle_since",
-    "since_break",  # Driving time.
-    "first_part_taken",  # Of a split break.
-    *("day_driven", "day_start", "week_driven", "week_start"),
-    "slack",  # How much later all the work since `day_start` could be done.
-    *("days", "last_day"),  # The calendar days on which the driver has set off.
-    "penalty",
-    "remaining",  # Of a drive that is cut by a pause.
-    # The step that led here: a spell of one activity, and how far it put off the day's work.
-    *("parent", "activity", "start", "delay", "begins_day"),
+STATE: Final = record(
+    (
+        "clock",  # Nothing more can begin before this.
+        "idle_since",
+        "since_break",  # Driving time.
+        "first_part_taken",  # Of a split break.
+        *("day_driven", "day_start", "week_driven", "week_start"),
+        "slack",  # How much later all the work since `day_start` could be done.
+        *("days", "last_day"),  # The calendar days on which the driver has set off.
+        "penalty",
+        "remaining",  # Of a drive that is cut by a pause.
+        # The step that led here: a spell of one activity, and how far it put off the day's work.
+        *("parent", "activity", "start", "delay", "begins_day"),
+    )
 )
-TALLY: Final = whole_numbers("states", "frontier", "miss")
+TALLY: Final = record(("states", "frontier", "miss"))
 
 
 class Workspace(NamedTuple):

@@ -79,6 +79,27 @@ class Duty:
         """The calendar days on which these spells of driving begin."""
         return {local_day(spell.start, self._zone) for spell in spells}
 
+    def row(self, almanac: Almanac) -> tuple[int, ...]:
+        """As a `DUTY` record, for a pass that counts the days if they are paid for."""
+        days = almanac.days() if self.paid_by_the_day else ALWAYS
+        return duty_row(almanac.number(self.shift), days, self.rules)
+
+    def rests_between(self, shifts: Sequence[Span]) -> bool:
+        """Whether the rules are kept if they are kept in each of these shifts by itself."""
+        if self.rules is None:
+            return True
+        daily, weekly = self.rules.daily, self.rules.weekly
+        week_began, driven = shifts[0].start, 0
+        for before, shift in zip([None, *shifts], shifts, strict=False):
+            idle = shift.start - before.end if before else NEVER
+            if idle >= weekly.rest:
+                week_began, driven = shift.start, 0
+            one_day = shift.seconds <= daily.rest + daily.driving and not weekly.counts_handling
+            driven += min(shift.seconds, daily.driving) if one_day else shift.seconds
+            if idle < daily.rest or driven > weekly.driving or shift.end - week_began > weekly.span:
+                return False
+        return True
+
     def _with_pauses(
         self, activities: Sequence[Activity], start: Moment, end: Moment, counts_days: bool
     ) -> Timing | Breach:
@@ -102,7 +123,7 @@ class Duty:
                 break
             work = workspace(4 * used)
         if last >= 0:
-            return _timing(activities, work, last)
+            return read_timing(len(activities), work, last)
         by_shift = self.rules is None or (
             self.shift is not None
             and forward_pass(records, -last, duties[1], almanac.periods, work, start) < 0
@@ -131,9 +152,9 @@ def _without_pauses(activities: Sequence[Activity], clock: Moment) -> Timing | B
     return timing
 
 
-def _timing(activities: Sequence[Activity], work: "Workspace", last: int) -> Timing:
-    """Follow the states back from the last. A delay moves the earlier work of its day."""
-    spells: list[list[Span]] = [[] for _ in activities]
+def read_timing(count: int, work: "Workspace", last: int) -> Timing:
+    """Follow a pass's states back from the last. A delay moves the earlier work of its day."""
+    spells: list[list[Span]] = [[] for _ in range(count)]
     delay = 0
     while last > 0:
         state = work.states.item(last)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from random import Random
 from typing import Final, Protocol, TypeAlias
 
+from groupage.behaviours.exchange.rounds import ExchangeRounds
 from groupage.behaviours.link import Link
 from groupage.behaviours.renegotiation.commit import commit
 from groupage.behaviours.renegotiation.offers import OfferRounds
@@ -24,7 +25,7 @@ class Rounds(Protocol):
 
 Kind: TypeAlias = Callable[[Link, Market, Ledger], Rounds]
 
-KINDS: Final[tuple[Kind, ...]] = (OfferRounds,)
+KINDS: Final[tuple[Kind, ...]] = (ExchangeRounds, OfferRounds)
 
 LEAST_RESERVE: Final = 0.2
 """Seconds kept back to commit the last round, until a commit has been seen to take longer."""

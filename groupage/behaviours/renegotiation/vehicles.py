@@ -5,6 +5,7 @@ import logging
 from groupage.behaviours.link import Handlers
 from groupage.carrier.amendments import Amendment
 from groupage.carrier.fleet import Fleet
+from groupage.carrier.own_orders import OwnOrders
 from groupage.carrier.quoting import Enquiry, make_offers
 from groupage.ontology.acl import Done, Refusal
 from groupage.ontology.messages.renegotiation import (
@@ -21,7 +22,8 @@ from groupage.schedule import Impossible
 log = logging.getLogger(__name__)
 
 
-def vehicle_handlers(fleet: Fleet) -> Handlers:
+def vehicle_handlers(fleet: Fleet, own: OwnOrders | None = None) -> Handlers:
+    own = own or OwnOrders()
     prepared: dict[int, Amendment] = {}
     """By round; never more than one."""
 
@@ -32,8 +34,11 @@ def vehicle_handlers(fleet: Fleet) -> Handlers:
 
     def prepare(sender: str, request: PrepareAmendment) -> AmendmentPriced:
         prepared.clear()
+        release, book = own.amendment(request.round)
         try:
-            prepared[request.round] = Amendment(fleet, request.release, request.book)
+            prepared[request.round] = Amendment(
+                fleet, [*request.release, *release], [*request.book, *book]
+            )
         except Impossible as why:
             # The reason describes the schedule, so it stays on this side.
             log.info("Declined the amendment of round %d. %s", request.round, why)
@@ -44,6 +49,7 @@ def vehicle_handlers(fleet: Fleet) -> Handlers:
         if request.round not in prepared:
             raise Refusal(f"no amendment is prepared for round {request.round}")
         prepared.pop(request.round).commit()
+        own.commit(request.round)
         return Done()
 
     def drop(sender: str, request: DropAmendment) -> Done:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Final
 
-from groupage.behaviours.auction import Auctioneer, collect_plan, open_market
+from groupage.behaviours.auction import Auctioneer, collect_itineraries, open_market
 from groupage.behaviours.baseline import shipped_alone
 from groupage.behaviours.link import Link
 from groupage.behaviours.renegotiation import renegotiate
@@ -94,7 +94,7 @@ class Negotiation:
         if ledger.promised or market.addresses != self._flexible.addresses:
             await self.improve(budget)
             return
-        plan = await collect_plan(link, market, ledger)
+        plan = ledger.plan(await collect_itineraries(link, market))
         auctioned = totals(plan, ledger.orders.values(), self._locations.values())
         await self.improve(budget)
         self.baselines = Baselines(auctioned, await shipped_alone(link, market, ledger))

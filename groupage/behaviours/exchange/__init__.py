@@ -1,0 +1,1 @@
+"""The exchange: the environment's role in it, and a carrier's."""

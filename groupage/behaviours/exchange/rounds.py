@@ -1,0 +1,60 @@
+"""The exchange as a kind of round in renegotiation: each round is one exchange for one batch."""
+
+import time
+from typing import Final
+
+from groupage.behaviours.link import Link
+from groupage.market.directory import Market
+from groupage.market.exchange.pacing import Allowance, Pace
+from groupage.market.exchange.scope import Scope, batches, trading_lines
+from groupage.market.ledger import Ledger
+from groupage.market.proposal import Proposal
+from groupage.market.turn import Turn
+from groupage.ontology.scenario import Order
+
+LEAST_SECONDS: Final = 0.05
+
+
+class ExchangeRounds:
+    def __init__(self, link: Link, market: Market, ledger: Ledger) -> None:
+        self._link, self._market, self._ledger = link, market, ledger
+        self._pace: Pace | None = None
+        self._batches: list[list[Order]] = []
+        """What is left of this sweep."""
+        self._seconds = 0.0
+        """For those."""
+        self._gained = True
+        self._overhead = 0.0
+        """The seconds that the last exchange took beyond those that it was given."""
+
+    async def propose(self, turn: Turn) -> Proposal | None:
+        if not trading_lines(self._market):
+            return None
+        # HiGHS takes a while to load, and a run with no crewed vehicle may not need it.
+        from groupage.behaviours.exchange.platform import Exchange
+
+        available = None if turn.seconds is None else turn.seconds - self._overhead
+        if available is not None and available < max(LEAST_SECONDS, self._overhead):
+            return None
+        pace = self._pace = self._pace or Pace(len(turn.deadlines))
+        if not self._batches:
+            seconds, self._gained = pace.next_sweep(available, self._gained), False
+            if seconds is None:
+                # It is only asked again if another kind of round has changed the plan.
+                self._gained = True
+                return None
+            self._seconds = seconds
+            self._batches = batches(self._ledger.orders[id] for id in turn.deadlines)
+        share = len(self._batches[0]) / sum(map(len, self._batches))
+        seconds = min(self._seconds, self._seconds if available is None else available) * share
+        self._seconds -= seconds
+        scope = Scope(self._market, self._ledger, self._batches.pop(0))
+        allowance = Allowance(seconds, turn.seconds is not None, turn.over, turn.rng)
+        exchange, began = (
+            Exchange(self._link, self._market, self._ledger, turn, allowance),
+            time.monotonic(),
+        )
+        proposal = await exchange.run(scope, afresh=pace.sweep == 0 and not self._ledger.promised)
+        self._overhead = exchange.closing_took
+        self._gained |= exchange.gained and turn.seconds is not None
+        return proposal

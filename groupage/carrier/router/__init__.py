@@ -1,0 +1,1 @@
+"""A carrier's own router, which plans the tours of its crewed vehicles without a message."""

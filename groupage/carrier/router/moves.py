@@ -1,0 +1,321 @@
+"""One move of the search, compiled: take some shipments out, and put them back one by one.
+
+The removal of adjacent strings is from Christiaens and Vanden Berghe (2020).
+"""
+
+from typing import Final, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from groupage.compiling import inlined, inner
+from groupage.ontology.units import NEVER
+from groupage.schedule.activities import record
+from groupage.schedule.forward_pass import Record, Records
+from groupage.schedule.tour_insertion import scan_tour, steps_to_refresh
+from groupage.schedule.tours import Model, Tours, copy_tour, insert, refresh, remove
+
+NOWHERE: Final = -1
+ANY_PENALTY: Final = 2**62
+MOST_TRIALS: Final = 150
+"""For one shipment: the positions that are timed in full."""
+MOST_NEWCOMERS: Final = 8
+"""In one move: the shipments that are tried although they were in no tour."""
+STEPS_A_MOVE: Final = 30
+WHOLE_TOURS: Final = 0.03
+"""The share of moves that empty a whole day's tour, which is how a vehicle or a day is saved."""
+
+SHIPMENT: Final = record(
+    whole=(
+        "vehicle",
+        "movable",
+        "sibling",  # The next shipment of the same load, in a ring.
+        "journey",  # A bit for each of its load's alternative journeys that it is part of.
+        "key",  # Random bits, by which a set of shipments is recognised.
+        *("moved_in", "moved_from"),  # The move that last touched it, and its vehicle before that.
+    ),
+    real=(
+        "worth",  # What it counts for when it is left out. With 0 it is optional, and has a prize.
+        "prize",
+        "rank",
+    ),
+)
+SCORE: Final = record(whole=("penalty",), real=("unserved", "cost"))
+COUNTERS: Final = record(
+    whole=("move", "moved", "touched", "scan", "random", "longest_string", "most_tours", "soft")
+)
+
+
+class Search(NamedTuple):
+    plan: Tours
+    shipments: Records
+    """By stop. Only the pickups' rows are used."""
+    seeds: NDArray[np.int64]
+    """The stops that may move."""
+    neighbours: NDArray[np.int64]
+    """For each of those, the nearest of them in space and time, itself first."""
+    vehicles: NDArray[np.int64]
+    """Those that may be given shipments."""
+    moved: NDArray[np.int64]
+    touched: NDArray[np.int64]
+    """The shipments and the vehicles of this move."""
+    touched_in: NDArray[np.int64]
+    scanned_in: NDArray[np.int64]
+    """By vehicle, the last move that changed it; by kind, the last scan of an idle one."""
+    saved_slots: Records
+    saved_tours: Records
+    """The touched tours as they were before this move."""
+    counters: Records
+    insertion: Records
+    scores: Records
+    """Now, before this move, and the best."""
+
+
+@inlined
+def random(counters: Record) -> float:
+    """From 0 to below 1. The generator is the search's own, so threads cannot disturb it."""
+    counters.random = counters.random * 6364136223846793005 + 1442695040888963407
+    return float(((counters.random >> 33) & 0x7FFFFFFF) / 2**31)
+
+
+@inlined
+def below(counters: Record, count: int) -> int:
+    return int(random(counters) * count)
+
+
+@inlined
+def begin_move(search: Search) -> None:
+    counters = search.counters[0]
+    counters.move += 1
+    search.insertion[0].steps += STEPS_A_MOVE
+    counters.moved = counters.touched = 0
+    search.scores[1] = search.scores[0]
+
+
+@inner
+def undo_move(search: Search) -> None:
+    plan, counters = search.plan, search.counters[0]
+    for index in range(counters.touched):
+        row = search.touched[index]
+        copy_tour(
+            search.saved_slots[row], search.saved_tours[row:], plan.slots[row], plan.tours[row:]
+        )
+    for index in range(counters.moved):
+        shipment = search.shipments[search.moved[index]]
+        shipment.vehicle = shipment.moved_from
+    search.scores[0] = search.scores[1]
+
+
+@inner
+def take_out(search: Search, pickup: int) -> None:
+    """Add a shipment to this move, out of its tour if it is in one."""
+    counters, shipment, score = search.counters[0], search.shipments[pickup], search.scores[0]
+    if shipment.moved_in == counters.move or not shipment.movable:
+        return
+    shipment.moved_in, shipment.moved_from = counters.move, shipment.vehicle
+    search.moved[counters.moved] = pickup
+    counters.moved += 1
+    if shipment.vehicle != NOWHERE:
+        _touch(search, shipment.vehicle)
+        remove(search.plan, shipment.vehicle, pickup)
+        shipment.vehicle = NOWHERE
+        score.unserved += shipment.worth
+        score.cost += shipment.prize
+
+
+@inlined
+def settle(model: Model, search: Search) -> bool:
+    """Time the tours that shipments were taken out of. It can fail where a detour is a short cut."""
+    for index in range(search.counters[0].touched):
+        if not _rescore(model, search, search.touched[index]):
+            return False
+    return True
+
+
+@inner
+def ruin(model: Model, search: Search) -> None:
+    """Take strings of stops out of the tours near a random stop, and add the absent ones there."""
+    counters, seed = search.counters[0], _seed(search)
+    strings, newcomers = 1 + below(counters, counters.most_tours), MOST_NEWCOMERS
+    whole = random(counters) < WHOLE_TOURS
+    for stop in search.neighbours[seed]:
+        shipment = search.shipments[stop & ~1]
+        if shipment.moved_in == counters.move:
+            continue
+        if shipment.vehicle == NOWHERE:
+            if newcomers and (shipment.worth or random(counters) < 0.5):
+                newcomers -= 1
+                _add_newcomer(search, stop & ~1)
+        elif strings and _may_ruin(model, search, shipment.vehicle):
+            _take_string(model, search, shipment.vehicle, stop, whole)
+            strings, whole = strings - 1, False
+            if not strings:
+                break
+
+
+@inner
+def recreate(model: Model, search: Search, first: int, limit: float) -> bool:
+    """Put the move's shipments back, from index `first` on, each where it adds least.
+
+    It gives up as soon as one must be left out to keep the cost below `limit`.
+    """
+    counters, score = search.counters[0], search.scores[0]
+    _shuffle(model, search, first)
+    # A new tour only pays for several optional shipments, so the first may cost more than its prize.
+    boldness = 0.0 if random(counters) < 0.5 else 6 * random(counters) ** 2
+    for index in range(first, counters.moved):
+        pickup = search.moved[index]
+        shipment, most = search.shipments[pickup], limit - score.cost
+        if not shipment.worth:
+            to_come = (counters.moved - index - 1) / (counters.moved - first)
+            most = shipment.prize * (0.8 + 0.4 * random(counters) + boldness * to_come)
+        best = _best_insertion(model, search, pickup, most)
+        if best.vehicle != NOWHERE:
+            _touch(search, best.vehicle)
+            roads, i, j = model.vehicles[best.vehicle].roads, best.pickup_after, best.delivery_after
+            insert(model, search.plan, best.vehicle, roads, pickup, i, j)
+            shipment.vehicle = best.vehicle
+            score.unserved -= shipment.worth
+            score.cost -= shipment.prize
+            if not _rescore(model, search, best.vehicle):
+                return False
+        elif shipment.worth and limit < np.inf:
+            return False
+    return True
+
+
+@inlined
+def _seed(search: Search) -> int:
+    """An index into `seeds`. While shipments are left out, half the moves try to start at one."""
+    counters = search.counters[0]
+    seed = below(counters, len(search.seeds))
+    if search.scores[0].unserved > 0.5 and random(counters) < 0.5:
+        for _ in range(len(search.seeds)):
+            shipment = search.shipments[search.seeds[seed] & ~1]
+            if shipment.vehicle == NOWHERE and shipment.worth:
+                break
+            seed = (seed + 1) % len(search.seeds)
+    return seed
+
+
+@inlined
+def _add_newcomer(search: Search, pickup: int) -> None:
+    """With the shipments of its load's other journeys, which would keep it out."""
+    take_out(search, pickup)
+    other = search.shipments[pickup].sibling
+    while other != pickup:
+        if search.shipments[other].vehicle != NOWHERE:
+            take_out(search, other)
+        other = search.shipments[other].sibling
+
+
+@inlined
+def _may_ruin(model: Model, search: Search, vehicle: int) -> bool:
+    """One string from each tour, but a vehicle that sleeps at home has a tour for each day."""
+    tour = search.plan.tours[vehicle]
+    has_nights = tour.length - 2 * tour.shipments > 2
+    return bool(has_nights or search.touched_in[vehicle] != search.counters[0].move)
+
+
+@inlined
+def _take_string(model: Model, search: Search, vehicle: int, stop: int, whole: bool) -> None:
+    """A run of stops around that one, between two anchors."""
+    slots, counters, position = search.plan.slots[vehicle], search.counters[0], 1
+    while slots[position].stop != stop:
+        position += 1
+    first, last = position, position + 1
+    while not model.stops[slots[first - 1].stop].anchor:
+        first -= 1
+    while not model.stops[slots[last].stop].anchor:
+        last += 1
+    if not whole or last - first > 4 * counters.longest_string:
+        length = 1 + below(counters, min(counters.longest_string, last - first))
+        first = max(first, min(position - below(counters, length), last - length))
+        last = first + length
+    # The slots shift with each removal, so the string is copied to the spare row first.
+    string = search.plan.slots[len(search.plan.tours) - 1]
+    for position in range(first, last):
+        string[position].stop = slots[position].stop
+    for position in range(first, last):
+        take_out(search, string[position].stop & ~1)
+
+
+@inner
+def _touch(search: Search, row: int) -> None:
+    plan, counters = search.plan, search.counters[0]
+    if search.touched_in[row] != counters.move:
+        search.touched_in[row], search.touched[counters.touched] = counters.move, row
+        counters.touched += 1
+        copy_tour(
+            plan.slots[row], plan.tours[row:], search.saved_slots[row], search.saved_tours[row:]
+        )
+
+
+@inlined
+def _rescore(model: Model, search: Search, vehicle: int) -> bool:
+    tour, score = search.plan.tours[vehicle], search.scores[0]
+    penalty, cost = tour.penalty, tour.cost
+    possible = refresh(model, search.plan, vehicle, vehicle)
+    search.insertion[0].steps += steps_to_refresh(model, search.plan, vehicle)
+    score.penalty += tour.penalty - penalty
+    score.cost += tour.cost - cost
+    return possible
+
+
+@inlined
+def _shuffle(model: Model, search: Search, first: int) -> None:
+    """At random, or with the largest, the longest or the most pressing shipments first."""
+    counters, moved, shipments = search.counters[0], search.moved, search.shipments
+    order, roads = random(counters), model.vehicles[search.vehicles[0]].roads
+    for index in range(first, counters.moved):
+        pickup = moved[index]
+        stop, delivery, rank = model.stops[pickup], model.stops[pickup + 1], random(counters)
+        if order < 0.15:
+            rank -= 1000 * stop.quantity
+        elif order < 0.3:
+            ends = model.nodes[roads, pickup], model.nodes[roads, pickup + 1]
+            rank -= model.legs[roads, ends[0], ends[1]].seconds
+        elif order < 0.45:
+            rank += min(delivery.latest, delivery.due, NEVER) - stop.earliest
+        shipments[pickup].rank = rank
+        while index > first and shipments[moved[index - 1]].rank > rank:
+            moved[index] = moved[index - 1]
+            index -= 1
+        moved[index] = pickup
+
+
+@inlined
+def _best_insertion(model: Model, search: Search, pickup: int, most: float) -> Record:
+    """The cheapest position below `most` that adds no penalty or, if need be, the least late."""
+    best, counters, shipment = search.insertion[0], search.counters[0], search.shipments[pickup]
+    may_be_late = counters.soft and shipment.worth and most == np.inf
+    best.vehicle, best.penalty, best.cost = NOWHERE, ANY_PENALTY if may_be_late else 0, most
+    for late in range(2 if may_be_late else 1):
+        if late and not best.penalty:
+            break
+        best.late, best.trials = late, MOST_TRIALS
+        counters.scan += 1
+        for vehicle in search.vehicles:
+            kind, tour = model.vehicles[vehicle].kind, search.plan.tours[vehicle]
+            if not tour.shipments:
+                if search.scanned_in[kind] == counters.scan:
+                    continue
+                search.scanned_in[kind] = counters.scan
+            fits = model.admits[kind, pickup] and tour.length + 2 <= search.plan.slots.shape[1]
+            if fits and (shipment.sibling == pickup or _may_carry(search, vehicle, pickup)):
+                scan_tour(model, search.plan, vehicle, pickup, best)
+    return best
+
+
+@inlined
+def _may_carry(search: Search, vehicle: int, pickup: int) -> bool:
+    """A fleet carries a load on one journey only, and a vehicle on one leg of that."""
+    other = search.shipments[pickup].sibling
+    while other != pickup:
+        sibling = search.shipments[other]
+        if sibling.vehicle == vehicle or (
+            sibling.vehicle != NOWHERE and not sibling.journey & search.shipments[pickup].journey
+        ):
+            return False
+        other = sibling.sibling
+    return True

@@ -1,0 +1,120 @@
+"""A carrier's offers in one round of the exchange: which tours it could drive, at what prices."""
+
+import time
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Final
+
+from groupage.carrier.router.router import Router, cool
+from groupage.carrier.router.search import Tour
+from groupage.ontology.messages.exchange import CallForTours, TourOffers
+from groupage.ontology.shipments import TourOffer
+from groupage.schedule.activities import SECOND_LATE
+
+MOST_FROM_A_SEARCH: Final = 250
+BEST_VEHICLES: Final = 2
+"""A bundle that it is asked about is offered on this many of the groups that suit it best."""
+TRIES: Final = 4
+"""For each of those, the orders in which the bundle's shipments are put in."""
+
+
+class Tender:
+    """Vehicles of one kind that carry nothing but open shipments are one group. Any other is a
+    group by itself. An offer's price is what its bundle adds to a vehicle of its group.
+    """
+
+    def __init__(self, router: Router, opened: Mapping[int, int], seed: int) -> None:
+        """`opened` is by pickup: the bits of its journeys."""
+        self._router, self._opened = router, opened
+        self._pricing = router.search(opened, seed)
+        self._held = {v: self._bundle(tour) for v, tour in router.tours.items()}
+        kinds, alike = router.model.arrays.vehicles["kind"], dict[tuple[int, int], list[int]]()
+        for vehicle, tour in router.tours.items():
+            bare = len(self._held[vehicle]) == len(router.pickups(tour.stops))
+            alike.setdefault((int(kinds[vehicle]), -1 if bare else vehicle), []).append(vehicle)
+        self.groups = list(alike.values())
+        self._group_of = {v: number for number, group in enumerate(self.groups) for v in group}
+        bases = self._pricing.price([(group[0], ()) for group in self.groups], 1)
+        self._bases = [b or router.tours[g[0]] for b, g in zip(bases, self.groups, strict=True)]
+        self.tours: list[Tour] = []
+        """By the id of their offer."""
+        self._best: dict[tuple[int, frozenset[int]], Tour] = {}
+        self._new: list[TourOffer] = []
+
+    def answer(self, call: CallForTours, pickup_of: Mapping[int, int]) -> TourOffers:
+        present: list[int] = []
+        deadline = time.monotonic() + call.effort.seconds
+        if call.near_present:
+            present = [self._offer(self._router.tours[v]) for v, own in self._held.items() if own]
+            self._vary_present()
+        self._price([[pickup_of[id] for id in bundle] for bundle in call.bundles])
+        prizes = {pickup_of[id]: prize for id, prize in call.prizes.items()}
+        if movable := [*(pickup_of[id] for id in call.as_own), *prizes]:
+            search = self._router.search(self._opened, call.effort.seed, movable, prizes)
+            search.collect(self._group_of)
+            search.fill()
+            cool(call.effort, deadline, 0, 1, search)
+            self._consider([*search.best(), *search.collected(MOST_FROM_A_SEARCH)])
+        offers, self._new = tuple(self._new), []
+        return TourOffers(tuple(map(len, self.groups)), offers, tuple(present))
+
+    def group_of(self, tour: Tour) -> int:
+        return self._group_of[tour.vehicle]
+
+    def _vary_present(self) -> None:
+        fewer = [(v, own - {one}) for v, own in self._held.items() for one in sorted(own)]
+        self._consider(self._pricing.price(fewer, 1))
+        loads = self._router.model.shipments
+        idle = [next((v for v in group if not self._held[v]), group[0]) for group in self.groups]
+        vehicles = list(dict.fromkeys([*(v for v, own in self._held.items() if own), *idle]))
+
+        def joined(vehicle: int, pickup: int) -> frozenset[int]:
+            load = loads[pickup].load.id
+            return frozenset(
+                [pickup, *(p for p in self._held[vehicle] if loads[p].load.id != load)]
+            )
+
+        requests = [(v, joined(v, pickup)) for pickup in self._opened for v in vehicles]
+        tours = self._pricing.price(requests, 1)
+        for first in range(0, len(tours), len(vehicles)):
+            own = [tour for tour in tours[first : first + len(vehicles)] if tour]
+            own.sort(key=lambda tour: _added(tour, self._router.tours[tour.vehicle]))
+            self._consider(own[: BEST_VEHICLES + 1])
+
+    def _price(self, bundles: Sequence[Sequence[int]]) -> None:
+        vehicles = [group[0] for group in self.groups]
+        tours = self._pricing.price([(v, bundle) for bundle in bundles for v in vehicles], 2)
+        again = []
+        for number, bundle in enumerate(bundles):
+            own = [t for t in tours[number * len(vehicles) : (number + 1) * len(vehicles)] if t]
+            own.sort(key=lambda tour: _added(tour, self._bases[self.group_of(tour)]))
+            self._consider(own[:BEST_VEHICLES])
+            again += [(tour.vehicle, bundle) for tour in own[:BEST_VEHICLES] if len(bundle) > 1]
+        self._consider(self._pricing.price(again, TRIES))
+
+    def _consider(self, tours: Iterable[Tour | None]) -> None:
+        for tour in filter(None, tours):
+            bundle = self._bundle(tour)
+            known = self._best.get((self.group_of(tour), bundle))
+            if bundle and (known is None or _added(tour, known) < (0, -1e-6)):
+                self._offer(tour)
+
+    def _offer(self, tour: Tour) -> int:
+        group, bundle, shipments = (
+            self.group_of(tour),
+            self._bundle(tour),
+            self._router.model.shipments,
+        )
+        self._best[group, bundle] = tour
+        self.tours.append(tour)
+        penalty, price = _added(tour, self._bases[group])
+        ids = tuple(sorted(shipments[pickup].id for pickup in bundle))
+        lateness = divmod(max(penalty, 0), SECOND_LATE)
+        self._new.append(TourOffer(len(self.tours) - 1, group, ids, round(price, 4), *lateness))
+        return len(self.tours) - 1
+
+    def _bundle(self, tour: Tour) -> frozenset[int]:
+        return frozenset(self._opened.keys() & tour.stops.tolist())
+
+
+def _added(tour: Tour, base: Tour) -> tuple[int, float]:
+    return tour.penalty - base.penalty, tour.cost - base.cost

@@ -1,0 +1,1 @@
+"""The platform's side of the exchange, in which carriers trade bundles of shipments."""

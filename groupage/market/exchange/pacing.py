@@ -1,0 +1,66 @@
+"""How much time the exchange takes, and how one exchange shares it out."""
+
+import time
+from collections.abc import Callable
+from random import Random
+from typing import Final
+
+from groupage.ontology.shipments import Effort
+
+SECONDS_AN_ORDER: Final = 0.04
+MOST_SECONDS: Final = 20
+"""Without a time limit, the whole exchange does about this much work on two cores."""
+WITH_TIME_TO_SPARE: Final = 50
+"""With one, it may take this many times as long."""
+FIRST_SWEEP: Final = 0.2
+"""The first sweep is short, so that a good plan is committed early."""
+MOST_SWEEPS: Final = 4
+CORES: Final = 2
+
+
+class Pace:
+    """A sweep puts every order up for exchange once."""
+
+    def __init__(self, orders: int) -> None:
+        self.sweep = -1
+        self._usual = min(MOST_SECONDS, SECONDS_AN_ORDER * (orders + 2))
+        self._spent = 0.0
+
+    def next_sweep(self, available: float | None, gained: bool) -> float | None:
+        """Its seconds, or None if no other is worthwhile. `available` is None with no limit."""
+        self.sweep += 1
+        if self.sweep >= MOST_SWEEPS or (self.sweep > 1 and not gained):
+            return None
+        if available is None:
+            seconds = self._usual * (1 - FIRST_SWEEP if self.sweep == 1 else FIRST_SWEEP)
+        elif self.sweep == 0:
+            seconds = min(FIRST_SWEEP * available, self._usual)
+        else:
+            seconds = min(available, WITH_TIME_TO_SPARE * self._usual - self._spent)
+        self._spent += seconds
+        return seconds if seconds > 0 else None
+
+
+class Allowance:
+    """The seconds of one exchange: by the clock, or else as the sum of the work asked for."""
+
+    def __init__(
+        self, seconds: float, by_the_clock: bool, over: Callable[[], bool], rng: Random
+    ) -> None:
+        self.seconds, self.by_the_clock, self._over, self._rng = seconds, by_the_clock, over, rng
+        self._began, self._charged = time.monotonic() if by_the_clock else 0, 0.0
+
+    def left(self, until: float = 1) -> float:
+        """The seconds until that share of them is used."""
+        used = time.monotonic() - self._began if self.by_the_clock else self._charged
+        return 0 if self._over() else max(0, until * self.seconds - used)
+
+    def charge(self, seconds: float) -> None:
+        self._charged += seconds
+
+    def effort(self, seconds: float, carriers: int, heat: float = 1) -> Effort:
+        """For each of that many carriers, who search side by side."""
+        self.charge(seconds)
+        share = 1 if self.by_the_clock else min(1, CORES / carriers)
+        seed, threads = self._rng.getrandbits(32), max(1, CORES // carriers)
+        return Effort(round(seconds * share, 4), self.by_the_clock, heat, seed, threads)

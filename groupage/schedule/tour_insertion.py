@@ -1,0 +1,150 @@
+"""Where a shipment fits best in a tour, compiled.
+
+Each pair of positions is screened in constant time against the tour's earliest and latest times.
+For a plain tour that is exact. Otherwise a pair that would be the best so far is confirmed by
+timing the changed tour, rests and all.
+"""
+
+from typing import Final
+
+from groupage.compiling import inlined, inner
+from groupage.schedule.activities import record
+from groupage.schedule.forward_pass import Record, lateness
+from groupage.schedule.tours import (
+    Model,
+    Tours,
+    continues_visit,
+    copy_tour,
+    first_start,
+    handling,
+    has_room,
+    insert,
+    last_start,
+    refresh,
+)
+
+INSERTION: Final = record(
+    whole=(
+        *("vehicle", "pickup_after", "delivery_after"),
+        "penalty",  # With `cost`: what the best position so far adds, and the next must beat.
+        "late",  # Whether to look at positions that add a penalty.
+        "late_second",  # The least penalty for each second by which another stop is made late.
+        "trials",  # How many more positions may be confirmed.
+        "steps",  # A measure of all the work so far, which is the same on every machine.
+        "skip_in",  # One position in SKIP_EVERY is passed over, which varies the results.
+    ),
+    real=("cost",),
+)
+SKIP_EVERY: Final = 97
+
+
+@inlined
+def scan_tour(model: Model, plan: Tours, number: int, shipment: int, best: Record) -> None:
+    """Note in `best` any better position in that vehicle's tour."""
+    vehicle, tour, slots = model.vehicles[number], plan.tours[number], plan.slots[number]
+    pickup, origin = model.stops[shipment], model.nodes[vehicle.roads, shipment]
+    inward, outward = model.legs_in[vehicle.roads, origin], model.legs[vehicle.roads, origin]
+    best.steps += tour.length
+    fixed = 0.0 if tour.drives else vehicle.fixed
+    for i in range(tour.length - 1):
+        here, after = slots[i], slots[i + 1]
+        bound = after.latest if best.late else after.wanted
+        if bound < pickup.earliest:
+            continue
+        if here.free_at > pickup.latest:
+            break
+        there, onward = inward[here.node], outward[after.node]
+        cost = fixed + there.cost + onward.cost - here.onward_cost
+        if (cost >= best.cost and not best.penalty) or not has_room(vehicle, here, pickup):
+            continue
+        seconds = handling(pickup, continues_visit(model, here, origin))
+        start = first_start(model.periods, pickup, here.free_at + there.seconds)
+        if start <= last_start(pickup, seconds) and start + seconds + onward.seconds <= bound:
+            if vehicle.per_day and there.seconds and _is_day_off(model, here, after):
+                cost += vehicle.per_day
+            _scan_deliveries(model, plan, number, shipment, i, start + seconds, cost, best)
+
+
+@inlined
+def steps_to_refresh(model: Model, plan: Tours, number: int) -> int:
+    return int(plan.tours[number].length * (2 if model.vehicles[number].plain else 5))
+
+
+@inlined
+def _scan_deliveries(
+    model: Model,
+    plan: Tours,
+    number: int,
+    shipment: int,
+    i: int,
+    clock: int,
+    cost: float,
+    best: Record,
+) -> None:
+    """The shipment is loaded after slot i, by `clock` and at that added cost."""
+    vehicle, slots, last = model.vehicles[number], plan.slots[number], plan.tours[number].length - 1
+    pickup, delivery, roads = model.stops[shipment], model.stops[shipment + 1], vehicle.roads
+    node, destination = model.nodes[roads, shipment], model.nodes[roads, shipment + 1]
+    inward, outward = model.legs_in[roads, destination], model.legs[roads, destination]
+    limit = delivery.latest if best.late else min(delivery.latest, delivery.due, delivery.wish)
+    handled, day_paid = True, node != slots[i].node
+    for j in range(i, last):
+        after, there = slots[j + 1], inward[node]
+        best.steps += 1
+        start = first_start(model.periods, delivery, clock + there.seconds)
+        if start > limit:
+            break
+        skipped, onward = model.legs[roads, node, after.node], outward[after.node]
+        total = cost + there.cost + onward.cost - skipped.cost
+        if vehicle.per_day and (j > i or not day_paid) and destination != after.node:
+            total += vehicle.per_day * _is_day_off(model, slots[j], after)
+        end = start + handling(delivery, handled and node == destination)
+        arrival = end + onward.seconds
+        if end <= delivery.end_by and arrival <= (after.latest if best.late else after.wanted):
+            penalty = lateness(start, delivery.due, delivery.wish)
+            penalty += max(0, arrival - after.wanted) * best.late_second
+            if penalty < best.penalty or (penalty == best.penalty and total < best.cost):
+                _consider(model, plan, number, shipment, i, j, total, best)
+        if j + 1 == last or not has_room(vehicle, after, pickup):
+            break
+        stop = model.stops[after.stop]
+        start = first_start(model.periods, stop, clock + skipped.seconds)
+        clock = max(after.free_at, start + handling(stop, handled and node == after.node))
+        node, handled = after.node, not stop.anchor
+
+
+@inlined
+def _is_day_off(model: Model, here: Record, after: Record) -> bool:
+    anchors = model.stops[here.stop].anchor and model.stops[after.stop].anchor
+    return bool(anchors and here.node == after.node)
+
+
+@inlined
+def _consider(
+    model: Model, plan: Tours, number: int, shipment: int, i: int, j: int, cost: float, best: Record
+) -> None:
+    best.skip_in -= 1
+    if best.skip_in == 0:
+        best.skip_in = SKIP_EVERY
+    elif model.vehicles[number].plain and not best.late:
+        best.vehicle, best.pickup_after, best.delivery_after = number, i, j
+        best.penalty, best.cost = 0, cost
+    elif best.trials > 0:
+        _confirm(model, plan, number, shipment, i, j, best)
+
+
+@inner
+def _confirm(
+    model: Model, plan: Tours, number: int, shipment: int, i: int, j: int, best: Record
+) -> None:
+    best.trials -= 1
+    best.steps += steps_to_refresh(model, plan, number)
+    trial = len(plan.tours) - 1
+    copy_tour(plan.slots[number], plan.tours[number:], plan.slots[trial], plan.tours[trial:])
+    insert(model, plan, trial, model.vehicles[number].roads, shipment, i, j)
+    if refresh(model, plan, trial, number):
+        penalty = max(0, plan.tours[trial].penalty - plan.tours[number].penalty)
+        cost = plan.tours[trial].cost - plan.tours[number].cost
+        if penalty < best.penalty or (penalty == best.penalty and cost < best.cost):
+            best.vehicle, best.pickup_after, best.delivery_after = number, i, j
+            best.penalty, best.cost = penalty, cost

@@ -1,0 +1,352 @@
+"""A crewed vehicle's tour as a list of stops, compiled: its times, its load and its cost.
+
+A tour runs from one anchor to another. An anchor is a stop that stays where it is: the start, the
+end and, for a vehicle that sleeps at home, each night. Between them lie pickups and deliveries.
+A shipment goes by the index of its pickup, and its delivery is the stop after that.
+
+A plain tour is timed here, as early as its windows allow. One with shifts, driver rules or daily
+costs goes through the forward pass, section by section. A section ends at a night after which the
+driver is certain to be rested, so a change to Tuesday does not time Monday again.
+"""
+
+from typing import Final, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from groupage.compiling import entry, inlined, inner
+from groupage.ontology.cargo import TOLERANCE
+from groupage.ontology.units import NEVER
+from groupage.schedule.activities import ALWAYS, DRIVE, HANDLE, MARK, record
+from groupage.schedule.forward_pass import (
+    FIRST,
+    Record,
+    Records,
+    Workspace,
+    forward_pass,
+    lateness,
+    period_from,
+)
+
+NO_ROAD: Final = 2**30
+"""In seconds, this outlasts every tour's end, so no other test for a missing road is needed."""
+
+LEG: Final = np.dtype([("seconds", np.int32), ("cost", np.float32)])
+STOP: Final = record(
+    whole=(
+        *("earliest", "latest", "hours", "due", "wish"),  # As in an activity.
+        "end_by",  # A hard limit on the end of the handling.
+        *("seconds", "stop_time"),
+        "anchor",
+        "leave",  # An anchor's: no work begins before this.
+        *("product", "clashes"),  # Bit masks: its own, and those that it is kept apart from.
+    ),
+    real=("quantity", "weight", "volume"),  # Negative for a delivery.
+)
+VEHICLE: Final = record(
+    whole=(
+        "kind",  # Vehicles of one kind differ in nothing but their name.
+        "roads",  # Its row in `nodes`, `legs` and `trips`.
+        "plain",
+        "rests_nightly",
+        "max_wait",
+        "overlong_waits",  # How many waits of over `max_wait` it may have: those that it came with.
+    ),
+    real=("capacity", "max_weight", "max_volume", "fixed", "per_day", "per_unit"),
+)
+SLOT: Final = record(
+    whole=(
+        *("stop", "node"),
+        "free_at",  # When the stop can be done at the earliest.
+        # The last arrivals that keep all hard limits from here on, and that add no penalty.
+        # They ignore rests, so they only screen a change.
+        *("latest", "wanted"),
+        "products",
+        *("activity", "stale", "penalty", "days"),  # The last three are of a section, at its end.
+    ),
+    real=("quantity", "weight", "volume", "onward_cost"),  # On leaving.
+)
+TOUR: Final = record(whole=("length", "shipments", "penalty", "drives", "waits"), real=("cost",))
+
+
+class Model(NamedTuple):
+    """What stays the same during a search."""
+
+    stops: Records
+    vehicles: Records
+    duties: Records
+    """By kind of vehicle."""
+    nodes: NDArray[np.int64]
+    """By roads and stop."""
+    admits: NDArray[np.bool_]
+    """By kind of vehicle and pickup."""
+    legs: Records
+    """By roads, then from and to. Each is a whole path."""
+    legs_in: Records
+    """The same by to and from, so that the paths to one node are adjacent in memory."""
+    trips: NDArray[np.int16]
+    """How many trips each path has."""
+    periods: Records
+
+
+class Tours(NamedTuple):
+    """By vehicle, with one more row for trying out a change."""
+
+    slots: Records
+    tours: Records
+    activities: Records
+    workspace: Workspace
+
+
+@entry
+def adopt(model: Model, plan: Tours, vehicle: int, stops: NDArray[np.int64]) -> bool:
+    """Give the vehicle these stops, anchors included. False if it cannot do them."""
+    tour, roads = plan.tours[vehicle], model.vehicles[vehicle].roads
+    tour.length, tour.shipments = len(stops), 0
+    for position in range(len(stops)):
+        slot, stop = plan.slots[vehicle, position], stops[position]
+        slot.stop, slot.node, slot.stale = stop, model.nodes[roads, stop], 1
+        tour.shipments += model.stops[stop].quantity > 0
+    return refresh(model, plan, vehicle, vehicle)
+
+
+@inner
+def insert(model: Model, plan: Tours, row: int, roads: int, pickup: int, i: int, j: int) -> None:
+    """Put the pickup after slot i and the delivery after slot j. Then `refresh` is due."""
+    slots, tour = plan.slots[row], plan.tours[row]
+    for position in range(tour.length - 1, i, -1):
+        slots[position + (2 if position > j else 1)] = slots[position]
+    for position, stop in ((i + 1, pickup), (j + 2, pickup + 1)):
+        slot = slots[position]
+        slot.stop, slot.node, slot.stale = stop, model.nodes[roads, stop], 1
+    tour.length += 2
+    tour.shipments += 1
+
+
+@inner
+def remove(plan: Tours, row: int, pickup: int) -> None:
+    """Take a shipment out of its tour. Then `refresh` is due."""
+    slots, tour, gone = plan.slots[row], plan.tours[row], 0
+    for position in range(1, tour.length):
+        if pickup <= slots[position].stop <= pickup + 1:
+            slots[position + 1].stale = 1
+            gone += 1
+        elif gone:
+            slots[position - gone] = slots[position]
+    tour.length -= 2
+    tour.shipments -= 1
+
+
+@inner
+def copy_tour(slots: Records, tour: Records, to_slots: Records, to_tour: Records) -> None:
+    """`tour` and `to_tour` are slices that begin at the tours meant."""
+    to_tour[0] = tour[0]
+    for position in range(tour[0].length):
+        to_slots[position] = slots[position]
+
+
+@inner
+def refresh(model: Model, plan: Tours, row: int, number: int) -> bool:
+    """Work out the tour in that row for the vehicle of that number. False if a limit breaks."""
+    slots, tour, vehicle = plan.slots[row], plan.tours[row], model.vehicles[number]
+    if not _load_and_price(model, vehicle, slots, tour):
+        return False
+    slots[0].free_at = model.stops[slots[0].stop].leave
+    if vehicle.plain:
+        if not _time_plainly(model, vehicle, slots, tour):
+            return False
+    elif not _time_sections(model, plan, vehicle, slots, tour):
+        return False
+    _note_latest(model, vehicle, slots, tour)
+    tour.waits = _overlong_waits(model, vehicle, slots, tour) if vehicle.max_wait < NEVER else 0
+    return bool(tour.waits <= vehicle.overlong_waits)
+
+
+@inlined
+def handling(stop: Record, same_visit: bool) -> int:
+    return int(stop.seconds if same_visit else stop.seconds + stop.stop_time)
+
+
+@inlined
+def first_start(periods: Records, stop: Record, arrival: int) -> int:
+    start = max(arrival, stop.earliest)
+    return int(
+        start if stop.hours == ALWAYS else max(start, period_from(periods, stop.hours, start).start)
+    )
+
+
+@inlined
+def last_start(stop: Record, seconds: int) -> int:
+    return int(min(stop.latest, stop.end_by - seconds))
+
+
+@inlined
+def continues_visit(model: Model, before: Record, node: int) -> bool:
+    return bool(before.node == node and not model.stops[before.stop].anchor)
+
+
+@inlined
+def has_room(vehicle: Record, slot: Record, pickup: Record) -> bool:
+    return bool(
+        slot.quantity + pickup.quantity <= vehicle.capacity + TOLERANCE
+        and slot.weight + pickup.weight <= vehicle.max_weight + TOLERANCE
+        and slot.volume + pickup.volume <= vehicle.max_volume + TOLERANCE
+        and not slot.products & pickup.clashes
+    )
+
+
+@inlined
+def _load_and_price(model: Model, vehicle: Record, slots: Records, tour: Record) -> bool:
+    legs = model.legs[vehicle.roads]
+    slots[0].quantity = slots[0].weight = slots[0].volume = 0
+    for position in range(tour.length):
+        slots[position].products = 0
+    cost, driving = 0.0, 0
+    for position in range(1, tour.length):
+        before, slot = slots[position - 1], slots[position]
+        stop, leg = model.stops[slot.stop], legs[before.node, slot.node]
+        if stop.quantity > 0 and not has_room(vehicle, before, stop):
+            return False
+        slot.quantity, slot.weight = before.quantity + stop.quantity, before.weight + stop.weight
+        slot.volume, before.onward_cost = before.volume + stop.volume, leg.cost
+        cost, driving = cost + leg.cost, driving + leg.seconds
+        if vehicle.per_unit:
+            trips = model.trips[vehicle.roads, before.node, slot.node]
+            cost += vehicle.per_unit * before.quantity * trips
+        aboard = position
+        while stop.product and slots[aboard].stop != slot.stop + 1:
+            slots[aboard].products |= stop.product
+            aboard += 1
+    tour.drives = driving > 0
+    tour.cost = cost + vehicle.fixed * tour.drives
+    return bool(driving < NO_ROAD)
+
+
+@inlined
+def _time_plainly(model: Model, vehicle: Record, slots: Records, tour: Record) -> bool:
+    legs = model.legs[vehicle.roads]
+    tour.penalty = 0
+    for position in range(1, tour.length):
+        before, slot = slots[position - 1], slots[position]
+        stop = model.stops[slot.stop]
+        seconds = handling(stop, continues_visit(model, before, slot.node))
+        start = first_start(
+            model.periods, stop, before.free_at + legs[before.node, slot.node].seconds
+        )
+        if start > last_start(stop, seconds):
+            return False
+        tour.penalty += lateness(start, stop.due, stop.wish)
+        slot.free_at = start + seconds
+    return True
+
+
+@inlined
+def _time_sections(
+    model: Model, plan: Tours, vehicle: Record, slots: Records, tour: Record
+) -> bool:
+    first, stale = FIRST, False
+    tour.penalty = 0
+    for last in range(1, tour.length):
+        slot = slots[last]
+        stale, slot.stale = stale or slot.stale > 0, 0
+        if last < tour.length - 1 and not (vehicle.rests_nightly and model.stops[slot.stop].anchor):
+            continue
+        if stale:
+            count = list_activities(model, vehicle, slots, first, last, plan.activities)
+            work, start, duty = plan.workspace, slots[first].free_at, model.duties[vehicle.kind]
+            best = forward_pass(plan.activities, count, duty, model.periods, work, start)
+            if best < 0:
+                return False
+            slot.penalty, slot.days = work.states[best].penalty, work.states[best].days
+            for position in range(first + 1, last + 1):
+                one = slots[position]
+                end = plan.activities[one.activity].soonest_end
+                one.free_at = max(end, model.stops[one.stop].leave)
+        tour.penalty += slot.penalty
+        tour.cost += vehicle.per_day * slot.days
+        first, stale = last, False
+    return True
+
+
+@entry
+def list_activities(
+    model: Model, vehicle: Record, slots: Records, first: int, last: int, activities: Records
+) -> int:
+    """The work from slot `first` to slot `last`. Each slot notes the index of its own activity."""
+    count = 0
+    for position in range(first + 1, last + 1):
+        before, slot = slots[position - 1], slots[position]
+        stop, leave = model.stops[slot.stop], model.stops[before.stop].leave
+        driving = model.legs[vehicle.roads, before.node, slot.node].seconds
+        if driving > 0:
+            drive = activities[count]
+            drive.kind, drive.seconds, drive.earliest, drive.hours = DRIVE, driving, leave, ALWAYS
+            drive.latest = drive.due = drive.wish = NEVER
+            count += 1
+        activity, slot.activity = activities[count], count
+        activity.kind, activity.hours = MARK if stop.anchor else HANDLE, stop.hours
+        activity.seconds = handling(stop, continues_visit(model, before, slot.node))
+        activity.earliest = max(stop.earliest, leave)
+        activity.latest = last_start(stop, activity.seconds)
+        activity.due, activity.wish = stop.due, stop.wish
+        count += 1
+    return count
+
+
+@inlined
+def _note_latest(model: Model, vehicle: Record, slots: Records, tour: Record) -> None:
+    legs = model.legs[vehicle.roads]
+    latest = wanted = NEVER
+    for position in range(tour.length - 1, 0, -1):
+        before, slot = slots[position - 1], slots[position]
+        stop = model.stops[slot.stop]
+        seconds = handling(stop, continues_visit(model, before, slot.node))
+        as_good = max(min(stop.due, stop.wish), slot.free_at - seconds)
+        # A stop that is put before this one makes it the first of its visit.
+        longest = stop.seconds + stop.stop_time
+        slot.latest = min(last_start(stop, longest), latest - longest)
+        slot.wanted = min(slot.latest, wanted - longest, as_good)
+        latest = min(last_start(stop, seconds), latest - seconds)
+        wanted = min(latest, wanted - seconds, as_good)
+        if stop.hours != ALWAYS:
+            slot.latest, slot.wanted = _last_open(model.periods, stop, slot.latest, slot.wanted)
+            latest, wanted = _last_open(model.periods, stop, latest, wanted)
+        driving = legs[before.node, slot.node].seconds
+        latest, wanted = latest - driving, wanted - driving
+
+
+@inner
+def _last_open(periods: Records, stop: Record, latest: int, wanted: int) -> tuple[int, int]:
+    """Each moment if the place is open then, or else when it last closed."""
+    index = periods[stop.hours].end
+    while index > stop.hours + 1 and periods[index].start > latest:
+        index -= 1
+    latest = min(latest, periods[index].end)
+    while index > stop.hours + 1 and periods[index].start > wanted:
+        index -= 1
+    return latest, min(wanted, periods[index].end)
+
+
+@inner
+def _overlong_waits(model: Model, vehicle: Record, slots: Records, tour: Record) -> int:
+    """The visits at which a load is held up for longer than the MWT, for another to be ready."""
+    waits, position = 0, 1
+    while position < tour.length - 1:
+        before, node = slots[position - 1], slots[position].node
+        arrival = before.free_at + model.legs[vehicle.roads, before.node, node].seconds
+        first_ready, last_ready, staying = NEVER, 0, before.quantity
+        while position < tour.length - 1 and slots[position].node == node:
+            stop = model.stops[slots[position].stop]
+            position += 1
+            if stop.anchor:
+                break
+            if stop.quantity > 0:
+                first_ready, last_ready = (
+                    min(first_ready, stop.earliest),
+                    max(last_ready, stop.earliest),
+                )
+            staying += min(stop.quantity, 0)
+        if staying > TOLERANCE:
+            first_ready = min(first_ready, arrival)
+        waits += last_ready > max(arrival, first_ready + vehicle.max_wait)
+    return waits
