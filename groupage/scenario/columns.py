@@ -160,8 +160,8 @@ ORDERS: Final = _table(
             vague="reference ref",
         ),
         Column("shipper", "customer client consignor sender"),
-        replace(_FROM, unless=("from_lat", "from_town", "from_postcode")),
-        replace(_TO, unless=("to_lat", "to_town", "to_postcode")),
+        replace(_FROM, unless=("from_lat", "from_lon", "from_town", "from_postcode")),
+        replace(_TO, unless=("to_lat", "to_lon", "to_town", "to_postcode")),
         Column(
             "ready",
             _times("ready pickup collection release earliest_pickup")
@@ -192,9 +192,9 @@ ORDERS: Final = _table(
             Column("deliver_by", "", "time"),
             _minutes("load_min", "loading_min load_minutes loading_minutes"),
             _minutes("unload_min", "unloading_min unload_minutes unloading_minutes"),
-            Column("priority", "prio", "number", least=-limits.LARGEST_AMOUNT),
+            Column("priority", "prio", "number", least=-limits.LARGEST_AMOUNT, whole=True),
             Column("vehicle"),
-            Column("max_hand_overs", "max_transfers", "number"),
+            Column("max_hand_overs", "max_transfers", "number", whole=True),
             Column("carrier"),
             Column("private", sense=YES_OR_NO.meaning),
             Column("note"),

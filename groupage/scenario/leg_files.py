@@ -15,7 +15,6 @@ from groupage.scenario.legs import ListedLegs, named
 from groupage.scenario.problems import Place, Problems, Unreadable
 from groupage.scenario.squares import SquareTable, is_square
 from groupage.scenario.tables import delimited
-from groupage.scenario.tables.column import Schema
 from groupage.scenario.tables.files import sheet_grid
 from groupage.scenario.tables.grid import Grid, Line, check_size, filled_lines
 from groupage.scenario.tables.header import known_headers
@@ -50,6 +49,8 @@ class LegReader:
             except Unreadable:
                 legs.unreadable()
                 raise
+        if shared and not legs:
+            self._problems.warning(Place(str(file)), "the table is empty, so it is ignored")
         return legs
 
     def square(self, grid: Grid, legs: ListedLegs) -> None:
@@ -77,7 +78,7 @@ class LegReader:
         _check_count(len(legs), legs.shared)
 
     def _read_rows(self, grid: Grid, rest: Iterator[Line], legs: ListedLegs) -> None:
-        plain = _PlainRows(grid, LEGS, self.places, self._notation)
+        plain = _PlainRows(grid, self.places, self._notation)
         for line in rest:
             if not plain.take(*line):
                 grid.lines.extend(filled_lines([line]))
@@ -95,13 +96,13 @@ class LegReader:
 class _PlainRows:
     """Takes the rows that hold no fault and no doubt, at a small part of a `Row`'s cost."""
 
-    def __init__(self, head: Grid, schema: Schema, places: Ids, notation: Notation) -> None:
+    def __init__(self, head: Grid, places: Ids, notation: Notation) -> None:
         self.legs: list[Leg] = []
         self.positions = array("L")
-        table = Table(head, schema, notation, Problems())
+        table = Table(head, LEGS, notation, Problems())
         at = {name: first for name, (first, *_) in table.header.positions.items()}
-        self._width = len(table.header.titles) if table.has(*schema.required) else -1
-        self._from, self._to, self._minutes = (at.get(name, 0) for name in schema.required)
+        self._width = len(table.header.titles) if table.has(*LEGS.required) else -1
+        self._from, self._to, self._minutes = (at.get(name, 0) for name in LEGS.required)
         self._km = at.get("km")
         self._minutes_of, self._km_of = (_Numbers(table, name) for name in ("minutes", "km"))
         self._ids = _Resolved(places)

@@ -58,6 +58,8 @@ def position(row: Row, first: str, second: str) -> tuple[float, float] | tuple[N
 def address(row: Row, street: str, postcode: str, town: str) -> str:
     """On one line, from the columns of these names."""
     line = row.note(street)
+    if postcode not in row.cells and town not in row.cells:
+        return line
     rest = [part for part in map(row.note, (postcode, town)) if fold(part) not in fold(line)]
     return ", ".join(filter(None, (line, " ".join(rest))))
 

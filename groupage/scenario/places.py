@@ -130,7 +130,8 @@ class Places(Ids):
         if not row.sound(*(f"{side}_{part}" for part in ("lat", "lon", "town", "postcode"))):
             return ""
         if side not in row.cells and any(n in row.cells for n in (f"{side}_lat", f"{side}_lon")):
-            row.reject(f"{side}_lon", "the order needs both a latitude and a longitude; add one")
+            absent = f"{side}_lon" if f"{side}_lat" in row.cells else f"{side}_lat"
+            row.reject(absent, "the order needs both a latitude and a longitude; add one")
             return ""
         return self.find(row, side, _country(row, side)) or ""
 

@@ -16,6 +16,7 @@ from groupage.ontology.scenario import Carrier, Location, Order, Scenario, Setti
 from groupage.scenario import coverage
 from groupage.scenario.assignments import Fleets, assigned
 from groupage.scenario.bad_rows import BadRow, bad_rows_of
+from groupage.scenario.book import Book
 from groupage.scenario.carriers import carrier_in
 from groupage.scenario.columns import LOCATIONS, ORDERS
 from groupage.scenario.gazetteer import CREDIT
@@ -43,7 +44,6 @@ from groupage.scenario.settings import Stated, read_stated
 from groupage.scenario.sources import (
     CARRIERS_FOLDER,
     SETTINGS_FILE,
-    Book,
     CarrierRows,
     Folder,
     locate,
@@ -167,9 +167,7 @@ class _Reading:
         if places.looked_up:
             self._progress(CREDIT)
         shared = self._source.shared_legs(reader)
-        wanted = any(
-            fleet.vehicles and not fleet.legs and not fleet.has_legs_table for fleet in fleets
-        )
+        wanted = any(fleet.vehicles and not fleet.legs for fleet in fleets)
         for id, (column, fault) in places.not_found.items():
             row = places.rows[id]
             (row.reject if wanted and not shared else row.warn)(column, fault)

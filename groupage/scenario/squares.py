@@ -17,6 +17,7 @@ from groupage.scenario.tables.column import LINES_ABOVE, Column, Match, Rank
 from groupage.scenario.tables.conventions import Uses
 from groupage.scenario.tables.grid import Grid, Line, StoredNumber
 from groupage.scenario.tables.header import Header, known_headers
+from groupage.scenario.tables.margins import is_total_label
 from groupage.scenario.tables.notation import Notation
 from groupage.scenario.tables.spelling import Ids, fold, tidy
 from groupage.scenario.tables.values import AlreadyReported, Values
@@ -28,14 +29,17 @@ def is_square(grid: Grid, notation: Notation) -> bool:
     top = grid.lines[:LINES_ABOVE]
     if any(known_headers(LEGS, notation, cells) >= len(LEGS.required) for _, cells in top):
         return False
-    side = {fold(cells[0]) for _, cells in grid.lines}
+    side = _side(grid)
     return any(_heads(cells, side) for _, cells in top)
 
 
+def _side(grid: Grid) -> set[str]:
+    return {fold(tidy(cells[0])) for _, cells in grid.lines} - {""}
+
+
 def _heads(cells: list[str], side: set[str]) -> bool:
-    """Whether the line begins with two different names that also stand down the side."""
-    names = {fold(cell) for cell in cells[1:3]} - {""}
-    return len(names) == 2 and names <= side
+    """Whether the line has, among its first names, two that also stand down the side."""
+    return len(side.intersection(fold(tidy(cell)) for cell in cells[1:6])) >= 2
 
 
 class SquareTable:
@@ -73,7 +77,7 @@ class SquareTable:
 
     def _squares(self) -> list[tuple[list[str], list[Line]]]:
         """Each with the titles above it. Its first line is its header."""
-        side = {fold(cells[0]) for _, cells in self._grid.lines}
+        side = _side(self._grid)
         found: list[tuple[list[str], list[Line]]] = []
         titles: list[str] = []
         for line in self._grid.lines:
@@ -83,7 +87,11 @@ class SquareTable:
             if begins and not (found and is_place):
                 found.append((titles, [line]))
                 titles = []
-            elif found and (is_place or any(cells[1:])):
+            elif found and not is_place and is_total_label(cells[0]):
+                self._problems.warning(
+                    Place(self._grid.name, line[0]), "this row of totals is ignored"
+                )
+            elif found and (is_place or any(map(str.isdigit, "".join(cells[1:])))):
                 found[-1][1].append(line)
             else:
                 titles.append(" ".join(cells).strip())
@@ -103,6 +111,7 @@ class SquareTable:
     def _values(self, match: Match, lines: list[Line]) -> dict[str, dict[str, float]]:
         """By origin and destination."""
         (top, titles), *body = lines
+        titles = self._without_other_columns(top, titles, body)
         ends = [self._place(title, top, title) if title.strip() else None for title in titles[1:]]
         numbers = self._numbers(match, titles, body)
         square: dict[str, dict[str, float]] = {}
@@ -123,12 +132,24 @@ class SquareTable:
         self._mirror_triangle(square, top)
         return square
 
+    def _without_other_columns(self, row: int, titles: list[str], body: list[Line]) -> list[str]:
+        """The titles, with an empty one over each column of remarks or of totals."""
+        kept = list(titles)
+        for n, title in enumerate(map(tidy, titles[1:]), 1):
+            if title and not self._places.matches(title):
+                text = "".join(cell for _, cells in body for cell in cells[n : n + 1])
+                if is_total_label(title) or not any(map(str.isdigit, text)):
+                    doubt = f"this column is not used: {quoted(title)}"
+                    self._problems.warn_once(Place(self._grid.name, row), doubt)
+                    kept[n] = ""
+        return kept
+
     def _numbers(self, match: Match, titles: list[str], body: list[Line]) -> dict[str, float]:
         column: Column = match.column
         cells: Uses = {}
         for row, line in body:
             for title, cell in zip(titles[1:], line[1:], strict=False):
-                if cell not in cells:
+                if cell not in cells and title:
                     cells[cell] = Place(self._grid.name, row, tidy(title))
         cells = {cell: place for cell, place in cells.items() if tidy(cell) not in _NO_LEG}
         header = Header(0, titles, units={column.name: match.unit})

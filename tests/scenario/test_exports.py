@@ -66,6 +66,7 @@ def test_an_offset_is_told_from_a_window_or_else_named(files, ready, due, meant,
         ("Ready date;Ready hour;Due date;Due hour", "2027-03-01;8;2027-03-01;1430"),
         ("Abholdatum;Uhrzeit;Lieferdatum;Uhrzeit", "1.3.2027;8:00;1.3.2027;14.30 Uhr"),
         ("Abholzeit;Abholdatum;Lieferzeit;Liefertermin", "8:00;1.3.2027;14:30;1.3.2027"),
+        ("Time;Pickup date;Time;Delivery date", "08:00;2027-03-01;14:30;2027-03-01"),
         ("Date;Pickup time;Delivery time", "2027-03-01;08:00;2:30 PM"),
         ("Loading date;Loading time;due;Time.1", "46447;0.333333;2027-03-01 00:00:00;14:30"),
     ],
@@ -193,12 +194,19 @@ def test_any_header_can_be_mapped_or_ignored(files):
         (ORDERS, "Printed on 1 March 2027, page 1 of 1"),
         (ORDERS, "*** END ***"),
         (VEHICLES, "Total,14,,"),
+        (LOCATIONS, "Total,86.528,-0.293,"),
         (LEGS, "3 rows selected."),
     ],
 )
 def test_totals_and_footers_are_named_and_left_out(files, table, line):
     assert files.read({table: CLEAN[table] + line + "\n"}) == files.clean
     assert ["is ignored" in warning for warning in files.warnings] == [True]
+
+
+def test_a_place_may_be_called_total(files):
+    assert (
+        files.read({LOCATIONS: CLEAN[LOCATIONS] + "Total,43.1,0.2,\n"}).locations[3].id == "Total"
+    )
 
 
 def test_a_last_order_that_is_cut_short_is_no_footer(files):

@@ -79,6 +79,7 @@ SQUARE = "{};Tarbes;Pau;Sète\nTarbes;0;90;240\nPau;45;0;-\nSète;;;0\n"
             (5400, 144.84096),
             None,
         ),
+        (SQUARE.format("min") + "Total;45;90;240", (90, 0), "this row of totals is ignored"),
         (SQUARE.format("Entfernung"), (90, 90), "times are those at 60 km/h"),
         (SQUARE.format(""), (90, 0), "the square is read as minutes"),
     ],

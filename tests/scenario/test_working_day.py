@@ -108,13 +108,12 @@ def test_all_of_it_reads_back_the_same(files, tmp_path, write, name):
     [
         (added(LOCATIONS, open=["08:00-25:00"]), "row 2, column 'open': '08:00-25:00' are not"),
         (added(LOCATIONS, open=["Mon-Fry 08:00-12:00"]), "'mon-fry' is not a list of days"),
-        (added(LOCATIONS, stop_min=["-5"]), "column 'stop_min': '-5' is negative"),
+        (added(LOCATIONS, stop_min=["-5", "5"]), "column 'stop_min': '-5' is negative"),
         (added(ORDERS, pickup_by=["2027-03-01 07:00"]), "the window ends before it begins"),
         (
             added(ORDERS, deliver_from=["2027-03-09"], deliver_by=["2027-03-07"]),
             "column 'deliver_by': the window ends before it begins, at 2027-03-09 00:00",
         ),
-        (added(ORDERS, priority=["1.5"]), "'1.5' is not a whole number"),
         (added(ORDERS, carrier=["north"], private=["", "yes"]), "row 3, column 'private'"),
         (
             added(ORDERS, carrier=["north", "nrth"], private=["yes", "yes"]),
@@ -143,6 +142,8 @@ def test_a_wrong_value_of_the_right_kind_is_an_error(files, change, error):
         (LOCATIONS, "open", ["yes", "no"]),
         (LOCATIONS, "open", ["1", "0"]),
         (LOCATIONS, "x", ["x"]),
+        (LOCATIONS, "y", ["4790000", "4796000"]),
+        (ORDERS, "priority", ["1", "0.5"]),
         (VEHICLES, "shift", ["early"]),
         (VEHICLES, "overnight", ["yes"]),
     ],

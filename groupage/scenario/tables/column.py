@@ -36,6 +36,7 @@ class Column:
     measure: Measure | None = None
     least: float = 0
     most: float = limits.LARGEST_AMOUNT
+    whole: bool = False
     vague: str = ""
     """Headers that mean this column only if no other does: `pickup` is a place or a time."""
     likely: str = ""

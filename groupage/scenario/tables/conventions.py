@@ -1,5 +1,6 @@
 """Decide a table's decimal mark and its order of day and month, or say that it cannot be done."""
 
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from datetime import datetime, timedelta
@@ -121,6 +122,18 @@ def settle_windows(
         "to be sure, write a window like 08:00 - 10:00, and an offset like 08:00 UTC-10",
     )
     return windows
+
+
+def warn_of_whole_days(columns: dict[Column, Uses], problems: Problems) -> None:
+    """Among a spreadsheet's day numbers with times, a whole one is a date or its first midnight."""
+    for uses in columns.values():
+        if any(re.fullmatch(r"\d{5}[.,]\d+", text) for text in uses):
+            for text in [text for text in uses if re.fullmatch(r"\d{5}", text)][:1]:
+                problems.warning(
+                    uses[text],
+                    f"{quoted(text)} is read as a whole day, and not as 00:00 on that day; "
+                    "to be sure of it, format the column as dates and times",
+                )
 
 
 def _has_local_offset(stamp: Stamp, notation: Notation) -> bool:

@@ -79,9 +79,11 @@ class _Search:
             for column in self._schema.columns:
                 if column.name not in self._header.positions:
                     self._settle(column, rank)
+        self._join_dates_and_clocks()
         for column in self._schema.columns:
-            if column.kind == "time" and len(self._header.positions.get(column.name, ())) == 1:
-                self._join_date_and_clock(column)
+            # What stands in for a required column cannot be done without.
+            if column.name not in self._header.positions:
+                self._header.tentative -= set(column.unless)
         self._report()
         return self._header
 
@@ -155,11 +157,24 @@ class _Search:
                 f"rename or delete the one that is not meant{self._or_map(column)}",
             )
 
-    def _join_date_and_clock(self, column: Column) -> None:
-        """Find the other half of a time: `Time` after `Pickup date`, or `Date` for two times."""
-        (own,) = self._header.positions[column.name]
-        halves = {p: m.part for p, m in self._matches.items() if m.column is column}
+    def _join_dates_and_clocks(self) -> None:
         bare = {p: re.sub(r"\d+$", "", squash(title)) for p, title in enumerate(self._titles)}
+        single = {
+            column: positions[0]
+            for column in self._schema.columns
+            if column.kind == "time"
+            and len(positions := self._header.positions.get(column.name, ())) == 1
+        }
+        # A bare `Time` is after its date, unless more dates have one before them.
+        step = max(
+            (1, -1), key=lambda n: sum(bare.get(p + n) in CLOCK_WORDS for p in single.values())
+        )
+        for column, own in single.items():
+            self._join(column, own, bare, step)
+
+    def _join(self, column: Column, own: int, bare: dict[int, str], step: int) -> None:
+        """Find the other half of a time: `Time` after `Pickup date`, or `Date` for two times."""
+        halves = {p: m.part for p, m in self._matches.items() if m.column is column}
         if self._holds_clocks(own):
             days = [p for p in self._spare if halves.get(p) == "date"]
             before = [p for p in range(own)[::-1] if bare[p] in DATE_WORDS]
@@ -167,7 +182,7 @@ class _Search:
             pairs = [(day, own) for day in (*days, *before, *after)]
         else:
             clocks = [p for p in self._spare if halves.get(p) in ("clock", "")]
-            clocks += [p for p in self._spare if p == own + 1 and bare[p] in CLOCK_WORDS]
+            clocks += [p for p in self._spare if p == own + step and bare[p] in CLOCK_WORDS]
             timed = clocks and all(map(has_clock, self._texts(own)))
             pairs = [(own, clock) for clock in clocks if self._holds_clocks(clock) and not timed]
         for pair in pairs[:1]:

@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from typing import Final
+from math import isclose
+from typing import Final, get_args
 
 from groupage.scenario.tables.column import Column
 from groupage.scenario.tables.header import Header
+from groupage.scenario.tables.notation import DecimalMark
 from groupage.scenario.tables.numbers import readings
 from groupage.scenario.tables.spelling import squash, unaccented
 
@@ -41,15 +43,42 @@ def is_comment(cells: list[str]) -> bool:
     return cells[0].startswith(("# ", "```")) and not any(cells[1:])
 
 
-def is_total(named: Mapping[str, str], columns: Mapping[str, Column], above: int) -> bool:
+def is_total(
+    named: Mapping[str, str], columns: Mapping[str, Column], above: int | None = None
+) -> bool:
     """Whether a row holds only sums, under a label or none. `above` counts the rows before it."""
     words = [text for name, text in named.items() if not _is_sum(columns[name], text)]
     if not words:
         return bool(named)
     label, *others = words
-    if not _TOTAL.match(unaccented(label)):
+    if not is_total_label(label):
         return not others and label == str(above) and len(named) > 1
     return not any(map(str.isalpha, "".join(others)))
+
+
+def adds_up(
+    named: Mapping[str, str], columns: Mapping[str, Column], above: Sequence[Mapping[str, str]]
+) -> bool:
+    """Whether the row has numbers, and each is the sum of two or more above it."""
+    sums = [name for name, text in named.items() if _is_sum(columns[name], text)]
+
+    def total(rows: Sequence[Mapping[str, str]], name: str, mark: DecimalMark) -> float:
+        texts = (row.get(name, "") for row in rows)
+        return sum(readings(text, columns[name].measure).get(mark, 0) for text in texts)
+
+    return (
+        len(above) > 1
+        and bool(sums)
+        and any(
+            all(isclose(total(above, n, mark), total([named], n, mark), rel_tol=1e-3) for n in sums)
+            and any(total([named], name, mark) for name in sums)
+            for mark in get_args(DecimalMark)
+        )
+    )
+
+
+def is_total_label(text: str) -> bool:
+    return bool(_TOTAL.match(unaccented(text)))
 
 
 def is_footer(cells: list[str], above: Sequence[str]) -> bool:

@@ -33,13 +33,11 @@ class Row:
 
     def read(self, column: str, parse: Callable[[str], Value | None]) -> Value | None:
         text = self.cells.get(column)
-        if column in self._faulty:
+        if (text is None and not self._required(column)) or column in self._faulty:
             return None
         try:
             if text is None:
-                if self._required(column):
-                    raise self._missing(column)
-                return None
+                raise self._missing(column)
             if text[0] == "#" and _FORMULA_ERROR.fullmatch(text):
                 raise Unreadable(
                     f"the cell shows {text} in place of a value; "
@@ -64,13 +62,13 @@ class Row:
 
     def whole_number(self, column: str) -> int | None:
         value = self.number(column)
-        if value is not None and value % 1:
-            self.reject(column, f"{quoted(self.cells[column])} is not a whole number; round it")
-            return None
         return None if value is None else int(value)
 
     def number(self, column: str) -> float | None:
-        return self.read(column, partial(self.table.number, self.table.columns[column]))
+        stated = self.table.columns[column]
+        if column not in self.cells and not stated.required:
+            return None
+        return self.read(column, partial(self.table.number, stated))
 
     def duration(self, column: str) -> Seconds | None:
         """Of a column in minutes."""

@@ -19,7 +19,7 @@ from groupage.scenario.tables.notation import Notation
 from groupage.scenario.tables.numbers import readings, unit_in
 from groupage.scenario.tables.row import Row
 from groupage.scenario.tables.spelling import tidy
-from groupage.scenario.tables.values import Values, not_a_number
+from groupage.scenario.tables.values import Values, check_value, not_a_number
 
 _NOTHING: Final = frozenset({"-", "\u2013", "\u2014", "NULL"})
 _NO_VALUE: Final = re.compile(r"n/a|n\.a\.|none|null", re.IGNORECASE)
@@ -47,7 +47,7 @@ class Table(Values):
         ]
         self.rows = list(self._rows())
         for column in schema.columns:
-            if sense := _sense(column):
+            if sense := _sense(column, header.units.get(column.name, "")):
                 self.sift(column.name, sense)
         uses = self._uses()
         self.settle(uses, grid.separator)
@@ -55,18 +55,25 @@ class Table(Values):
         """By column, the unit that its header or its cells state, if any."""
 
     def sift(self, column: str, parse: Callable[[str], object]) -> None:
-        """Ignore a tentative column if one of its values is of another kind altogether."""
-        seen = set()
+        """Ignore a tentative column if one of its values is of another kind altogether.
+
+        So too if it holds numbers and all are out of range, as `x` and `y` in metres are.
+        """
+        first: dict[str, Row] = {}
         for row in self.rows if self._tentative(column) else ():
-            if (text := row.cells.get(column)) and text not in seen:
-                seen.add(text)
-                try:
-                    parse(text)
-                except Foreign as fault:
-                    self.doubt(column, row, str(fault))
-                    return
-                except Unreadable:
-                    continue
+            if text := row.cells.get(column):
+                first.setdefault(text, row)
+        faults: list[tuple[Row, str]] = []
+        for text, row in first.items():
+            try:
+                parse(text)
+            except Foreign as fault:
+                self.doubt(column, row, str(fault))
+                return
+            except Unreadable as fault:
+                faults.append((row, str(fault)))
+        if faults and len(faults) == len(first) and self.columns[column].kind == "number":
+            self.doubt(column, *faults[0])
 
     def doubt(self, column: str, row: Row, fault_and_fix: str) -> None:
         """Ignore the column, if it is tentative, on the evidence of this row."""
@@ -123,11 +130,9 @@ class Table(Values):
             if cells != titles and not margins.is_comment(cells)
         ]
         last = next((n for n in range(len(found))[::-1] if self._complete(found[n][0])), None)
-        kept = 0
+        kept: list[Row] = []
         for n, (row, cells) in enumerate(found):
-            # `Total, 48` would pass for a vehicle and its capacity.
-            whole = self._complete(row) and (n != last or len(self._required) != 2)
-            if not whole and margins.is_total(row.cells, self.columns, kept):
+            if self._is_total(row, kept, last=n == last):
                 self.problems.warning(row.place(), "this row of totals is ignored")
             elif last is not None and n > last and margins.is_footer(cells, found[last][1]):
                 text = tidy(" ".join(filter(None, cells)))
@@ -135,8 +140,18 @@ class Table(Values):
             else:
                 self._check_width(row, cells, usual_length)
                 if row.cells:
-                    kept += 1
+                    kept.append(row)
                     yield row
+
+    def _is_total(self, row: Row, above: list[Row], *, last: bool) -> bool:
+        if not self._complete(row):
+            return margins.is_total(row.cells, self.columns, len(above))
+        # `Total, 48` would pass for a vehicle and its capacity, so there the sums must be right.
+        return (
+            last
+            and margins.is_total(row.cells, self.columns)
+            and margins.adds_up(row.cells, self.columns, [one.cells for one in above])
+        )
 
     def _complete(self, row: Row) -> bool:
         return all(name in row.cells for name in self._required)
@@ -181,15 +196,19 @@ class Table(Values):
         return text in _NOTHING or (lenient and bool(_NO_VALUE.fullmatch(text)))
 
 
-def _sense(column: Column) -> Callable[[str], object] | None:
+def _sense(column: Column, unit: str) -> Callable[[str], object] | None:
     if column.kind == "number":
-        return partial(_some_number, column)
+        return partial(_some_number, column, unit)
     return _some_time if column.kind == "time" else column.sense
 
 
-def _some_number(column: Column, text: str) -> None:
-    if not readings(text, column.measure):
+def _some_number(column: Column, unit: str, text: str) -> None:
+    values = readings(text, column.measure, unit).values()
+    if not values:
         raise not_a_number(column, text)
+    # Which reading of `1,500` is meant is not settled yet, so one that fits is enough.
+    fitting = [value for value in values if column.least <= value <= column.most]
+    check_value(column, text, min(fitting or values, key=lambda value: value % 1 > 0))
 
 
 def _some_time(text: str) -> None:

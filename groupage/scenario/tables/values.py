@@ -11,13 +11,16 @@ from groupage.scenario.tables.conventions import (
     settle_date_order,
     settle_numbers,
     settle_windows,
+    warn_of_whole_days,
 )
 from groupage.scenario.tables.dates import Stamp, order_shown, parse_stamp
 from groupage.scenario.tables.grid import StoredNumber
 from groupage.scenario.tables.header import Header
+from groupage.scenario.tables.measures import DISTANCE, DURATION, VOLUME, WEIGHT
 from groupage.scenario.tables.moments import moment_of
 from groupage.scenario.tables.notation import DateOrder, DecimalMark, Notation
 from groupage.scenario.tables.numbers import plain, readings
+from groupage.scenario.tables.spelling import one_of
 
 
 class AlreadyReported(Exception):
@@ -47,6 +50,7 @@ class Values:
         units = self.header.units
         self._numbers, self.marks = settle_numbers(numbers, units, separator, notation, problems)
         self._date_order = settle_date_order(times, notation, problems)
+        warn_of_whole_days(times, problems)
         self._windows = settle_windows(times, self._date_order, notation, problems)
 
     def place(self, row: int, column: str) -> Place:
@@ -67,8 +71,7 @@ class Values:
             raise not_a_number(column, text)
         if value is None:
             raise AlreadyReported
-        if not column.least <= value <= column.most:
-            raise _out_of_range(column, text, value)
+        check_value(column, text, value)
         return value
 
     def _stamp(self, text: str) -> Stamp:
@@ -83,10 +86,18 @@ class Values:
         return moment_of(self.stamp(text), self.notation, end_of_day=end_of_day)
 
 
+def check_value(column: Column, text: str, value: float) -> None:
+    if not column.least <= value <= column.most:
+        raise _out_of_range(column, text, value)
+    if column.whole and value % 1:
+        raise Foreign(f"{quoted(text)} is not a whole number; round it")
+
+
 def not_a_number(column: Column, text: str) -> Foreign:
-    units = column.measure.names[:4] if column.measure else []
-    unit = f", or add a unit such as {', '.join(units)}" if units else ""
-    return Foreign(f"{quoted(text)} is not a number; write digits only, like 12 or 12.5{unit}")
+    measure = column.measure
+    takes_units = measure in (WEIGHT, VOLUME, DISTANCE, DURATION) and text[:1].isdigit()
+    unit = f", with or without {one_of(measure.names[:3])}" if measure and takes_units else ""
+    return Foreign(f"{quoted(text)} is not a number; write it like 12 or 12.5{unit}")
 
 
 def _out_of_range(column: Column, text: str, value: float) -> Unreadable:
