@@ -9,12 +9,14 @@ import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from types import ModuleType
-from typing import Any
+from typing import Any, Final
 
 from groupage.scenario.maps import cache
 from groupage.scenario.maps.router import Progress, Router
 from groupage.scenario.maps.valhalla_api import NO_PATH, Failure, Valhalla
 from groupage.scenario.problems import Unreadable, quoted
+
+_REPORT_SECONDS: Final = 10
 
 
 class OsmFile:
@@ -77,7 +79,7 @@ class OsmFile:
             while process.returncode is None:
                 self._progress(f"{line}, {time.monotonic() - began:,.0f} s so far")
                 try:
-                    process.wait(1)
+                    process.wait(_REPORT_SECONDS)
                 except subprocess.TimeoutExpired:
                     continue
         finally:

@@ -71,7 +71,9 @@ def measure(router: Router, points: Sequence[Point], progress: Progress) -> Meas
 
     blocks = [(a, b) for a in _batches(on_map, height) for b in _batches(on_map, width)]
     for done, block in enumerate(blocks):
-        progress(f"Working out road times between {len(on_map):,} places: {done / len(blocks):.0%}")
+        if done % (len(blocks) // 20 + 1) == 0:
+            share = done / len(blocks)
+            progress(f"Working out road times between {len(on_map):,} places: {share:.0%}")
         fill(*block)
     return Measured(seconds, km, np.array(gaps))
 
