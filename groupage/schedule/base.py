@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self, TypeVar
 
 from msgspec import Struct
@@ -40,6 +41,11 @@ class Surroundings:
     carrier: str
     settings: Settings
     sites: Mapping[str, Site]
+
+    @cached_property
+    def instant(self) -> bool:
+        """No place has opening hours or handling times."""
+        return all(site.instant for site in self.sites.values())
 
 
 class Request(Struct, frozen=True, gc=False):

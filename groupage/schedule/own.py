@@ -11,6 +11,7 @@ from msgspec import Struct
 from msgspec.json import encode
 from msgspec.structs import replace
 
+from groupage.ontology.cargo import NO_TERMS
 from groupage.ontology.plan import Drive
 from groupage.ontology.positions import Booking, Hop, Miss, Obstacle
 from groupage.ontology.scenario import Leg, Vehicle
@@ -32,6 +33,7 @@ from groupage.schedule.insertion import Insertion, Option
 from groupage.schedule.screening import Screen
 from groupage.schedule.spells import spells_of
 from groupage.schedule.stowage import EMPTY, Cargo
+from groupage.schedule.unhindered import first_trip
 from groupage.schedule.visits import LoadedTrip
 from groupage.travel.roads import Roads
 
@@ -39,7 +41,6 @@ from groupage.travel.roads import Roads
 class _Change(Struct, frozen=True, gc=False):
     """What a booking does: `trips` replace those from `first` to `end`, and `gaps` theirs."""
 
-    booking: Booking
     first: int
     end: int
     trips: list[LoadedTrip]
@@ -61,6 +62,7 @@ class OwnSchedule(Schedule):
         self.roads = roads
         self._crew = self._rested = Crew(vehicle, roads, surroundings)
         self.duty = self._crew.duty
+        self._plain = surroundings.instant and self.duty.unrestricted and not vehicle.tariff.per_day
         self.home = self._crew.homes[0]
         """The node at which it starts, or resumes."""
         self.past: Sequence[Activity] = ()
@@ -68,8 +70,9 @@ class OwnSchedule(Schedule):
         self._frozen: frozenset[Hop] = frozenset()
         self._likeness = encode(replace(vehicle, id=""))
         """As bytes, which are quick to compare."""
-        self._tried: _Change | None = None
-        """The last booking that was found possible, which is likely to be booked next."""
+        self._found: dict[tuple[Request, Moment], Placement | None] = {}
+        self._tried: dict[Booking, _Change] = {}
+        """What was worked out since the last change. Drafts share both until they change."""
         self._lay_out([])
 
     def copy(self) -> Self:
@@ -89,12 +92,11 @@ class OwnSchedule(Schedule):
         return list({id(one): one for trip in self.booked for one in trip.bookings}.values())
 
     def book(self, booking: Booking) -> None:
-        tried = self._tried
-        change = tried if tried and tried.booking is booking else self._try(booking)
+        change = (self._tried and self._tried.get(booking)) or self._try(booking)
         first, end = change.first, change.end
         self.booked[first:end], self._gaps[first : end + 1] = change.trips, change.gaps
         self._departs[first:end] = [trip.hop.depart for trip in change.trips]
-        self._tried = self.idle_as = None
+        self._found, self._tried, self.idle_as = {}, {}, None
 
     def amend(self, release: Iterable[Booking], book: Iterable[Booking]) -> None:
         self._lay_out([*self._without(release), *book])
@@ -161,15 +163,19 @@ class OwnSchedule(Schedule):
         return start + seconds if start <= terms.pickup_by else NEVER
 
     def estimate(self, request: Request, end_by: Moment = NEVER) -> Estimate | None:
+        if self._is_plain(request):
+            return self.earliest(request, 0, end_by)
         if not self.may_carry(request):
             return None
         if self.stays_aboard(request):
             return Estimate(request.ready, request.ready, request.ready, -inf, 0)
+        if (request, 0) in self._found:
+            return self.earliest(request)
         return self._first_with_room(self._screen, request, 0, end_by)
 
     def without_limits(self, request: Request) -> tuple[Self, Request]:
         draft, relaxed = super().without_limits(request)
-        draft._crew, draft._tried = copy(self._crew), None
+        draft._crew, draft._found, draft._tried = copy(self._crew), {}, {}
         draft._crew.closes = NEVER
         draft._gaps[-1] = replace(draft._gaps[-1], until=NEVER)
         return draft, relaxed
@@ -192,13 +198,31 @@ class OwnSchedule(Schedule):
         return Estimate(start, end, end, running + self._fixed_cost(), handling)
 
     def _search(self, request: Request, not_before: Moment, end_by: Moment) -> Placement | None:
-        first = bisect_left(self._departs, max(request.ready + request.hand_over, not_before))
+        ready = max(request.ready + request.hand_over, not_before)
+        first = bisect_left(self._departs, ready)
+        if self._is_plain(request):
+            trip = first_trip(self._crew, self.booked, self._gaps, first, request, (ready, end_by))
+            if trip is None:
+                return None
+            (hop, running, new), handling = trip, self._handling(request, False)
+            booking = Booking(request.load, self.carrier, self.vehicle.id, (hop,))
+            running += self._fixed_cost()
+            return Placement(hop.depart, hop.arrive, hop.arrive, running, handling, booking, new)
+        key = request, not_before if not_before > request.ready + request.hand_over else 0
+        if key in self._found:
+            return self._found[key]
         insertion = Insertion(self._crew, self.booked, self._gaps, request, not_before, end_by)
+        best = None
         for ways in insertion.by_gap(first):
-            found = [one for options in ways if (one := self._first_lawful(request, options))]
-            if found:
-                return min(found, key=lambda one: (one.end, one.price))
-        return None
+            if found := [one for options in ways if (one := self._first_lawful(request, options))]:
+                best = min(found, key=lambda one: (one.end, one.price))
+                break
+        if best or end_by >= NEVER:
+            self._found[key] = best
+        return best
+
+    def _is_plain(self, request: Request) -> bool:
+        return self._plain and request.terms is NO_TERMS and len(request.stops) == 2
 
     def _staying_aboard(self, request: Request, not_before: Moment) -> Placement | None:
         insertion = Insertion(self._crew, self.booked, self._gaps, request, not_before, NEVER)
@@ -211,7 +235,7 @@ class OwnSchedule(Schedule):
                 request.load, self.carrier, self.vehicle.id, hops, aboard, loading, unloading, needs
             )
             with suppress(Impossible):
-                self._tried = change = self._try(booking)
+                self._tried[booking] = change = self._try(booking)
                 start, end = hops[0].depart, hops[-1].arrive
                 handling = self._handling(request, aboard)
                 site, begins = self.sites[request.stops[-1]], booking.unloaded.start
@@ -233,7 +257,7 @@ class OwnSchedule(Schedule):
         trip = trips[0]
         only_cargo = not (trip.loadings or trip.unloadings or booking.aboard)
         if only_cargo and len(trips) == end - first == 1:
-            return _Change(booking, first, end, trips, gaps[first : end + 1], 0)
+            return _Change(first, end, trips, gaps[first : end + 1], 0)
         connection = Connection(self._crew, gaps, first, end + 1)
         before = booked[first - 1] if first else self._crew.last
         new = connection.around(before, [*trips, booked[end] if end < len(booked) else None])
@@ -242,7 +266,7 @@ class OwnSchedule(Schedule):
             if self.duty.paid_by_the_day:
                 days = NO_DAYS.union(*(gap.days for gap in own)) - connection.paid_days
                 running += sign * len(days) * self.vehicle.tariff.per_day
-        return _Change(booking, first, end, trips, new, running + self._fixed_cost())
+        return _Change(first, end, trips, new, running + self._fixed_cost())
 
     def _fixed_cost(self) -> float:
         """What is still to pay if the vehicle drives at all."""
@@ -281,8 +305,7 @@ class OwnSchedule(Schedule):
         self._gaps: list[Gap] = whole.around(crew.last, [*trips, None]) if trips else [_idle(crew)]
         self.booked: list[LoadedTrip] = trips
         self._departs = [trip.hop.depart for trip in trips]
-        self._no_room = {}
-        self._tried = None
+        self._no_room, self._found, self._tried = {}, {}, {}
         self.idle_as = None if trips or self._frozen else (self._likeness, self.opens)
 
 

@@ -131,6 +131,10 @@ class Screen:
             work = stage.seconds + back + (out if fresh else 0)
             work += crew.least_pauses(work) + self._handling_away(stage)
             if max(done + back, max(shift.start, gap.since if stage.boards else 0) + work) <= limit:
+                if fresh and crew.least_pauses(driving := out + stage.seconds):
+                    loading = 0 if at_home else self.loading
+                    driving += loading + crew.least_pauses(driving)
+                    arrive = max(arrive, shift.start + driving)
                 yield Opening(depart, arrive, shift)
             if not (stage.boards or at_home):
                 return

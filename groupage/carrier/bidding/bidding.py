@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import islice
+from math import ceil
 from operator import attrgetter
 from typing import Final
 
@@ -25,6 +26,12 @@ from groupage.schedule.stowage import accepts, largest_part
 
 MOST_PORTIONS: Final = 12
 PORTIONS_WITHIN: Final = 14 * DAY
+
+CROWD: Final = 64
+SHARE_OF_A_CROWD: Final = 1 / 4
+"""To place work within shifts and driver rules takes long, and a cycle confirms only about a fifth
+of a crowd. So a team with such limits that has had more tasks than CROWD drafts just the head of
+its priority list. The potential positions of the others stand until they come up."""
 
 
 class Bidding:
@@ -72,38 +79,42 @@ class TeamBidding:
         self._drafted_on: list[Schedule] = []
         self.stale = False
         """Its schedules changed since it last bid."""
-        self._heard = False
+        self._version = 0
+        """How often they have."""
+        self._has_duties = any(v.crewed and (v.shift or v.driver_rules) for v in fleet.teams[team])
+        self._crowded = self._heard = False
         self._longest_queue: Seconds | None = None
 
     def hear(self, tasks: Mapping[str, Sequence[Task]]) -> None:
         for load, own in tasks.items():
             self._sent.pop(load, None)
-            self._tasks.pop(load, None)
+            known = self._tasks.pop(load, [None])[0]
             for task in own:
                 opened = self._tasks.setdefault(load, [])
                 onward = any(other.step == task.step + 1 for other in own)
                 opened.append(self._opened(task, opened[-1] if opened else None, onward))
+            if known and own:
+                self._tasks[load][0].take_over(known)
         self._heard = True
 
     def changed_bids(self, longest_queue: Seconds | None) -> Iterator[Bid]:
         if not (self.stale or self._heard or longest_queue != self._longest_queue):
             return
-        self._longest_queue = longest_queue
-        schedules = [self._fleet.schedules[v.id] for v in self._fleet.teams[self._team]]
-        confirmable = [own[0] for own in self._tasks.values() if own[0].task.confirmable]
-        for one in confirmable:
-            if self.stale or one.task.load.id not in self._sent:
-                one.potential = best_candidate(schedules, one.task, one.request)
-                if self._holds:
-                    one.potential = held(
-                        self._rule, schedules, one.task, one.request, one.potential
-                    )
-                one.miss = None if one.potential else nearest_miss(schedules, one.request)
+        self._longest_queue, self._version = longest_queue, self._version + self.stale
         self.stale = self._heard = False
+        confirmable = [own[0] for own in self._tasks.values() if own[0].task.confirmable]
         if not confirmable:
             return
-        self._drafted_on = schedules
-        self._draft(schedules)
+        self._drafted_on = [self._fleet.schedules[v.id] for v in self._fleet.teams[self._team]]
+        tasks = self._priority_list()
+        leads = self._leads(tasks)
+        for one in confirmable:
+            if one.version is None:
+                self._find_potential(one)
+        for one in leads:
+            if one.task.confirmable and one.version != self._version:
+                self._find_potential(one)
+        self._draft(tasks, leads)
         for one in confirmable:
             bid = self._bid(one)
             if self._sent.get(bid.load) != bid:
@@ -148,17 +159,37 @@ class TeamBidding:
         rank = priority, order_of(load.id), len(load.id), load.id, task.step
         return OpenTask(task, request, rank, before, site.location.transfer_time)
 
-    def _draft(self, schedules: list[Schedule]) -> None:
+    def _priority_list(self) -> list[OpenTask]:
         tasks = [one for own in self._tasks.values() for one in own]
         tasks.sort(key=attrgetter("priority"))
         if self._left_out:
             tasks.sort(key=lambda x: not (x.task.confirmable and x.task.load.id in self._left_out))
+        return tasks
+
+    def _leads(self, tasks: list[OpenTask]) -> list[OpenTask]:
+        """The tasks that may set a trip going in this cycle's draft. Any other may join one."""
+        self._crowded |= self._has_duties and len(tasks) > CROWD
+        if not self._crowded:
+            return tasks
+        waiting = [x for x in tasks if x.task.confirmable and (x.potential or x.version is None)]
+        return waiting[: max(len(self._drafted_on), ceil(len(waiting) * SHARE_OF_A_CROWD))]
+
+    def _find_potential(self, one: OpenTask) -> None:
+        schedules, task, request = self._drafted_on, one.task, one.request
+        found = best_candidate(schedules, task, request)
+        one.miss = None if found else nearest_miss(schedules, request)
+        one.potential = held(self._rule, schedules, task, request, found) if self._holds else found
+        one.version = self._version
+
+    def _draft(self, tasks: list[OpenTask], leads: list[OpenTask]) -> None:
+        """Apply the rule: its priority has sorted the tasks, and its way of leaving places them."""
         for one in tasks:
             one.forget_draft()
+        schedules = self._drafted_on
         if schedules[0].vehicle.mode == "timetable":
-            FixedDraft(schedules, tasks).fill(self._longest_queue)
+            FixedDraft(schedules).fill(leads, self._longest_queue)
         else:
-            DemandDraft(schedules, tasks, self._rule).fill(self._longest_queue)
+            DemandDraft(schedules, tasks, self._rule).fill(leads, self._longest_queue)
 
     def _bid(self, one: OpenTask) -> Bid:
         task, alone, candidate = one.task, one.potential, one.effective

@@ -51,9 +51,16 @@ class OpenTask:
     potential: Candidate | None = None
     effective: Candidate | None = None
     miss: Miss | None = None
+    version: int | None = None
+    """Of the team's schedules when those two were worked out."""
     drafted: bool = False
     alone_from: Moment = NEVER
     """When it was found to be able to leave by itself."""
+
+    def take_over(self, known: "OpenTask") -> None:
+        """A task that is posted again, with only its later legs changed, keeps its position."""
+        if (known.task, known.request) == (self.task, self.request):
+            self.potential, self.miss, self.version = known.potential, known.miss, known.version
 
     def forget_draft(self) -> None:
         self.effective, self.drafted, self.alone_from = None, False, NEVER
@@ -74,8 +81,10 @@ def best_candidate(schedules: Sequence[Schedule], task: Task, request: Request) 
     best: tuple[Rank, int, Placement] | None = None
     # To work out the exact times is dear, so only the vehicles that may still win do that.
     for hope, number, estimate in sorted(hopes):
-        if best and (hope, number) > best[:2]:
-            break
+        exact = isinstance(estimate, Placement)
+        # An estimate is not worked out only to break a tie.
+        if best and ((hope, number) > best[:2] if exact else hope[:2] >= best[0][:2]):
+            continue
         schedule, end_by = schedules[number], best[0][0] if best else NEVER
         first = estimate if isinstance(estimate, Placement) else None
         found = _best_on(schedule, task, request, first or schedule.earliest(request, 0, end_by))

@@ -25,17 +25,16 @@ from groupage.schedule import Placement, Request, Schedule
 class Draft(ABC):
     """Sets each task's `effective`. All of these can be booked together, in their turn."""
 
-    def __init__(self, confirmed: Sequence[Schedule], tasks: Sequence[OpenTask]) -> None:
+    def __init__(self, confirmed: Sequence[Schedule]) -> None:
         self._confirmed = confirmed
         self._longest_queue = NEVER
         self._schedules = [schedule.copy() for schedule in confirmed]
-        self._tasks = tasks
         self._trips: dict[tuple[int, Hop], SharedTrip] = {}
         self._turn = 0
 
-    def fill(self, longest_queue: Seconds | None) -> None:
+    def fill(self, leads: Iterable[OpenTask], longest_queue: Seconds | None) -> None:
         self._longest_queue = NEVER if longest_queue is None else longest_queue
-        for one in self._tasks:
+        for one in leads:
             if not one.drafted:
                 one.drafted = True
                 self._place(one)
@@ -79,8 +78,8 @@ class FixedDraft(Draft):
     The first task that does not fit closes the departure. It and the rest roll on to NDD(NDD).
     """
 
-    def __init__(self, confirmed: Sequence[Schedule], tasks: Sequence[OpenTask]) -> None:
-        super().__init__(confirmed, tasks)
+    def __init__(self, confirmed: Sequence[Schedule]) -> None:
+        super().__init__(confirmed)
         self._rolls_on: dict[tuple[int, tuple[str, ...], Moment], Moment] = {}
 
     def _place(self, one: OpenTask) -> None:
@@ -126,7 +125,7 @@ class DemandDraft(Draft):
     def __init__(
         self, confirmed: Sequence[Schedule], tasks: Sequence[OpenTask], rule: Rule
     ) -> None:
-        super().__init__(confirmed, tasks)
+        super().__init__(confirmed)
         self._rule, self._holds = rule, holds_trips(rule)
         by_stops: dict[tuple[str, ...], list[OpenTask]] = {}
         for one in tasks:
