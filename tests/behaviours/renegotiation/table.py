@@ -9,6 +9,7 @@ from groupage.behaviours.auction import Auctioneer
 from groupage.behaviours.renegotiation import renegotiate, vehicle_handlers
 from groupage.behaviours.renegotiation.rounds import KINDS
 from groupage.carrier.adverts import lines
+from groupage.carrier.amendments import Amendment
 from groupage.carrier.fleet import Fleet
 from groupage.checking import check
 from groupage.market.budget import Budget
@@ -55,11 +56,9 @@ class Table:
         settings, locations = scenario.settings, scenario.locations
         self.fleets = {one.id: Fleet(settings, locations, one) for one in scenario.carriers}
         journeys = [one for loads in self.ledger.journeys.values() for one in loads.values()]
-        for booking in sorted(
-            (booking for journey in journeys for booking in journey),
-            key=lambda booking: booking.hops[0].depart,
-        ):
-            self.fleets[booking.carrier].book(booking)
+        bookings = [booking for journey in journeys for booking in journey]
+        for id, fleet in self.fleets.items():
+            Amendment(fleet, (), [one for one in bookings if one.carrier == id]).commit()
         self.handlers = {id: dict(vehicle_handlers(fleet)) for id, fleet in self.fleets.items()}
         self.market = Market(settings, locations, {id: lines(f) for id, f in self.fleets.items()})
         self.silent = set()
