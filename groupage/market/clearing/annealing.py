@@ -34,6 +34,10 @@ FOR_A_VEHICLE: Final = 0.12
 SECOND_CHOICES: Final = 0.15
 """Where room is contested, the share of insertions that leave a shipment's best trip to others."""
 
+FOR_SERVICE: Final = 5
+MOST_FOR_SERVICE: Final = 0.5
+"""Serving more orders gets this many times their share of the effort, up to that share of it."""
+
 NOTICEABLE: Final = 1e-7
 
 
@@ -44,6 +48,8 @@ class Annealing:
         self.inserter = Inserter(solution, solution.lanes)
         self.work_at_best = 0
         """All the work since then is undone at the end, unless it leads to a better solution."""
+        self.displaced = False
+        """Whether it has seen that an unserved order could have the room of others."""
         self._shipments = [one for one in solution.shipments if one.least < inf]
         self._ruins = [ruins.companions, ruins.neighbours, ruins.rivals]
         self._small = len(self._shipments) <= SMALL
@@ -58,6 +64,8 @@ class Annealing:
         solution, rng, shipments = self.solution, self.rng, self._shipments
         if not shipments:
             return
+        if solution.has_timetables:
+            self._serve_more(progress)
         best, soonest = solution.keep(), self._arrivals()
         scale = max(solution.cost - sum(s.least for s in shipments if s.rides), 0) / len(shipments)
         hot = max(HOT * temperature, COLD)
@@ -74,6 +82,40 @@ class Annealing:
             ):
                 best, soonest = solution.keep(), self._arrivals()
                 self.work_at_best = self.inserter.work
+        solution.undo(best)
+
+    def _serve_more(self, progress: Callable[[], float]) -> None:
+        """Look for room for the unserved orders, one priority after another from the highest."""
+        shipments = self._shipments
+        unserved = [one for one in shipments if not one.rides]
+        effort = min(MOST_FOR_SERVICE, FOR_SERVICE * len(unserved) / len(shipments))
+        levels = sorted({one.order.unserved for one in unserved}, reverse=True)
+        for number, level in enumerate(levels, 1):
+            self._rearrange(level, progress, effort * number / len(levels))
+
+    def _rearrange(self, level: int, progress: Callable[[], float], until: float) -> None:
+        """Move loads about with no regard for penalties below `level`, and keep what ranks best.
+
+        Room for one more order may take several moves that each only make others worse off.
+        """
+        solution, inserter, rng = self.solution, self.inserter, self.rng
+        best, chosen = solution.keep(), self._shipments
+        waiting: list[Shipment] = []
+        while progress() < until:
+            known = dict.fromkeys(waiting + chosen)
+            if not (waiting := [s for s in known if not s.rides and s.order.unserved == level]):
+                break
+            seed = rng.choice(waiting if rng.random() < 0.5 else self._shipments)
+            ruin = ruins.rivals if seed.rides else ruins.blockers
+            chosen, mark = ruin(seed, rng.randint(2, MOST_REMOVED), inserter, rng), solution.mark()
+            inserter.work += 4 * len(chosen)
+            recreated = self._recreate_for_service(chosen, 1, level - 1)
+            self.displaced |= ruin is ruins.blockers and bool(seed.rides)
+            serves_fewer = solution.penalty // level > mark.penalty // level
+            if not recreated or serves_fewer or solution.overwaits(mark):
+                solution.undo(mark)
+            elif solution.penalty < best.penalty:
+                best, self.work_at_best = solution.keep(), inserter.work
         solution.undo(best)
 
     def gather_parts(self) -> None:
@@ -151,11 +193,16 @@ class Annealing:
                 return False
         return True
 
-    def _recreate_for_service(self, chosen: list[Shipment], first_share: float) -> bool:
-        """Better service is worth any price. Any of them may end up late, or with no place."""
+    def _recreate_for_service(
+        self, chosen: list[Shipment], first_share: float, leeway: int = 0
+    ) -> bool:
+        """Better service is worth any price. Any of them may end up late, or with no place.
+
+        It gives up once the dropped orders must raise the penalty by more than `leeway`.
+        """
         solution, inserter, rng = self.solution, self.inserter, self.rng
         seed, orders = chosen[0].order, dict.fromkeys(one.order for one in chosen)
-        at_stake = sum(order.penalty for order in orders)
+        at_stake = leeway + sum(order.penalty for order in orders)
         unserved = [part for order in orders for part in order.shipments if not part.rides]
         chosen = list(dict.fromkeys(chosen + unserved))
         solution.remove(chosen)

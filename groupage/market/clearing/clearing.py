@@ -41,6 +41,8 @@ class Result:
     """More orders are served, or they are less late or less delayed."""
     room_is_scarce: bool
     """Winner determination found a gain."""
+    room_is_short: bool
+    """Some order is still unserved, and room decides which."""
 
 
 def clear(solution: Solution, effort: Effort, rng: Random, over: Callable[[], bool]) -> Result:
@@ -66,4 +68,6 @@ def clear(solution: Solution, effort: Effort, rng: Random, over: Callable[[], bo
         annealing.run(progress, temperature)
     annealing.gather_parts()
     saving = before.cost - solution.cost
-    return Result(inserter.work, before.cost, saving, solution.penalty < before.penalty, scarce)
+    short = annealing.displaced and not all(one.rides for one in solution.shipments)
+    better = solution.penalty < before.penalty
+    return Result(inserter.work, before.cost, saving, better, scarce, short)

@@ -70,9 +70,9 @@ class Pace:
         self._fruitless = 0 if fruitful or self.sweep == 0 else self._fruitless + 1
         self._scarce = any(r.room_is_scarce for r in results)
         self.sweep += 1
-        if self._fills_time:
-            return self._fruitless < 2
-        return self._fruitless < 1 and self.sweep < MOST_SWEEPS
+        # An order's being served at all is worth more tries than a saving is.
+        patience = 1 + self._fills_time + 2 * any(r.room_is_short for r in results)
+        return self._fruitless < patience and (self._fills_time or self.sweep < MOST_SWEEPS)
 
     def _winners(self) -> Literal["rounded", "exact"] | None:
         if self.sweep == 0:
