@@ -1,4 +1,4 @@
-"""Take report.png again, from the demo's plan. It needs Chromium on the PATH."""
+"""Take report.png and drivers.png again, from the demo's plan. It needs Chromium on the PATH."""
 
 import shutil
 import tempfile
@@ -9,8 +9,9 @@ from playwright.sync_api import sync_playwright
 from groupage.cli.plan import plan
 from groupage.scenario.examples import WEEK
 
-ORDER = "DO4"
+DAY = "Tue 2 Mar 2027"
 WIDTH = 1400
+DOCS = Path(__file__).parent
 
 
 def main() -> None:
@@ -19,11 +20,16 @@ def main() -> None:
         with sync_playwright() as playwright:
             browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
             tab = browser.new_page(viewport={"width": WIDTH, "height": 900})
-            tab.goto(f"{Path(folder, 'report.html').as_uri()}#order={ORDER}")
-            tab.wait_for_selector("#negotiation h2")
-            height = tab.evaluate("document.querySelector('#negotiation').offsetTop")
+            tab.goto(Path(folder, "report.html").as_uri())
+            tab.select_option("#day", label=DAY)
+            height = tab.evaluate("document.querySelector('#indicators').offsetTop")
             frame = {"x": 0, "y": 0, "width": WIDTH, "height": height}
-            tab.screenshot(path=Path(__file__).with_name("report.png"), full_page=True, clip=frame)
+            tab.screenshot(path=DOCS / "report.png", full_page=True, clip=frame)
+
+            tab.goto(Path(folder, "drivers.html").as_uri())
+            sheets = tab.locator(".sheet", has=tab.locator(".break")).all()
+            busiest = max(sheets, key=lambda sheet: sheet.locator("tr").count())
+            busiest.screenshot(path=DOCS / "drivers.png")
 
 
 if __name__ == "__main__":

@@ -71,5 +71,5 @@ class Wording:
         local = datetime.fromtimestamp(moment, self._zone)
         return f"{local:%a} {local.day} {local:%b %H:%M}"
 
-    def _money(self, amount: float) -> str:
-        return f"{amount:,.2f} {self._currency}".rstrip()
+    def _money(self, amount: float, decimals: int = 2) -> str:
+        return f"{amount:,.{decimals}f} {self._currency}".rstrip()

@@ -9,6 +9,7 @@ from groupage.ontology.record import Record, Story
 from groupage.ontology.scenario import Location, Order, Settings
 from groupage.ontology.units import NEVER
 from groupage.report.explain.auction import released_awards, tell_bids, tell_routes
+from groupage.report.explain.exchange import HOW_IT_DECIDES, tell_start, tell_trades
 from groupage.report.explain.journey import Journeys, tell_journey
 from groupage.report.explain.obstacles import Diagnosis, delivery, diagnose_late, diagnose_unserved
 from groupage.report.explain.renegotiation import tell_changes
@@ -64,8 +65,10 @@ class Narrator:
             Section("What was in the way", diagnosis.obstacles),
             Section("What would help", diagnosis.remedies),
             *self._journey(order),
+            Section("First plan", tuple(filter(None, [tell_start(order, story)]))),
             Section("Routes considered", tuple(tell_routes(order, story, released, words))),
             Section("Bids", tuple(tell_bids(order, story, released, words))),
+            Section("Offers in the exchange", tuple(self._exchange(story))),
             Section("Renegotiation", self._renegotiation(order)),
         ]
         return [section for section in sections if section.paragraphs]
@@ -114,6 +117,13 @@ class Narrator:
             share = f" of part {count}, {units(part.quantity)}"
             told = tell_journey(self._journeys.stages(order, part), self.words)
             yield Section("Journey" + (share if len(parts) > 1 else ""), tuple(told))
+
+    def _exchange(self, story: Story) -> Iterator[str]:
+        if story.trades:
+            yield HOW_IT_DECIDES
+        for trade in tell_trades(story, self.words):
+            yield trade.gist
+            yield from (f"  {offer}" for offer in trade.offers)
 
     def _renegotiation(self, order: Order) -> tuple[str, ...]:
         story = self.story(order)

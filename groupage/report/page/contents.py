@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Final
 
 import msgspec
+from msgspec.structs import replace
 
 from groupage.market.manifests import continuations
 from groupage.ontology.plan import Plan
@@ -12,6 +13,7 @@ from groupage.ontology.record import Record
 from groupage.ontology.scenario import Hours, Location, Order, Settings
 from groupage.ontology.units import DAY, Span
 from groupage.report.explain.auction import why_it_won
+from groupage.report.explain.exchange import HOW_IT_DECIDES, tell_start, tell_trades
 from groupage.report.explain.narrator import Narrator
 from groupage.report.explain.renegotiation import gist
 from groupage.report.notices import notices
@@ -46,6 +48,7 @@ def pack_contents(
         "cycles": record.cycles,
         "rounds": record.rounds,
         "outlines": outlines_around(locations),
+        "exchange": HOW_IT_DECIDES,
         "notices": notices(results),
         "activities": _activities(results),
         "hours": _hours(results),
@@ -105,7 +108,9 @@ def _hours(results: Results) -> dict[str, object]:
 def _negotiation(order: Order, narrator: Narrator) -> dict[str, object]:
     story, words = narrator.story(order), narrator.words
     return {
-        "story": story,
+        "story": replace(story, trades=[]),
+        "start": tell_start(order, story),
+        "trades": list(tell_trades(story, words)),
         "verdicts": [why_it_won(order, step, words) for step in story.steps],
         "released": narrator.released(order),
         "gists": [gist(change, words) for change in story.changes],

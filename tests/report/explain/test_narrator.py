@@ -4,7 +4,7 @@ import pytest
 from msgspec.structs import replace
 
 from groupage.ontology.positions import Obstacle
-from groupage.ontology.record import Change, Record, Story
+from groupage.ontology.record import BundleOffer, Change, Record, Story, Trade
 from groupage.ontology.scenario import Location, Settings
 from groupage.report.explain.narrator import Narrator
 from tests import builders as b
@@ -190,6 +190,31 @@ def test_a_change_is_named_for_what_differs(before, what):
     change = Change(2, "O#1", (before,), (booking("O#1", "c/V", "AB", 5, 6),), 0)
     story = told_of_one_trip(b.order("O"), Story(changes=[change]))
     assert story["Renegotiation"][0] == f"Round 2 {what}, with the same arrival."
+
+
+def test_the_exchange_is_told_with_each_offer_and_why_it_lost():
+    offers = (
+        BundleOffer("c", "A", "B", 3, 300, won=True),
+        BundleOffer("d", "A", "B", 2, 180, excess=0.02),
+        BundleOffer("e", "A", "H", 1, 150, excess=64.72),
+    )
+    trades = [Trade(1, "O#1", offers, True, 12, 40), Trade(2, "O#1", offers[:1], False, 1, 0)]
+    story = told_of_one_trip(b.order("O", carrier="d"), Story(trades=trades, planned_by="d"))
+    assert story["First plan"][0].startswith("d, whose customer's order it is, planned it first")
+    assert [line.strip() for line in story["Offers in the exchange"][1:6]] == [
+        "In round 1, it was opened with 11 other orders, and went to c. "
+        "The winning bundles cost 40.00 less than those before.",
+        "c asked 300.00 for A → B together with 2 other loads, and won.",
+        "d asked 180.00 for A → B together with 1 other load: "
+        "about as cheap, but it did not fit with the bundles that won.",
+        "e asked 150.00 for A → H alone: about 65 more than those loads cost in other bundles.",
+        "In round 2, it was opened alone, and stayed with c.",
+    ]
+
+
+def test_a_private_order_is_said_to_have_had_no_offers_from_others():
+    story = told_of_one_trip(b.order("O", carrier="c", private=True), Story(planned_by="c"))
+    assert story["First plan"] == ["It is private to c, which planned it and told no other party."]
 
 
 def test_braces_in_a_name_are_not_a_template():

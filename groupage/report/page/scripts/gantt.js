@@ -74,6 +74,16 @@ export class Gantt {
         0.1,
       );
     }
+    if (shown.day && shown.trips.length) {
+      // Only the hours of work, or the night would take half of the chart.
+      const work = shown.trips.flatMap((trip) => [
+        trip.depart,
+        trip.arrive,
+        ...trip.activities.flatMap((one) => (one.order === undefined ? [] : [one.start, one.end])),
+      ]);
+      const [from, to] = padded(...d3.extent(work), 0.04);
+      return [Math.max(from, shown.day[0]), Math.min(to, shown.day[1])];
+    }
     if (shown.day) return shown.day;
     const [start, end] = this.#wholePeriod();
     const legible =

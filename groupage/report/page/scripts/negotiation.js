@@ -1,4 +1,4 @@
-// The selected order's negotiation: its routes, each task cycle by cycle, and renegotiation.
+// The selected order's negotiation: its routes, each task cycle by cycle, and what came after.
 
 import { button, byId, el, fill, heading, legend, table } from "./dom.js";
 import { counted, duration } from "./format.js";
@@ -27,7 +27,7 @@ export class Negotiation {
     this.order = order;
     card.hidden = !order;
     if (!order || unchanged) return;
-    const { story, verdicts, released, gists } = await plan.negotiationOf(order);
+    const { story, verdicts, released, gists, start, trades } = await plan.negotiationOf(order);
     if (this.order !== order) return;
     const { routes = [], steps = [], changes = [] } = story;
     const cycles = steps.map((step, at) => ({
@@ -41,7 +41,9 @@ export class Negotiation {
     fill(
       card,
       heading(`Negotiation for ${order.id}`, effort),
+      start && el("p", start),
       changes.length > 0 &&
+        steps.length > 0 &&
         el(
           "p",
           "Renegotiation changed the journey after the auction, so the winning bids may differ from the plan.",
@@ -54,8 +56,19 @@ export class Negotiation {
             { key: "effective", text: "effective: its offer, with the other loads in play" },
             { text: "A price is the cost that the load adds." },
           )
-        : el("p", "The order has not been put up for auction."),
+        : !start && el("p", "The order has not been put up for auction."),
       tasks.map(([, own]) => taskSection(plan, own, split)),
+      trades.length > 0 && [
+        el("h3", "Offers in the exchange"),
+        el("p.note", plan.exchange),
+        trades.map(({ gist, offers }) => [
+          el("p", gist),
+          el(
+            "ul.offers",
+            offers.map((offer) => el("li", offer)),
+          ),
+        ]),
+      ],
       (changes.length > 0 || (plan.rounds > 0 && steps.length > 0)) && [
         el("h3", "Renegotiation"),
         changes.map((change, at) => changeSection(plan, change, gists[at])),
