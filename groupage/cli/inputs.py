@@ -1,8 +1,9 @@
 """The scenario and the options that several commands take, so that they are the same in each."""
 
 import os
+import time
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, TypeAlias
+from typing import TYPE_CHECKING, Annotated, Final, TypeAlias
 
 import typer
 
@@ -12,6 +13,8 @@ from groupage.report.wording import counted, printable
 
 if TYPE_CHECKING:
     from groupage.scenario.problems import Warn
+
+_PROGRESS_SECONDS: Final = 10
 
 ScenarioPath: TypeAlias = Annotated[Path, typer.Argument(help="The scenario's folder or workbook.")]
 OrdersFile: TypeAlias = Annotated[
@@ -53,6 +56,19 @@ def warn(text: str) -> None:
     typer.echo(f"Warning: {printable(text)}", err=True)
 
 
+class _Progress:
+    """Prints each stage of the work on a map, and how far it is every few seconds."""
+
+    def __init__(self) -> None:
+        self._stage, self._printed = "", 0.0
+
+    def __call__(self, text: str) -> None:
+        stage, now = text.partition(":")[0], time.monotonic()
+        if stage != self._stage or now - self._printed >= _PROGRESS_SECONDS:
+            self._stage, self._printed = stage, now
+            typer.echo(printable(text), err=True)
+
+
 def read_input(
     scenario: Path,
     orders: Path | None = None,
@@ -76,7 +92,7 @@ def read_input(
         more_orders=more_orders,
         set_aside=left_out.extend if bad_rows or good_rows_only else None,
         warn=on_warning,
-        progress=lambda text: typer.echo(printable(text), err=True),
+        progress=_Progress(),
     )
     if bad_rows and (left_out or bad_rows.exists()):
         write_bad_rows(left_out, bad_rows)

@@ -50,6 +50,7 @@ from groupage.scenario.sources import (
     open_workbook,
     read_table,
 )
+from groupage.scenario.tables.notation import Notation
 from groupage.scenario.tables.table import Table
 
 
@@ -100,15 +101,16 @@ class _Reading:
     def read_orders(self, file: Path | None, more: Path | None, *, sets_aside: bool) -> None:
         source, stated, problems = self._source, self._stated, self._problems
 
-        def table_in(file: Path) -> Table | None:
-            return read_table(file, ORDERS, stated.notation, problems, sets_aside=sets_aside)
+        def table_in(file: Path, notation: Notation = stated.notation) -> Table | None:
+            return read_table(file, ORDERS, notation, problems, sets_aside=sets_aside)
 
         if listed := source.has(LOCATIONS):
             self._places.read(source.table(LOCATIONS))
         table = table_in(file) if file else source.table(ORDERS, sets_aside=sets_aside)
         if not listed and not (table and need_no_list(table, stated.lookup)):
             self._places.read(source.table(LOCATIONS))
-        added = table_in(more) if more else None
+        # A few corrected rows may not show the order of day and month, as their source did.
+        added = table_in(more, table.settled if table else stated.notation) if more else None
         if table and not table.rows and not (added and added.rows):
             problems.error(Place(table.name), "there are no orders; add a row below the header")
         if table and added:

@@ -2,7 +2,7 @@ import pytest
 
 from groupage.cli.inputs import read_input
 from groupage.ontology.errors import InputError
-from tests.scenario.saved import CLEAN, ORDERS, edited, write_files
+from tests.scenario.saved import CLEAN, ORDERS, edited, paris, write_files
 
 FAULTY = edited(ORDERS, "O2,Pau", "O2,Pua")
 
@@ -21,6 +21,13 @@ def test_bad_rows_are_listed_and_once_corrected_complete_the_scenario(files, tmp
     warnings = []
     assert read_input(folder, more_orders=listed, on_warning=warnings.append) == files.clean
     assert warnings == []
+
+
+def test_more_orders_have_their_dates_in_the_order_of_the_others(files, tmp_path):
+    more = {"more.csv": "id,from,to,ready,due,qty\nN,Pau,Tarbes,03/04/2027,03/05/2027,1"}
+    file = write_files(tmp_path, more) / "more.csv"
+    read = files.read(edited(ORDERS, "2027-03-25", "3/25/2027"), more_orders=file)
+    assert read.orders[2].ready == paris("04 00:00")
 
 
 def test_bad_rows_do_not_count_towards_the_limit_of_errors(files):

@@ -1,6 +1,7 @@
 """Turn the cells of one table into numbers and moments, by that table's conventions."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cache
 
 from groupage.ontology.units import Moment
@@ -42,6 +43,8 @@ class Values:
         self._numbers: dict[str, dict[str, float | None]] = {}
         self._date_order: DateOrder | None = None
         self._windows = False
+        self.settled = notation
+        """The notation, with what this table's own cells have shown."""
 
     def settle(self, uses: Mapping[Column, Uses], separator: str | None) -> None:
         numbers = {column: texts for column, texts in uses.items() if column.kind == "number"}
@@ -50,6 +53,13 @@ class Values:
         units = self.header.units
         self._numbers, self.marks = settle_numbers(numbers, units, separator, notation, problems)
         self._date_order = settle_date_order(times, notation, problems)
+        shown = {order_shown(text) for texts in times.values() for text in texts}
+        marks = set(self.marks.values()) - {None}
+        self.settled = replace(
+            notation,
+            date_order=self._date_order if self._date_order in shown else notation.date_order,
+            decimal=marks.pop() if len(marks) == 1 else notation.decimal,
+        )
         warn_of_whole_days(times, problems)
         self._windows = settle_windows(times, self._date_order, notation, problems)
 
