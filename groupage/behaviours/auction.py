@@ -64,7 +64,7 @@ class Auctioneer:
     ) -> None:
         self._link, self._ledger, self._agent_of = link, ledger, agent_of
         self._reopening = Reopening(market, ledger, agent_of)
-        self._board = Blackboard(market, ledger, self._reopening)
+        self._board = Blackboard(market, ledger, self._reopening, len(agent_of))
         self._crewed = any(line.mode in ("circuit", "free") for line in market.lines)
 
     async def run(self, path_finder: str, budget: Budget, progress: CycleProgress) -> None:

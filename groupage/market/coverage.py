@@ -31,6 +31,8 @@ class Fare(Struct, frozen=True, gc=False):
     """For one truck. A line with a range adds the empty runs from its depot and back."""
     line: int
     driving: Seconds
+    round: float
+    """The seconds of driving with those empty runs."""
     beyond_range: float
     """The seconds by which that round is longer than a shift can hold."""
 
@@ -122,7 +124,7 @@ class Coverage:
         )
         lines, excess = number[found].astype(int), np.maximum(0, whole - most[found])
         cheapest = np.argsort(prices, kind="stable")
-        columns = (prices, lines, loaded.astype(int), excess)
+        columns = (prices, lines, loaded.astype(int), whole, excess)
         return list(map(Fare, *(column[cheapest].tolist() for column in columns)))
 
     @cached_property

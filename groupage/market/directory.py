@@ -8,7 +8,7 @@ from typing import TypeAlias
 from groupage.market.coverage import Coverage
 from groupage.ontology.adverts import Line
 from groupage.ontology.cargo import NO_TERMS
-from groupage.ontology.positions import Task
+from groupage.ontology.positions import Booking, Task
 from groupage.ontology.scenario import Location, Settings
 from groupage.schedule.handling import sites_of
 from groupage.schedule.stowage import accepts
@@ -66,6 +66,9 @@ class Market:
     def number_of(self) -> dict[tuple[str, str], int]:
         """By carrier and vehicle: the place of its line in `lines`."""
         return {(one.carrier, v): n for n, one in enumerate(self.lines) for v in one.vehicles}
+
+    def team_of(self, booking: Booking) -> TeamKey:
+        return booking.carrier, self.lines[self.number_of[booking.carrier, booking.vehicle]].team
 
     def teams_for(self, task: Task) -> tuple[TeamKey, ...]:
         """Those that drive all its legs and may carry the load. No one else hears of the task."""

@@ -7,6 +7,7 @@ from typing import Final
 
 from groupage.market.auction.relaying import for_first_release, with_terms, worth_showing
 from groupage.market.auction.reopening import Reopening
+from groupage.market.auction.shortlist import FEW_ORDERS, Shortlist, is_enough
 from groupage.market.auction.validation import Choice, Validation
 from groupage.market.directory import Market, TeamKey
 from groupage.market.ledger import Ledger
@@ -42,12 +43,15 @@ class Posting:
     fresh: bool = True
     """No vehicle has heard of its confirmable task yet."""
     lapses: Counter[TeamKey] | None = None
+    shortlisted: bool = False
+    """Its confirmable task has gone to a shortlist of the teams."""
+    open_to_all: bool = False
 
 
 class Blackboard:
     """Everything is taken in order of id, so the order of arrival never matters."""
 
-    def __init__(self, market: Market, ledger: Ledger, reopening: Reopening) -> None:
+    def __init__(self, market: Market, ledger: Ledger, reopening: Reopening, orders: int) -> None:
         self._market, self._ledger, self._reopening = market, ledger, reopening
         self.cycle = self.last_confirming_cycle = 0
         self.postings: dict[str, Posting] = {}
@@ -56,6 +60,7 @@ class Blackboard:
         self._to_judge: set[str] = set()
         self._judged: set[str] = set()
         self._validation = Validation()
+        self._shortlist = Shortlist(market) if orders > FEW_ORDERS else None
         self._longest_queue: Seconds | None = None
         self._choices: dict[str, Choice] = {}
         self._results: dict[str, StepResult] = {}
@@ -151,8 +156,13 @@ class Blackboard:
         shown = {}
         for load in sorted(self._to_judge & self.postings.keys()):
             posting = self.postings[load]
-            posting.shown = worth_showing([posting.bids[team] for team in sorted(posting.bids)])
-            shown[load] = posting.shown
+            bids = [posting.bids[team] for team in sorted(posting.bids)]
+            if posting.shortlisted and not is_enough(posting.tasks[0], bids):
+                posting.shortlisted, posting.open_to_all, posting.fresh = False, True, True
+                self._choices.pop(load, None)
+                self._changed.add(load)
+                continue
+            shown[load] = posting.shown = worth_showing(bids)
         self._to_judge = set()
         return shown
 
@@ -225,7 +235,7 @@ class Blackboard:
         if posting is None:
             return dict.fromkeys(before, ())
         for task in posting.tasks:
-            for team in self._market.teams_for(task):
+            for team in self._teams_for(posting, task):
                 heard = task if team in self._market.working_day else for_first_release(task)
                 now[team] = (*now.get(team, ()), heard)
         self._relayed[load] = now
@@ -240,6 +250,15 @@ class Blackboard:
             self._to_judge.add(load)
         return {team: () for team in before if team not in now} | news
 
+    def _teams_for(self, posting: Posting, task: Task) -> tuple[TeamKey, ...]:
+        teams, load = self._market.teams_for(task), task.load.id
+        if self._shortlist is None or (posting.open_to_all and task.confirmable):
+            return teams
+        journey = self._ledger.journeys.get(order_of(load), {}).get(load, ())
+        narrowed = self._shortlist.narrow(task, teams, journey[-1] if journey else None)
+        posting.shortlisted |= task.confirmable and narrowed is not None
+        return teams if narrowed is None else narrowed
+
     def _take_verdict(self, verdict: Verdict) -> None:
         posting = self.postings[verdict.load]
         posting.verdict = verdict
@@ -249,7 +268,9 @@ class Blackboard:
                 self._reopening.note_refused(posting.tasks[0], self.cycle)
             return
         bid, validated = posting.shown[verdict.ranking[0]], verdict.result == "validated"
-        self._choices[verdict.load] = Choice(posting.tasks[0], bid, validated, verdict.tolerable)
+        self._choices[verdict.load] = Choice(
+            posting.tasks[0], bid, validated, verdict.tolerable, posting.shortlisted
+        )
         self._judged.add(verdict.load)
 
     def _close(self, load: str) -> None:

@@ -82,9 +82,8 @@ class Reopening:
 
         def is_in_the_way(order: str) -> bool:
             bookings = (one for way in ledger.journeys.get(order, {}).values() for one in way)
-            lines = (market.lines[market.number_of[b.carrier, b.vehicle]] for b in bookings)
             own = priority(order)
-            return any(wanted_by.get((line.carrier, line.team), own) > own for line in lines)
+            return any(wanted_by.get(market.team_of(one), own) > own for one in bookings)
 
         giving_way = sorted(filter(is_in_the_way, self._orders)) if wanted_by else []
         if not giving_way:

@@ -26,6 +26,8 @@ class Choice(Struct, frozen=True, gc=False):
     bid: Bid
     validated: bool
     tolerable: bool
+    shortlisted: bool = False
+    """No rival depot has been asked, so no draft holds a queue that may yet dissolve."""
 
     def new_trip(self) -> tuple[object, ...] | None:
         bid, position = self.bid, self.bid.effective
@@ -54,8 +56,11 @@ class Validation:
         """
         cycle = _Cycle(choices)
         cycle.validate()
-        if hurry:
-            cycle.impose([load for load, choice in choices.items() if choice.bid.effective])
+        cycle.impose(
+            load
+            for load, one in choices.items()
+            if one.bid.effective and (hurry or (one.shortlisted and one.tolerable))
+        )
         if hurry or len(choices) <= CROWD:
             self.longest_queue = None
         else:

@@ -5,7 +5,9 @@ import itertools
 import pytest
 
 from groupage.market.auction.pace import Pace
+from groupage.market.auction.shortlist import FEW_ORDERS
 from groupage.market.budget import Budget
+from groupage.ontology.messages.auction import CallForProposals
 from groupage.ontology.scenario import Location, RoadSettings
 from groupage.ontology.units import HOUR
 from tests.builders import at, both_ways, carrier, daily, leg, once, order, scenario, vehicle
@@ -26,6 +28,22 @@ def test_a_pallet_is_collected_by_day_trunked_by_night_and_delivered_the_next_da
     result = Auctioned(scenario([order("O")], carriers, places, roads=A_KM_A_MINUTE))
     assert result.vehicles("O") == ["West", "trunk", "East"]
     assert result.delivered == {"O": pytest.approx(24 + 7 + 40 / 60)}
+
+
+@pytest.mark.parametrize(("due", "asked"), [(96, {"near"}), (17, {"near", "far"})])
+def test_in_a_large_auction_a_far_depot_hears_only_of_what_the_near_one_makes_late(due, asked):
+    # To B and back takes 20 minutes, so the near van's shift holds only 29 of the 32 loads.
+    places = on_a_line(A=0, B=10, near=-2.5, far=-60, changes=())
+    vans = {"capacity": 1, "shift": DAY_SHIFT, "overnight": "home", "per_km": 1}
+    carriers = [carrier(id, [], [vehicle(id, home=id, **vans)]) for id in ("near", "far")]
+    orders = [order(f"O{n}", due=due, objective="cost") for n in range(FEW_ORDERS + 8)]
+    heard = set()
+
+    def observer(_, content):
+        heard.update(content.tasks if isinstance(content, CallForProposals) else ())
+
+    result = Auctioned(scenario(orders, carriers, places, roads=A_KM_A_MINUTE), observer=observer)
+    assert (heard, result.unserved, result.kpis.late_orders) == (asked, {}, 0)
 
 
 def test_a_slow_feeder_is_passed_over_if_handling_at_the_hub_would_miss_deliver_by():
