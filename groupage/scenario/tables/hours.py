@@ -10,7 +10,9 @@ from groupage.scenario.tables.calendar_words import days_text, parse_days
 from groupage.scenario.tables.grid import clock_text
 from groupage.scenario.tables.spelling import unaccented
 
-_LONGEST: Final = 1000
+_MOST_PERIODS: Final = 7 * 24
+# Enough for that many as `hours_text` writes them, so that what is read can be read again.
+_LONGEST: Final = 20 * _MOST_PERIODS
 _CLOCK: Final = (
     r"(\d\d?)(?:[:.hu]?(\d\d)(?::(\d\d))?)?(?: ?(?:([ap])\.?m\b\.?|(?:hrs|uhr|uur|h|u)\b))?"
 )
@@ -93,6 +95,8 @@ def _periods(words: str) -> set[Period]:
     periods = {Period(day, *span) for days, *span in times for day in days if day not in closed}
     if not periods:
         raise Unreadable("no day has any")
+    if len(periods) > _MOST_PERIODS:
+        raise Unreadable(f"a week has a limit of {_MOST_PERIODS} periods")
     return periods
 
 

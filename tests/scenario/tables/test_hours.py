@@ -7,6 +7,8 @@ from groupage.ontology.units import DAY, HOUR
 from groupage.scenario.problems import Unreadable
 from groupage.scenario.tables.hours import hours_text, parse_hours
 
+DAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
+
 
 def test_a_period_runs_into_the_next_day():
     assert parse_hours("Sun 22:00-06:00") == (Period(6, 22 * HOUR, 30 * HOUR),)
@@ -47,6 +49,12 @@ def test_hours_may_be_typed_in_many_ways(typed, meant):
 def test_what_is_not_clear_as_hours_is_refused(typed):
     with pytest.raises(Unreadable, match="write them like Mon-Fri"):
         parse_hours(typed)
+
+
+def test_hours_that_grow_when_they_are_written_out_still_read_back():
+    hourly = ",".join(f"{hour}:00:01-{hour}:30:01" for hour in range(23))
+    hours = parse_hours(hourly + "".join(f"; {day} 23:00-23:1{n}" for n, day in enumerate(DAYS)))
+    assert parse_hours(hours_text(hours)) == hours
 
 
 @given(
