@@ -109,12 +109,12 @@ class TeamBidding:
         tasks = self._priority_list()
         leads = self._leads(tasks)
         for one in confirmable:
-            if one.version is None:
-                self._find_potential(one)
-        for one in leads:
-            if one.task.confirmable and one.version != self._version:
+            if one.version is None or (one.version != self._version and not self._crowded):
                 self._find_potential(one)
         self._draft(tasks, leads)
+        for one in leads if self._crowded else ():
+            if one.version != self._version and not one.in_time:
+                self._find_potential(one)
         for one in confirmable:
             bid = self._bid(one)
             if self._sent.get(bid.load) != bid:
@@ -209,6 +209,8 @@ class TeamBidding:
             if trip.new:
                 new_trip, queued = placement.booking.hops[0].slot, trip.queued
         portions = tuple(islice(self._portions(one), MOST_PORTIONS)) if task.divisible else ()
+        if self._crowded and one.in_time:
+            potential = None
         carrier = self._fleet.carrier
         return Bid(
             task.load.id,

@@ -57,6 +57,11 @@ class OpenTask:
     alone_from: Moment = NEVER
     """When it was found to be able to leave by itself."""
 
+    @property
+    def in_time(self) -> bool:
+        """Whether its effective position ends as soon as the order wants."""
+        return bool(self.effective and self.effective.placement.handed_over <= self.task.wanted)
+
     def take_over(self, known: "OpenTask") -> None:
         """A task that is posted again, with only its later legs changed, keeps its position."""
         if (known.task, known.request) == (self.task, self.request):
