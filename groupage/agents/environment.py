@@ -8,6 +8,7 @@ from groupage.agents.base import Account, GroupageAgent
 from groupage.behaviours.auction import Auctioneer, collect_itineraries, open_market
 from groupage.behaviours.baseline import shipped_alone
 from groupage.behaviours.renegotiation import renegotiate
+from groupage.behaviours.renegotiation.haste import cost_of_haste, leaving_time
 from groupage.market.accounts import profits
 from groupage.market.budget import Budget
 from groupage.market.kpis import totals
@@ -86,9 +87,12 @@ class EnvironmentAgent(GroupageAgent):
 
         unserved, cost = set(ledger.reasons), auction_alone.cost
         progress.round(0, cost)
-        await renegotiate(link, market, ledger, budget, lambda n, s: progress.round(n, cost - s))
+        shorter = leaving_time(budget, ledger) if baselines else budget
+        await renegotiate(link, market, ledger, shorter, lambda n, s: progress.round(n, cost - s))
         if ledger.record.rounds:
             itineraries = await collect_itineraries(link, market)
         if baselines and ledger.reasons.keys() != unserved:
             alone = await shipped_alone(link, market, ledger)
+        if baselines:
+            ledger.record.cost_of_haste = await cost_of_haste(link, market, ledger, budget)
         return Agreement(ledger, itineraries, auction_alone, alone)

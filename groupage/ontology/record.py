@@ -102,3 +102,5 @@ class Record(Struct):
     """By order id."""
     profits: dict[str, float] = {}
     """By carrier: the prices confirmed in the auction, less its cost in the auction's plan."""
+    cost_of_haste: float = 0
+    """At least this would be saved if `early` orders only had to meet their due times."""

@@ -15,6 +15,8 @@ from groupage.report.results import Results
 from groupage.report.wording import Wording, counted, duration, printable
 
 MOST_UNSERVED: Final = 5
+MUCH_DEARER: Final = 0.05
+"""The share of a plan's cost from which the haste of its `early` orders is worth a note."""
 
 
 def summary(
@@ -31,7 +33,7 @@ def summary(
     paragraphs = [
         list(_headline(settings, len(orders), kpis, record)),
         list(_comparison(settings, plan, kpis)),
-        [f"Note: {notice}" for notice in notices(results)],
+        [f"Note: {notice}" for notice in [*_haste(settings, kpis, record), *notices(results)]],
         list(_unserved(plan)),
     ]
     return "\n\n".join("\n".join(map(printable, lines)) for lines in paragraphs if lines)
@@ -75,6 +77,17 @@ def _comparison(settings: Settings, plan: Plan, kpis: Kpis) -> Iterator[str]:
         yield "   ".join([label.ljust(widths[0]), *figures])
     if kpis.co2_kg is not None and kpis.km_without_co2:
         yield f"CO2e leaves out {kpis.km_without_co2:,.0f} km by vehicles with no co2_g_per_km."
+
+
+def _haste(settings: Settings, kpis: Kpis, record: Record) -> Iterator[str]:
+    saving, cost = record.cost_of_haste, kpis.totals.cost
+    if 0 < MUCH_DEARER * cost <= saving:
+        yield (
+            f"Delivering early orders as soon as possible costs at least "
+            f"{Wording(settings, ()).money(saving)}, or {saving / cost:.0%} of this plan. To let "
+            'them wait until they are due, set objective = "cost" in scenario.toml, or cost in '
+            "the column objective of the orders."
+        )
 
 
 def _amounts(totals: Totals) -> list[str]:

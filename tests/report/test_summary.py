@@ -30,6 +30,13 @@ def test_it_sets_the_plan_against_both_baselines():
     assert summary(*CONTEXT, PLAN, Record(cycles=7, rounds=1)) == EXPECTED
 
 
+def test_it_says_what_early_orders_cost_if_that_is_much():
+    assert "early orders" not in summary(*CONTEXT, PLAN, Record(cost_of_haste=20))
+    text = summary(*CONTEXT, PLAN, Record(cost_of_haste=105))
+    assert "costs at least 105.00 EUR, or 20% of this plan" in text
+    assert 'objective = "cost"' in text
+
+
 def test_a_baseline_that_was_not_measured_is_left_out():
     text = summary(*CONTEXT, replace(PLAN, shipped_alone=None), Record())
     assert "The auction alone" in text

@@ -2,7 +2,7 @@
 
 import logging
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, KeysView
 from math import fsum
 
 from groupage.behaviours.link import Link
@@ -28,24 +28,44 @@ async def commit(
     link: Link, market: Market, ledger: Ledger, turn: Turn, proposal: Proposal
 ) -> Gain | None:
     """What it gained at the vehicles' binding prices. With None, nothing has changed."""
-    if not guarantees.is_sound(proposal, ledger, turn.deadlines, market.sites):
-        log.info("Round %d is dropped: it would break a guarantee.", turn.round)
-        return None
-    amendments = _amendments(proposal, market, ledger, turn.round)
-    answers = await link.ask_all(amendments, AmendmentPriced)
-    prices = {address: one.price for address, one in answers.items() if one.price is not None}
-    gain = guarantees.gain(proposal, ledger, turn.wishes, market.locations, fsum(prices.values()))
-    if len(prices) < len(amendments) or not gain.is_worthwhile():
-        agreed = f"{len(prices)} of {len(amendments)} agents agreed"
-        log.info("Round %d is dropped: %s, for %s.", turn.round, agreed, gain)
-        await link.ask_all(dict.fromkeys(prices, DropAmendment(turn.round)), Done)
+    gain, prepared = await _prepare(link, market, ledger, turn, proposal)
+    if not (gain and gain.is_worthwhile()):
+        log.info("Round %d is dropped, with a gain of %s.", turn.round, gain)
+        await link.ask_all(dict.fromkeys(prepared, DropAmendment(turn.round)), Done)
         return None
     # The ledger decides: from here on, the round has happened whoever hears of it.
     guarantees.enter(proposal, ledger, turn.round, gain.saving)
-    done = await link.ask_all(dict.fromkeys(prices, CommitAmendment(turn.round)), Done)
-    if silent := sorted(prices.keys() - done.keys()):
+    done = await link.ask_all(dict.fromkeys(prepared, CommitAmendment(turn.round)), Done)
+    if silent := sorted(prepared - done.keys()):
         raise NoAnswer(f"{', '.join(silent)} agreed to round {turn.round} but did not confirm it.")
     return gain
+
+
+async def appraise(
+    link: Link, market: Market, ledger: Ledger, turn: Turn, proposal: Proposal
+) -> Gain | None:
+    """What it would gain or lose at the vehicles' prices; None if it cannot be. Nothing changes."""
+    gain, prepared = await _prepare(link, market, ledger, turn, proposal)
+    await link.ask_all(dict.fromkeys(prepared, DropAmendment(turn.round)), Done)
+    return gain
+
+
+async def _prepare(
+    link: Link, market: Market, ledger: Ledger, turn: Turn, proposal: Proposal
+) -> tuple[Gain | None, KeysView[str]]:
+    """Its gain if it is sound and all agree, and the agents that hold an amendment for it."""
+    prices: dict[str, float] = {}
+    if not guarantees.is_sound(proposal, ledger, turn.deadlines, market.sites):
+        log.info("Round %d would break a guarantee.", turn.round)
+        return None, prices.keys()
+    amendments = _amendments(proposal, market, ledger, turn.round)
+    answers = await link.ask_all(amendments, AmendmentPriced)
+    prices = {address: one.price for address, one in answers.items() if one.price is not None}
+    if len(prices) < len(amendments):
+        log.info("In round %d, %d of %d agents agreed.", turn.round, len(prices), len(amendments))
+        return None, prices.keys()
+    price = fsum(prices.values())
+    return guarantees.gain(proposal, ledger, turn.wishes, market.locations, price), prices.keys()
 
 
 def _amendments(

@@ -1,12 +1,14 @@
 """A negotiating table without agents: the real handlers, and every message encoded on its way."""
 
 import asyncio
+from inspect import isawaitable
 from unittest.mock import patch
 
 from msgspec.structs import replace
 
+from groupage.agents.vehicle import fleet_handlers
 from groupage.behaviours.auction import Auctioneer
-from groupage.behaviours.renegotiation import renegotiate, vehicle_handlers
+from groupage.behaviours.renegotiation import renegotiate
 from groupage.behaviours.renegotiation.rounds import KINDS
 from groupage.carrier.adverts import lines
 from groupage.carrier.amendments import Amendment
@@ -59,7 +61,7 @@ class Table:
         bookings = [booking for journey in journeys for booking in journey]
         for id, fleet in self.fleets.items():
             Amendment(fleet, (), [one for one in bookings if one.carrier == id]).commit()
-        self.handlers = {id: dict(vehicle_handlers(fleet)) for id, fleet in self.fleets.items()}
+        self.handlers = {id: dict(fleet_handlers(fleet)) for id, fleet in self.fleets.items()}
         self.market = Market(settings, locations, {id: lines(f) for id, f in self.fleets.items()})
         self.silent = set()
         self.said = []
@@ -74,6 +76,7 @@ class Table:
 
     async def ask(self, to, content, expected):
         answer = self.handlers[to][type(content)]("environment", decode(encode(content)))
+        answer = await answer if isawaitable(answer) else answer
         self.said += [(to, content), (to, answer)]
         assert isinstance(answer, expected)
         return decode(encode(answer))

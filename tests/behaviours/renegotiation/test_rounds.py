@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given, settings
 from msgspec.structs import replace
 
+from groupage.behaviours.renegotiation.offers import OfferRounds
 from groupage.market.budget import Budget
 from groupage.market.clearing import clearing, pacing, selection
 from groupage.ontology.acl import NoAnswer
@@ -86,7 +87,7 @@ def test_the_plan_stays_valid_and_gets_no_worse(batch, stated):
         patch.setattr(clearing, "FEW_LOADS", 1)
         patch.setattr(pacing, "THOROUGH", 100)
         patch.setattr(pacing, "LEAST_WORK", 1000)
-        table.renegotiate()
+        table.renegotiate(kinds=[OfferRounds])
     assert table.standing() <= before
     if table.standing()[:2] == before[:2]:
         assert all((table.ledger.delivered(id) or 0) <= time for id, time in wishes.items())
