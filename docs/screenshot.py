@@ -27,6 +27,8 @@ def main() -> None:
             tab.screenshot(path=DOCS / "report.png", full_page=True, clip=frame)
 
             tab.goto(Path(folder, "drivers.html").as_uri())
+            # Sheets out of view are not laid out, and would move the picture when they are.
+            tab.add_style_tag(content=".sheet { content-visibility: visible }")
             sheets = tab.locator(".sheet", has=tab.locator(".break")).all()
             busiest = max(sheets, key=lambda sheet: sheet.locator("tr").count())
             busiest.screenshot(path=DOCS / "drivers.png")

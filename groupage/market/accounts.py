@@ -1,7 +1,9 @@
 """What each carrier spends on a plan, and what it is paid.
 
-A carrier is paid the prices at which its tasks were confirmed in the auction. Renegotiation is
-settled at cost, so it moves a carrier's revenue and cost alike and leaves its profit as it was.
+A carrier is paid the prices at which its tasks were confirmed in the auction, and nothing for its
+own customers' orders that it planned itself. When renegotiation saves a carrier 100 in cost, it is
+paid 100 less, so its profit does not change. A carrier that gives its own customers' orders to
+others can thus have a revenue below 0: it pays for them.
 """
 
 from collections import defaultdict
