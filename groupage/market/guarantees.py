@@ -65,7 +65,7 @@ def deadlines(ledger: Ledger) -> dict[str, Moment]:
 
 
 def wishes(ledger: Ledger, before: Mapping[str, Moment]) -> dict[str, Moment]:
-    """For each `early` order: the first delivery that it was given, or 0 until it has had one."""
+    """For each `early` order: its wish from `before`, or else its delivery, or else 0."""
     return {
         id: before.get(id) or ledger.delivered(id) or 0
         for id, order in ledger.orders.items()
@@ -115,9 +115,11 @@ def gain(
     savings = [-price]
     for id, after in proposal.items():
         order = ledger.orders[id]
-        # An order's first delivery becomes its wish, so that one is never delayed.
-        wish = wishes.get(id) or NEVER
-        for sign, journeys in ((1, ledger.journeys.get(id, {})), (-1, after)):
+        before, wish = ledger.journeys.get(id, {}), wishes.get(id, NEVER)
+        if not (wish or (before and after)):
+            # An order that has no time yet can only be hurried or delayed against another delivery.
+            wish = NEVER
+        for sign, journeys in ((1, before), (-1, after)):
             delivery = _delivery(journeys.values())
             served -= sign * weight[order.priority] * bool(journeys)
             tardiness += sign * max(0, delivery - order.due)

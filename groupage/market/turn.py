@@ -21,8 +21,9 @@ class Turn:
     wishes: Mapping[str, Moment]
     """For `early` orders: the time after which a delivery counts as delayed.
 
-    That is its delivery in the auction. One that has not been served yet has 0, for as early as
-    can be. A wish gives way to serving more orders and to cutting tardiness, but never to cost.
+    That is its delivery in the auction. One that the auction left unserved has 0, for as early as
+    can be, until it is served and every kind of round has had a turn. A wish gives way to serving
+    more orders and to cutting tardiness, but never to cost.
     """
     seconds: float | None
     """How long this turn may take. With None, count work and never look at the clock."""

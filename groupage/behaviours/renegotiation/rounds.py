@@ -50,6 +50,8 @@ async def renegotiate(
     resting: list[Rounds] = []
     outdated: list[Rounds] = []
     """Kinds that stopped before another changed the plan. They go again when all have stopped."""
+    yet_to_hurry: set[Rounds] = set()
+    """A newly served `early` order keeps its delivery as its wish once these have had a turn."""
     rounds, saving, reserve, abandoned = 0, 0.0, LEAST_RESERVE, False
 
     def over() -> bool:
@@ -60,12 +62,15 @@ async def renegotiate(
         while queue and rounds != budget.rounds and not over():
             left = budget.seconds_left()
             seconds = None if left is None else (left - reserve) / len(queue)
+            if not yet_to_hurry:
+                wished = wishes(ledger, wished)
             turn = Turn(ledger.record.rounds + 1, rng, in_play, wished, seconds, over)
             # Rounds differ greatly in length, so limited time goes to whoever has had least of it.
             queue.sort(key=used.__getitem__)
             kind = queue.pop(0)
             proposal = await kind.propose(turn)
             used[kind] += (left or 0) - (budget.seconds_left() or 0)
+            yet_to_hurry.discard(kind)
             if proposal is None:
                 resting.append(kind)
                 if not queue:
@@ -76,7 +81,8 @@ async def renegotiate(
             began = time.monotonic()
             if proposal and (gain := await commit(link, market, ledger, turn, proposal)):
                 saving += gain.saving
-                wished = wishes(ledger, wished)
+                if gain.served:
+                    yet_to_hurry = set(used) - {kind}
                 outdated += resting
                 resting.clear()
             queue.append(kind)
