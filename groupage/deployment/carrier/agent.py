@@ -49,8 +49,8 @@ class CarrierAgent(MemberAgent):
         self._negotiating: Handlers = {}
         self._latest = 0
         """The last wave that was opened here."""
-        self._files_unchecked = bool(books.committed_wave())
-        """They may have been edited since the bookings were made."""
+        self._unchecked = bool(books.committed_wave())
+        """Its bookings may no longer hold, as when its files were edited since they were made."""
 
     def wave_handlers(self) -> Handlers:
         no_vehicles = Fleet(Settings(0), (), Carrier(self._carrier.id, (), ()))
@@ -75,7 +75,7 @@ class CarrierAgent(MemberAgent):
                 await asyncio.sleep(min(LOOK_EVERY, welcome.again_in))
 
     def _attendance(self) -> Attend:
-        news = self._files_unchecked or bool(self._books.incidents())
+        news = self._unchecked or bool(self._books.incidents())
         return Attend(bidding=not self._books.has_left(), news=news)
 
     async def _recall(self) -> None:
@@ -86,7 +86,7 @@ class CarrierAgent(MemberAgent):
             self._books.commit(
                 replace(held, wave=copy.wave, bookings=copy.bookings, itineraries=copy.itineraries)
             )
-            self._files_unchecked = True
+            self._unchecked = True
 
     def _open(self, _sender: str, opening: OpenWave) -> WaveOpened:
         books = self._books
@@ -124,5 +124,6 @@ class CarrierAgent(MemberAgent):
         if self._draft and self._draft.wave <= closed:
             self._draft, self._negotiating = None, {}
         if taken := self._books.settle(closed, committed):
-            self._files_unchecked = self._files_unchecked and taken.wave != self._latest
+            unchecked = self._unchecked and taken.wave != self._latest
+            self._unchecked = unchecked or taken.doubtful
             log.info("wave committed", extra={"wave": taken.wave, "bookings": len(taken.bookings)})

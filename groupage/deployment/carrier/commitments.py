@@ -37,6 +37,8 @@ class Commitments(Struct, frozen=True, omit_defaults=True):
     """By vehicle: when it is back in service."""
     incidents: int = 0
     """The number of the last incident that is worked in."""
+    doubtful: bool = False
+    """A booking counted on one that is gone, and has to be revised when the next wave opens."""
 
     def resumes(self, vehicle: str) -> Moment:
         """Its trips that leave before this are fixed."""

@@ -52,7 +52,9 @@ class Draft:
         released = set(opening.released)
         bookings = tuple(one for one in committed.bookings if one not in released)
         horizon = max(opening.horizon, committed.horizon)
-        held = replace(committed, wave=opening.wave, horizon=horizon, bookings=bookings)
+        held = replace(
+            committed, wave=opening.wave, horizon=horizon, bookings=bookings, doubtful=False
+        )
         held, free_from = work_in(held, incidents, carrier, sites_of(opening.settings, locations))
         self.fleet, self._opened, kept = lay_out(self._premises, held, committed)
         self.revisions = tuple(
@@ -69,7 +71,22 @@ class Draft:
             if min(hop.depart for hop in booking.hops) < opened.resumes(booking.vehicle):
                 raise Refusal(f"{booking.load.id} would leave within the frozen period")
         layout = lay_out(self._premises, replace(opened, bookings=tuple(bookings)), opened)
-        for booking, kept in zip(bookings, layout.kept, strict=True):
-            if booking != kept:
+        broken = [one for one, kept in zip(bookings, layout.kept, strict=True) if one != kept]
+        if not broken:
+            return layout.commitments
+        crewed = {vehicle.id for vehicle in self._premises.carrier.vehicles if vehicle.crewed}
+        only_losing = crewed - {one.vehicle for one in set(bookings) - set(opened.bookings)}
+        for booking in broken:
+            if booking.vehicle not in only_losing:
                 raise Refusal(f"vehicle {booking.vehicle} cannot carry {booking.load.id} as booked")
-        return layout.commitments
+        # The platform cannot know that one booking counts on another, such as for its stop time.
+        # To refuse would repeat this wave for ever, so those vehicles keep their trips for now.
+        unchanged = {booking.vehicle for booking in broken}
+        itineraries = [
+            *(one for one in layout.commitments.itineraries if one.vehicle not in unchanged),
+            *(one for one in opened.itineraries if one.vehicle in unchanged),
+        ]
+        itineraries.sort(key=lambda one: one.vehicle)
+        return replace(
+            opened, bookings=tuple(bookings), itineraries=tuple(itineraries), doubtful=True
+        )

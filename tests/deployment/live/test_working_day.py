@@ -91,3 +91,21 @@ async def test_a_towed_vehicle_is_unloaded_when_it_arrives():
         await world.settle()
 
         assert booking_of(world, "O").unloading == Span(at(9), at(9.25))
+
+
+@simulated
+async def test_a_booking_that_counted_on_one_that_a_delay_has_undone_is_booked_anew():
+    feeder = carrier("feeder", both_ways("F", "A"), [vehicle("T", home="F")])
+    stated = haulier(60)
+    stated = scenario([], [*stated.carriers, feeder], DOCKS)
+    async with simulation(stated) as world:
+        await booked(world, order("far", "F", "B", ready=6))
+        await booked(world, order("near", ready=7.5))
+        assert booking_of(world, "near").loaded.seconds == 0
+
+        world.jump_to(6.2)
+        world.report("feeder", Delay("T", at(6.2), 600 * MINUTE))
+        await world.settle()
+        await world.until(lambda: booking_of(world, "near").loaded.seconds == 15 * MINUTE)
+        await world.settle()
+        assert [one for one in world.violations() if one.code != "driving-time"] == []
