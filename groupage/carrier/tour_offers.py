@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import combinations, islice
 from typing import Final
 
 from groupage.carrier.router.router import Router, cool
@@ -13,6 +14,8 @@ from groupage.schedule.activities import SECOND_LATE
 MOST_FROM_A_SEARCH: Final = 250
 BEST_VEHICLES: Final = 2
 """A bundle that it is asked about is offered on this many of the groups that suit it best."""
+MOST_LISTED: Final = 1500
+"""Where no more bundles than this are worth a try, it prices them all and does not search."""
 TRIES: Final = 4
 """For each of those, the orders in which the bundle's shipments are put in."""
 
@@ -39,26 +42,58 @@ class Tender:
         """By the id of their offer."""
         self._best: dict[tuple[int, frozenset[int]], Tour] = {}
         self._new: list[TourOffer] = []
+        self._complete = self._survey = False
 
     def answer(self, call: CallForTours, pickup_of: Mapping[int, int]) -> TourOffers:
         present: list[int] = []
+        self._survey = call.survey
         deadline = time.monotonic() + call.effort.seconds
         if call.near_present:
             present = [self._offer(self._router.tours[v]) for v, own in self._held.items() if own]
-            self._vary_present()
+            self._complete = self._offer_every_bundle()
+            if not self._complete:
+                self._vary_present()
         self._price([[pickup_of[id] for id in bundle] for bundle in call.bundles])
         prizes = {pickup_of[id]: prize for id, prize in call.prizes.items()}
-        if movable := [*(pickup_of[id] for id in call.as_own), *prizes]:
+        movable = [*(pickup_of[id] for id in call.as_own), *prizes]
+        if movable and not self._complete:
             search = self._router.search(self._opened, call.effort.seed, movable, prizes)
             search.collect(self._group_of)
             search.fill()
             cool(call.effort, deadline, 0, 1, search)
             self._consider([*search.best(), *search.collected(MOST_FROM_A_SEARCH)])
         offers, self._new = tuple(self._new), []
-        return TourOffers(tuple(map(len, self.groups)), offers, tuple(present))
+        return TourOffers(tuple(map(len, self.groups)), offers, tuple(present), self._complete)
 
     def group_of(self, tour: Tour) -> int:
         return self._group_of[tour.vehicle]
+
+    def _offer_every_bundle(self) -> bool:
+        """The single shipments, then the pairs of those that fit, and so on. False if too many."""
+        loads, tries = self._router.model.shipments, MOST_LISTED * (4 if self._survey else 1)
+        bundles = [(group[0], (one,)) for group in self.groups for one in sorted(self._opened)]
+        while bundles:
+            if (tries := tries - len(bundles)) < 0:
+                return False
+            tours = self._pricing.price(bundles, min(len(bundles[0][1]), TRIES))
+            self._consider(tours)
+            fitting = {bundle for bundle, tour in zip(bundles, tours, strict=True) if tour}
+            endings: dict[tuple[int, tuple[int, ...]], list[int]] = {}
+            for vehicle, own in sorted(fitting):
+                endings.setdefault((vehicle, own[:-1]), []).append(own[-1])
+            larger = (
+                (vehicle, (*stem, a, b))
+                for (vehicle, stem), lasts in endings.items()
+                for a, b in combinations(lasts, 2)
+                if loads[a].load.id != loads[b].load.id
+            )
+            possible = (
+                (vehicle, own)
+                for vehicle, own in larger
+                if all((vehicle, part) in fitting for part in combinations(own, len(own) - 1))
+            )
+            bundles = list(islice(possible, tries + 1))
+        return True
 
     def _vary_present(self) -> None:
         fewer = [(v, own - {one}) for v, own in self._held.items() for one in sorted(own)]
@@ -107,9 +142,15 @@ class Tender:
         self._best[group, bundle] = tour
         self.tours.append(tour)
         penalty, price = _added(tour, self._bases[group])
-        ids = tuple(sorted(shipments[pickup].id for pickup in bundle))
+        pickups, leeway = sorted(bundle), ()
+        ids = tuple([shipments[pickup].id for pickup in pickups])
+        if self._survey and tour.times is not None:
+            times = dict(zip(tour.stops.tolist(), tour.times.tolist(), strict=True))
+            leeway = tuple([(times[pickup], times[pickup + 1]) for pickup in pickups])
         lateness = divmod(max(penalty, 0), SECOND_LATE)
-        self._new.append(TourOffer(len(self.tours) - 1, group, ids, round(price, 4), *lateness))
+        self._new.append(
+            TourOffer(len(self.tours) - 1, group, ids, round(price, 4), *lateness, leeway)
+        )
         return len(self.tours) - 1
 
     def _bundle(self, tour: Tour) -> frozenset[int]:

@@ -19,6 +19,7 @@ from groupage.market.exchange.minutes import Minutes
 from groupage.market.exchange.neighbourhoods import neighbourhood
 from groupage.market.exchange.pacing import Allowance
 from groupage.market.exchange.scope import Scope
+from groupage.market.exchange.survey import Findings, Survey
 from groupage.market.exchange.trunk import Trunk
 from groupage.market.exchange.winners import Auction, Award, Lots
 from groupage.market.ledger import Ledger
@@ -49,7 +50,7 @@ class Exchange:
     ) -> None:
         self._link, self._market, self._ledger = link, market, ledger
         self._turn, self._rng, self._allowance = turn, turn.rng, allowance
-        self.gained = False
+        self.gained = self._surveyed = False
         self.closing_took = 0.0
 
     async def run(self, scope: Scope, afresh: bool) -> Proposal:
@@ -74,7 +75,10 @@ class Exchange:
         for cycle in range(cycles if trades else 0):
             part = self._allowance.left() / (cycles - cycle)
             await self._trade(self._allowance.left() - part * share)
-            await self._plan(min(self._allowance.left(), part * (1 - share)), P("HEAT", 0.6))
+            await self._plan(
+                min(self._allowance.left(), part * (1 - share), 0.0004 * len(board.orders) ** 2),
+                P("HEAT", 0.6),
+            )
         after, began = board.standing(), time.monotonic()
         self.gained = after < before._replace(price=before.price - 1e-3)
         if self.gained or not afresh:
@@ -134,6 +138,7 @@ class Exchange:
     async def _trade(self, until_left: float) -> None:
         board, fruitless = self._board, 0
         wins = self._wins = getattr(self, "_wins", {False: [1, 1], True: [1, 1]})
+        await self._follow_survey(until_left)
         while self._allowance.left() > until_left and (clusters := board.clusters()):
             orders = neighbourhood(clusters, board.geography, int(P("SIZE", 40)), self._rng)
             rates = {k: w / t for k, (w, t) in wins.items()}
@@ -150,11 +155,65 @@ class Exchange:
             fruitless = 0 if won else fruitless + 1
             board.trunk.forget_empty_hires()
 
+    async def _follow_survey(self, until_left: float) -> None:
+        board, allowance = self._board, self._allowance
+        if self._surveyed or allowance.left() < 0.5 or not (lots := board.survey()):
+            return
+        self._surveyed = True
+        t0 = time.monotonic()
+        survey = await self._survey(lots)
+        log.debug("survey %d %.2f", len(survey.offers), time.monotonic() - t0)
+        for _ in range(6):
+            findings = await self._next_best(survey)
+            log.debug("surveyed %s", findings)
+            if findings is None:
+                return
+            # A vehicle that waits for one load brings the next one later, so the times must settle.
+            for _ in range(4):
+                before = findings
+                findings = await self._next_best(await self._survey(board.following(before, True)))
+                if findings is None or findings == before:
+                    break
+            if findings is not None and await self._round(board.following(findings, False)):
+                return
+
+    async def _survey(self, lots: Lots) -> Survey:
+        board = self._board
+        survey, calls = Survey(lots, board.trunk, self._market.locations), self._calls(lots)
+        await self._gather(
+            survey,
+            {
+                to: replace(
+                    call, shipments=board.describe(to, call.open), near_present=True, survey=True
+                )
+                for to, call in calls.items()
+            },
+        )
+        self._allowance.charge(1e-4 * len(survey.offers))
+        return survey
+
+    async def _next_best(self, survey: Survey) -> Findings | None:
+        self._allowance.charge(0.01 + 1e-4 * len(survey.offers))
+        left = self._allowance.left()
+        return (
+            await asyncio.to_thread(
+                survey.next_best, left if self._allowance.by_the_clock else None
+            )
+            if left
+            else None
+        )
+
     def _meetings(self, orders: Sequence[str]) -> list[Meeting]:
         board = self._board
-        seeds = [board.orders[self._rng.choice(orders)] for _ in range(int(P("MEET", 2)))]
+        count = max(1, min(10, int(P("MEET", 40)) // len(orders)))
+        seeds = [board.orders[self._rng.choice(orders)] for _ in range(count)]
         found = (board.alternatives.meeting_for(o, board.loads[o.id][0]) for o in seeds)
-        return list(filter(None, found))
+        agreed = board.meetings(orders)
+        return list(
+            dict.fromkeys(
+                [*filter(None, found), *self._rng.sample(agreed, min(len(agreed), count))]
+            )
+        )
 
     async def _round(self, lots: Lots) -> bool:
         board, allowance, size = self._board, self._allowance, len(lots.routings)
@@ -184,11 +243,11 @@ class Exchange:
             )
             for to, call in calls.items()
         }
-        await self._gather(auction, first)
+        searching = await self._gather(auction, first)
         t1 = time.monotonic()
         asked: set[tuple[str, tuple[int, ...]]] = set()
         for step in range(int(P("STEPS", 3))):
-            if not allowance.left():
+            if not (searching and allowance.left()):
                 break
             prizes = await asyncio.to_thread(auction.prizes)
             best = [
@@ -199,7 +258,7 @@ class Exchange:
                 min(allowance.left() / 3, P("PRIZE", 0.001) * size), len(calls), P("PRIZEHEAT", 0.8)
             )
             questions = {}
-            for to, call in calls.items():
+            for to, call in ((to, calls[to]) for to in searching):
                 bundles = [
                     b
                     for owner, b in best
@@ -248,9 +307,11 @@ class Exchange:
                         own[shipment.id] = own.get(shipment.id, 0) | 1 << number
         return {to: CallForTours(opened[to], Effort(0)) for to in sorted(opened)}
 
-    async def _gather(self, auction: Auction, calls: Mapping[str, CallForTours]) -> None:
-        for address, answer in (await self._ask(calls, TourOffers)).items():
+    async def _gather(self, auction: Auction, calls: Mapping[str, CallForTours]) -> list[str]:
+        answers = await self._ask(calls, TourOffers)
+        for address, answer in answers.items():
             auction.hear(address, answer.groups, answer.offers, answer.present)
+        return [address for address, answer in answers.items() if not answer.complete]
 
     async def _award(
         self, lots: Lots, auction: Auction, award: Award, calls: Mapping[str, CallForTours]

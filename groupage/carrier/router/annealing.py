@@ -35,6 +35,8 @@ class Notebook(NamedTuple):
 
     notes: Records
     stops: NDArray[np.int64]
+    times: NDArray[np.int64]
+    """For a pickup, when it must begin at the latest; for a delivery, when it can be done."""
 
 
 @entry
@@ -154,7 +156,9 @@ def _write(search: Search, vehicle: int, notebook: Notebook, page: int) -> None:
         tour.cost,
     )
     for position in range(tour.length):
-        notebook.stops[page, position] = search.plan.slots[vehicle, position].stop
+        slot = search.plan.slots[vehicle, position]
+        notebook.stops[page, position] = slot.stop
+        notebook.times[page, position] = slot.free_at if slot.stop & 1 else slot.wanted
 
 
 @inner

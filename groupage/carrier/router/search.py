@@ -33,6 +33,8 @@ class Tour(NamedTuple):
     stops: Stops
     penalty: int
     cost: float
+    times: Stops | None = None
+    """By stop: the latest start of a pickup, and the earliest end of a delivery."""
 
 
 class Score(NamedTuple):
@@ -230,12 +232,13 @@ def _short_drives(cost: NDArray[np.float32], nodes: NDArray[np.int64]) -> list[f
 
 
 def _notebook(pages: int, longest: int) -> Notebook:
-    return Notebook(np.zeros(pages, NOTE), np.empty((pages, longest), np.int64))
+    return Notebook(np.zeros(pages, NOTE), *np.zeros((2, pages, longest), np.int64))
 
 
 def _tours(notebook: Notebook, pages: Iterable[int]) -> list[Tour]:
     tours = []
     for page in pages:
         _, vehicle, length, penalty, _, cost, *_ = notebook.notes.item(page)
-        tours.append(Tour(vehicle, notebook.stops[page, :length].copy(), penalty, cost))
+        stops, times = notebook.stops[page, :length].copy(), notebook.times[page, :length].copy()
+        tours.append(Tour(vehicle, stops, penalty, cost, times))
     return tours

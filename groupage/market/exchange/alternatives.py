@@ -55,21 +55,47 @@ class Alternatives:
             hubs = hubs[: len(hubs) // 2 + 1] if len(hubs) > 4 else hubs
         return None
 
-    def by_way_of(
-        self, order: Order, load: Load, hubs: Sequence[str], moment: Moment | None = None
-    ) -> Routing | None:
-        """On crewed vehicles alone. It is at the first hub by that moment, or at a random one."""
-        stops = (order.origin, *hubs, order.destination)
-        if len(set(stops)) < len(stops) or (windows := self._windows(order, load, stops)) is None:
-            return None
-        if moment is not None and not windows[0][0] <= moment <= windows[0][1]:
+    def by_way_of(self, order: Order, load: Load, hubs: Sequence[str]) -> Routing | None:
+        """On crewed vehicles alone, with the time that it has to spare shared out at random."""
+        if (
+            windows := self._windows(order, load, (order.origin, *hubs, order.destination))
+        ) is None:
             return None
         shares = sorted(self._rng.random() for _ in hubs)
-        limits = [
-            first + round(x * (last - first))
-            for x, (first, last) in zip(shares, windows, strict=True)
-        ]
-        limits[:1] = limits[:1] if moment is None else [moment]
+        moments = (a + round(x * (b - a)) for x, (a, b) in zip(shares, windows, strict=True))
+        return self._meeting_at(order, load, list(map(Meeting, hubs, moments)))
+
+    def with_open_times(
+        self, order: Order, load: Load, meetings: Sequence[Meeting]
+    ) -> Routing | None:
+        """For a survey: it is collected after each meeting's time, but may be brought later."""
+        hubs = [one.hub for one in meetings]
+        stops = (order.origin, *hubs, order.destination)
+        if (windows := self._windows(order, load, stops)) is None:
+            return None
+        firsts = [max(one.moment, first) for one, (first, _) in zip(meetings, windows, strict=True)]
+        lasts = [last for _, last in windows]
+        readies = [order.ready, *map(Connections(self._sites, load).onward_from, hubs, firsts)]
+        legs = zip(pairwise(stops), readies, [*lasts, NEVER], strict=True)
+        return self._catalogue.routing(
+            order, load, [self._catalogue.shipment(order, load, *x) for x in legs]
+        )
+
+    def by_meetings(self, order: Order, load: Load, meetings: Sequence[Meeting]) -> Routing | None:
+        """None unless it could keep each of them, and be no later than it has to be."""
+        stops = (order.origin, *(one.hub for one in meetings), order.destination)
+        if (windows := self._windows(order, load, stops)) is None:
+            return None
+        times, ready = Connections(self._sites, load), order.ready
+        for ends, (hub, moment), (_, last) in zip(pairwise(stops), meetings, windows, strict=False):
+            if not self._soonest(order, load, ends, ready) <= moment <= last:
+                return None
+            ready = times.onward_from(hub, moment)
+        return self._meeting_at(order, load, meetings)
+
+    def _meeting_at(self, order: Order, load: Load, meetings: Sequence[Meeting]) -> Routing:
+        hubs, limits = [one.hub for one in meetings], [one.moment for one in meetings]
+        stops = (order.origin, *hubs, order.destination)
         times = Connections(self._sites, load)
         readies = [order.ready, *map(times.onward_from, hubs, limits)]
         legs = zip(pairwise(stops), readies, [*limits, NEVER], strict=True)
@@ -122,7 +148,8 @@ class Alternatives:
         self, order: Order, load: Load, stops: Sequence[str]
     ) -> list[tuple[Moment, Moment]] | None:
         """For each hub, the first and the last time to be unloaded by. None if there is no way."""
-        if order.max_hand_overs is not None and len(stops) - 2 > order.max_hand_overs:
+        too_many = order.max_hand_overs is not None and len(stops) - 2 > order.max_hand_overs
+        if too_many or len(set(stops)) < len(stops):
             return None
         times, firsts, ready = Connections(self._sites, load), [], order.ready
         for ends in pairwise(stops):

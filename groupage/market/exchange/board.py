@@ -1,7 +1,9 @@
 """The state of one exchange at the platform: each load's routing, and what the carriers hold."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import combinations, islice
 from math import fsum
+from operator import attrgetter
 from typing import Final, NamedTuple
 
 from groupage.market.directory import Market
@@ -27,6 +29,8 @@ from groupage.schedule.stowage import accepts, largest_part
 MOST_PARTS: Final = 24
 """An unserved order that crewed vehicles would have to take in more is left to the others."""
 TRUNK_TRIES: Final = 2
+MOST_SURVEYED: Final = 32
+"""Loads times hubs."""
 
 
 class Standing(NamedTuple):
@@ -143,19 +147,59 @@ class Board:
             )
         return found
 
+    def meetings(self, orders: Iterable[str]) -> list[Meeting]:
+        """Those at which crewed vehicles hand these orders over now."""
+        routings = (self.routings.get(load.id) for id in orders for load in self.loads[id])
+        both = (one for one in routings if one and len(one.shipments) == len(one.rides))
+        legs = (leg for one in both for leg in one.shipments[:-1])
+        return list(dict.fromkeys(Meeting(leg.destination, leg.unloaded_by) for leg in legs))
+
     def lots(self, orders: Sequence[str], meetings: Sequence[Meeting] = ()) -> Lots:
         """These orders, each with its present routing and a few others."""
         ways, opened = self.alternatives, {load.id for id in orders for load in self.loads[id]}
         found: dict[str, list[Routing]] = {}
+        rng = self._turn.rng
         for order in (self.orders[id] for id in orders):
             for load in self.loads[order.id]:
                 now = self.routings.get(load.id)
                 others = [ways.direct(order, load)]
                 others += [ways.on_trunk(order, load, opened) for _ in range(TRUNK_TRIES)]
-                others += [ways.by_way_of(order, load, (hub,), time) for hub, time in meetings]
+                others += [ways.by_meetings(order, load, [one]) for one in meetings]
+                pairs = list(combinations(sorted(meetings, key=attrgetter("moment")), 2))
+                twice = (
+                    ways.by_meetings(order, load, pair) for pair in rng.sample(pairs, len(pairs))
+                )
+                others += islice(filter(None, twice), len(meetings) // 2)
                 if now and now.hubs and len(now.shipments) == len(now.rides):
                     others.append(ways.by_way_of(order, load, now.hubs))
                 found[load.id] = _distinct([now, *others])
+        return self._as_lots(found)
+
+    def survey(self) -> Lots | None:
+        """Every load by way of every hub. None if that is too many, or the trunk is in use."""
+        ways, orders = self.alternatives, [self.orders[id] for id in self.movable()]
+        loads = [(order, load) for order in orders for load in self.loads[order.id]]
+        on_trunk = any(one.trips for one in self.routings.values())
+        if on_trunk or not 0 < len(loads) * len(ways.hubs) <= MOST_SURVEYED:
+            return None
+        found = {}
+        for order, load in loads:
+            by_hubs = [ways.with_open_times(order, load, [Meeting(hub, 0)]) for hub in ways.hubs]
+            found[load.id] = _distinct(
+                [self.routings.get(load.id), ways.direct(order, load), *by_hubs]
+            )
+        return self._as_lots(found) if any(found.values()) else None
+
+    def following(self, findings: Mapping[str, Sequence[Meeting]], open_times: bool) -> Lots:
+        """Every load as it is now, direct, and by the meetings that a survey found for it."""
+        ways, found = self.alternatives, {}
+        for order in (self.orders[id] for id in self.movable()):
+            for load in self.loads[order.id]:
+                by_way = ways.with_open_times if open_times else ways.by_meetings
+                others = [by_way(order, load, findings[load.id])] if load.id in findings else []
+                found[load.id] = _distinct(
+                    [self.routings.get(load.id), ways.direct(order, load), *others]
+                )
         return self._as_lots(found)
 
     def first_choices(self) -> Lots:

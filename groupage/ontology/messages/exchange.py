@@ -98,10 +98,12 @@ class CallForTours(Content, frozen=True, omit_defaults=True):
     """Price these."""
     near_present: bool = False
     """Price each draft as it is, and with one open shipment more or fewer."""
+    survey: bool = False
+    """Nothing will be awarded. The windows at hubs are wide open, and offers state their leeway."""
 
 
 class TourOffers(Content, frozen=True):
-    """Prices for bundles. They tell neither the vehicle, nor the order of the stops, nor times."""
+    """Prices for bundles. They tell neither the vehicle nor the order of the stops."""
 
     protocol: ClassVar[str] = CONTRACT_NET
     performative: ClassVar[str] = "propose"
@@ -110,6 +112,8 @@ class TourOffers(Content, frozen=True):
     offers: tuple[TourOffer, ...]
     present: tuple[int, ...] = ()
     """The offers that are its drafts as they stand."""
+    complete: bool = False
+    """It has offered every bundle that it can carry, so there is no use in asking again."""
 
 
 class AwardTours(Content, frozen=True, omit_defaults=True):
