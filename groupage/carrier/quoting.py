@@ -88,7 +88,7 @@ def _legs_to_quote(schedule: HiredSchedule, enquiry: Enquiry) -> Collection[tupl
 
 
 def _timetable(schedule: TimetabledSchedule, enquiry: Enquiry) -> TimetableOffer:
-    vehicle, cargo = schedule.vehicle, schedule.cargo
+    vehicle, cargo, runs = schedule.vehicle, schedule.cargo, schedule.departures
     needed = next(
         (slot + 1 for slot in sorted(cargo, reverse=True) if enquiry.taken(cargo[slot])), 0
     )
@@ -100,6 +100,8 @@ def _timetable(schedule: TimetabledSchedule, enquiry: Enquiry) -> TimetableOffer
             price = max(0.0, schedule.cost_of_first(slot + 1) - paid)
             follows = bool(departures) and departures[-1].hop.slot == slot - 1
             taken = enquiry.taken(cargo.get(slot, EMPTY))
-            departures.append(Departure(hop, price, vehicle.tariff.per_unit, taken, follows))
+            on, off = slot not in runs.no_pickup, slot not in runs.no_drop_off
+            unit_price = vehicle.tariff.per_unit
+            departures.append(Departure(hop, price, unit_price, taken, follows, on, off))
         slot += 1
     return TimetableOffer(vehicle.id, vehicle.hold, tuple(departures))

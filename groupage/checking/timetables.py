@@ -37,9 +37,11 @@ def check_timetable(audit: Audit, duty: Duty) -> Iterator[Violation]:
         trip = drive.trip
         listed.setdefault(_Slot(trip.depart, trip.origin, trip.destination), []).append(drive)
     missing = 0
-    for slot, arrival in timetable:
+    for slot, arrival, run in timetable:
         if listed.get(slot):
-            yield from _arrival(audit, listed[slot].pop(0), arrival)
+            drive = listed[slot].pop(0)
+            yield from _arrival(audit, drive, arrival)
+            yield from _handling(audit, drive, run)
             continue
         missing += 1
         enough = missing == MOST_MISSING_RUNS
@@ -68,20 +70,31 @@ def _arrival(audit: Audit, drive: Drive, stated: Moment | None) -> Iterator[Viol
         )
 
 
+def _handling(audit: Audit, drive: Drive, run: Run) -> Iterator[Violation]:
+    barred = {
+        "load": None if run.pickup else "pickup",
+        "unload": None if run.drop_off else "drop_off",
+    }
+    for id in dict.fromkeys(order.id for order, _ in drive.loads):
+        for job in (job for journey in audit.journeys[id] for job in journey.jobs):
+            if job.drive is drive and (column := barred[job.kind]):
+                yield Violation("no-handling", f"{job} is for {drive}, which has {column} = no")
+
+
 def _repeats(
     run: Run, first: Moment, last: Moment, clock: Clock
-) -> Iterator[tuple[_Slot, Moment | None]]:
+) -> Iterator[tuple[_Slot, Moment | None, Run]]:
     """One row's departures between two moments, each with its arrival if the row states one."""
     if run.days is None:
         if first <= run.departure <= last:
-            yield _Slot(run.departure, run.origin, run.destination), run.arrival
+            yield _Slot(run.departure, run.origin, run.destination), run.arrival, run
         return
     # A clock change at midnight can push the previous day's run into the first day.
     day = clock.day(first) - ONE_DAY
     while (depart := clock.at(day, run.departure)) <= last:
         if depart >= first and day.weekday() in run.days:
             arrive = None if run.arrival is None else _next(run.arrival, day, depart, clock)
-            yield _Slot(depart, run.origin, run.destination), arrive
+            yield _Slot(depart, run.origin, run.destination), arrive, run
         day += ONE_DAY
 
 

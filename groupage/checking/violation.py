@@ -56,6 +56,7 @@ Code: TypeAlias = Literal[
     "before-ready",
     "missed-connection",
     "no-transfer",
+    "no-handling",
     "hand-overs",
     "pinned",
     "private",

@@ -57,6 +57,9 @@ class Departure(Struct, frozen=True, omit_defaults=True, gc=False):
     taken: Taken | None = None
     follows: bool = False
     """It is the vehicle's very next trip after the one listed before it."""
+    pickup: bool = True
+    drop_off: bool = True
+    """Whether loads may board for it, and leave after it."""
 
 
 class TimetableOffer(Struct, frozen=True, omit_defaults=True):

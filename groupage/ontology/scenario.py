@@ -146,6 +146,10 @@ class Run(Struct, frozen=True, omit_defaults=True):
     departure: int
     arrival: int | None = None
     days: tuple[int, ...] | None = None
+    pickup: bool = True
+    """Loads may board at its origin. Otherwise it carries only those that stay aboard."""
+    drop_off: bool = True
+    """Loads may leave at its destination. Otherwise they stay aboard for the next run."""
 
 
 class Tariff(Struct, frozen=True, omit_defaults=True):

@@ -281,5 +281,7 @@ TIMETABLE: Final = _table(
         ),
         Column("arrival", _times("arrival arrive arrives arr") + " arrive arrives arr eta", "time"),
         Column("days", "weekdays days_of_week operating_days"),
+        Column("pickup", sense=YES_OR_NO.meaning),
+        Column("drop_off", sense=YES_OR_NO.meaning),
     ),
 )

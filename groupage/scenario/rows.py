@@ -144,4 +144,6 @@ def _run_row(vehicle: Vehicle, run: Run, zone: ZoneInfo) -> Cells:
         "departure": when(run.departure),
         "arrival": None if run.arrival is None else when(run.arrival),
         "days": None if run.days is None else days_text(run.days),
+        "pickup": None if run.pickup else "no",
+        "drop_off": None if run.drop_off else "no",
     }

@@ -22,6 +22,8 @@ _SETTINGS: Final = Schema(
 _CHOICES: Final[dict[str, list[str]]] = {
     "transfer": columns.YES_OR_NO.choices,
     "private": columns.YES_OR_NO.choices,
+    "pickup": columns.YES_OR_NO.choices,
+    "drop_off": columns.YES_OR_NO.choices,
     "pooled": columns.YES_OR_NO.choices,
     "count_runs": columns.COUNT_RUNS.choices,
     "overnight": columns.OVERNIGHT.choices,

@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 
 from groupage.ontology.scenario import EVERY_DAY, Run, Vehicle
 from groupage.ontology.units import DAY, Moment, Seconds
+from groupage.scenario.columns import YES_OR_NO
 from groupage.scenario.legs import Legs
 from groupage.scenario.locations import ends
 from groupage.scenario.problems import quoted
@@ -33,6 +34,9 @@ def run_in(row: Row, places: Ids, legs: Legs) -> Run:
         if stamp and stamp.until is not None:
             row.reject(column, "a run keeps to one time, and this is a window; write it like 08:00")
     days = row.read("days", parse_days)
+    on, off = (
+        row.read(column, YES_OR_NO.meaning) is not False for column in ("pickup", "drop_off")
+    )
     if departure is None:
         return Run(*way, 0)
     if departure.day:
@@ -40,7 +44,7 @@ def run_in(row: Row, places: Ids, legs: Legs) -> Run:
             row.warn("days", "a departure with a date runs once; to repeat it, give its time alone")
         if departure.clock is None:
             row.warn("departure", "a date alone leaves at midnight; add the time")
-        return Run(*way, *_once(row, departure, arrival))
+        return Run(*way, *_once(row, departure, arrival), None, on, off)
     for column, stamp in (("departure", departure), ("arrival", arrival)):
         if stamp and (stamp.day or stamp.zone):
             row.reject(
@@ -54,7 +58,7 @@ def run_in(row: Row, places: Ids, legs: Legs) -> Run:
     arrives = (arrival.clock or 0) % DAY if arrival else None
     if arrives == leaves:
         row.warn("arrival", "it equals the departure, so the run takes 24 hours; check it")
-    return Run(*way, leaves, arrives, running)
+    return Run(*way, leaves, arrives, running, on, off)
 
 
 def check_overlaps(vehicle: Vehicle, runs: RunRows, legs: Legs, zone: ZoneInfo) -> None:

@@ -10,7 +10,7 @@ from groupage.ontology.positions import Hop
 from groupage.ontology.scenario import Run
 from groupage.ontology.units import NEVER, Moment, Seconds
 
-_Departure: TypeAlias = tuple[Moment, Moment, str, str]
+_Departure: TypeAlias = tuple[Moment, Moment, str, str, bool, bool]
 
 
 class Departures:
@@ -29,6 +29,9 @@ class Departures:
         closes: Moment = NEVER,
     ) -> None:
         self.hops: list[Hop] = []
+        self.no_pickup: set[int] = set()
+        self.no_drop_off: set[int] = set()
+        """The slots for which no load may board, and those after which none may leave."""
         self._times: list[Moment] = []
         self._zone = ZoneInfo(timezone)
         self._opens, self._closes, self._driving = opens, closes, driving
@@ -37,7 +40,7 @@ class Departures:
         for run in runs:
             if run.days is None:
                 arrive = run.departure + driving(run) if run.arrival is None else run.arrival
-                self._dated.append((run.departure, arrive, run.origin, run.destination))
+                self._dated.append(_departure(run, run.departure, arrive))
             elif run.days:
                 self._repeating.append(run)
         self._dated.sort(reverse=True)
@@ -89,12 +92,16 @@ class Departures:
         while self._dated and self._dated[-1][0] < until:
             found.append(self._dated.pop())
         self._complete = not self._repeating
-        for depart, arrive, origin, destination in sorted(found):
+        for depart, arrive, origin, destination, pickup, drop_off in sorted(found):
             if depart < self._opens:
                 continue
             if arrive > self._closes:
                 self._complete = True
                 break
+            if not pickup:
+                self.no_pickup.add(len(self.hops))
+            if not drop_off:
+                self.no_drop_off.add(len(self.hops))
             self.hops.append(Hop(origin, destination, depart, arrive, len(self.hops)))
             self._times.append(depart)
         return True
@@ -105,9 +112,13 @@ class Departures:
             arrive = depart + self._driving(run)
         elif (arrive := self._moment(day, run.arrival)) <= depart:
             arrive = self._moment(day + timedelta(1), run.arrival)
-        return depart, arrive, run.origin, run.destination
+        return _departure(run, depart, arrive)
 
     def _moment(self, day: date, clock: Seconds) -> Moment:
         # Adding to an aware datetime moves the wall clock, which is what a timetable means.
         midnight = datetime.combine(day, time(), self._zone)
         return round((midnight + timedelta(seconds=clock)).timestamp())
+
+
+def _departure(run: Run, depart: Moment, arrive: Moment) -> _Departure:
+    return depart, arrive, run.origin, run.destination, run.pickup, run.drop_off

@@ -69,6 +69,8 @@ class TimetabledSchedule(TerminalSchedule):
                 raise Unbookable(booking, "another trip comes between")
         if booking.aboard and not self._has_before(hops[0].slot, load.id):
             raise Unbookable(booking, "the load is not aboard on the trip before")
+        if not booking.aboard and hops[0].slot in self.departures.no_pickup:
+            raise Unbookable(booking, "no load may board there")
         for hop in hops:
             self.cargo[hop.slot] = self.cargo.get(hop.slot, EMPTY).plus(load)
         self.listed = max(self.listed, hops[-1].slot + 1)
@@ -141,6 +143,10 @@ class TimetabledSchedule(TerminalSchedule):
                 return None
             hops.append(hop)
             clock = hop.arrive
+        if hops[-1].slot in self.departures.no_drop_off or (
+            not aboard and first in self.departures.no_pickup
+        ):
+            return None
         listed, running = first + len(hops), 0.0
         if listed > self.listed:
             running = self.cost_of_first(listed) - self.cost_of_first(self.listed)

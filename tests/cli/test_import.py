@@ -87,11 +87,35 @@ def test_a_load_takes_the_night_bus_of_the_day_before(run_import, outcomes):
     assert outcomes("Town>Pass") == ["01T03:50:00"]
 
 
-def test_no_load_boards_where_the_bus_only_sets_down(run_import, outcomes):
-    calls = FEED["stop_times.txt"].replace("sequence", "sequence,pickup_type")
-    calls = calls.replace("Mill,2", "Mill,2,1") + "late,9:00,9:00,Mill,1\nlate,9:30,9:30,Pass,2\n"
-    run_import(changes={"stop_times.txt": calls, "trips.txt": FEED["trips.txt"] + "R1,work,late"})
-    assert outcomes("Town>Pass", "Mill>Pass") == ["01T08:50:00", "01T09:30:00"]
+def one_way_mill(column):
+    """The early bus has a 1 in that column at the mill. A bus an hour later has none."""
+    header, *early = FEED["stop_times.txt"].splitlines()
+    late = [row.replace("up", "late").replace(",8:", ",9:") for row in early]
+    calls = [f"{header},{column}", *(row + ",1" * ("Mill" in row) for row in early), *late]
+    return {"stop_times.txt": "\n".join(calls), "trips.txt": FEED["trips.txt"] + "R1,work,late"}
+
+
+@pytest.mark.parametrize(
+    ("column", "expected"),
+    [
+        ("pickup_type", ["01T08:50:00", "01T08:10:00", "01T09:50:00"]),
+        ("drop_off_type", ["01T08:50:00", "01T09:10:00", "01T08:50:00"]),
+    ],
+)
+def test_loads_get_on_and_off_only_where_passengers_may(run_import, outcomes, column, expected):
+    run_import(changes=one_way_mill(column))
+    assert outcomes("Town>Pass", "Town>Mill", "Mill>Pass") == expected
+
+
+@pytest.mark.parametrize("column", ["pickup", "drop_off"])
+def test_the_checker_finds_a_load_that_gets_on_or_off_where_it_may_not(
+    groupage, run_import, outcomes, into, tmp_path, column
+):
+    run_import()
+    outcomes("Town>Mill", "Mill>Pass")
+    run_import("--replace", changes=one_way_mill(f"{column}_type"))
+    checked = groupage("check", into, tmp_path / "out/plan.json")
+    assert checked.status == 1 and f"{column} = no" in checked.stdout + checked.stderr
 
 
 def test_a_standing_scenario_keeps_its_zone_and_all_of_its_locations_file(run_import, into):

@@ -120,7 +120,9 @@ class _PricedLane(Lane):
         found = [
             self.bidding.option(shipment, trip)
             for trip in (() if self.bidding.sold_out else self.trips)
-            if ready <= trip.earliest <= leave_by and not trip.products & shipment.clashes
+            if ready <= trip.earliest <= leave_by
+            and trip.pickup
+            and not trip.products & shipment.clashes
         ]
         if isinstance(self.offered, HireLane):
             arrive = max(ready, self.opens) + self.duration

@@ -118,14 +118,16 @@ class Inserter:
         found, favoured = None, self.favoured
         while heap:
             _, time, _, cost, place, step = heappop(heap)
-            if place == goal:
+            trip = step[0][3] if step else None
+            may_leave = trip is None or trip.drop_off
+            if place == goal and may_leave:
                 found = step
                 break
             if step:
                 if limit is not None:
                     changes = sum(not aboard for _, aboard in legs_of(step)) - 1
                     reached = tables[changes]
-                _, _, lane, trip = step[0]
+                lane = step[0][2]
                 if trip and trip.next and (trip, changes) not in ridden:
                     ridden.add((trip, changes))
                     work += 2
@@ -139,7 +141,7 @@ class Inserter:
                             count += 1
                             rank = arrive + times[to] if hurry else least
                             heappush(heap, (rank, arrive, count, price, to, (option, True, step)))
-            if time >= reached[place]:
+            if time >= reached[place] or not may_leave:
                 continue
             reached[place] = time
             if step:
@@ -172,7 +174,7 @@ class Inserter:
                         rank = arrive + remaining if hurry else total
                         label = (rank, arrive, count, total - rest, to, (option, False, step))
                         heappush(heap, label)
-                        if to == goal and not hurry:
+                        if to == goal and not hurry and (not option[3] or option[3].drop_off):
                             bound = total + 1e-9
         self.work += work + count
         return found

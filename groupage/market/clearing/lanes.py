@@ -27,11 +27,13 @@ class Trip(Event):
     """A trip in the solution. It leaves at its earliest time."""
 
     __slots__ = (
+        "drop_off",
         "duration",
         "fixed_cost",
         "lane",
         "listed",
         "next",
+        "pickup",
         "products",
         "quantity",
         "shipments",
@@ -56,6 +58,8 @@ class Trip(Event):
         """On a timetable: the trip for which a load can stay aboard."""
         self.fixed_cost = 0.0
         """On a timetable: the price of running it this far, whatever it carries."""
+        self.pickup = self.drop_off = True
+        """Whether loads may board for it, and leave after it."""
 
     @property
     def arrival(self) -> int:
@@ -203,11 +207,12 @@ class TimetableLane(Lane):
             if trip.earliest + self.duration >= soonest:
                 break
             arrive = trip.earliest + trip.duration
-            if arrive < soonest and trip.takes(shipment):
+            if arrive < soonest and trip.pickup and trip.takes(shipment):
                 price = trip.fixed_cost - paid if trip.fixed_cost > paid else 0.0
                 found.append((price * share, arrive, self, trip))
                 # A later departure is no cheaper, but it may let the load stay aboard.
-                if not self.continues or (trip.next and trip.next.takes(shipment)):
+                rides_on = not self.continues or (trip.next and trip.next.takes(shipment))
+                if rides_on and trip.drop_off:
                     soonest = arrive
         return found
 

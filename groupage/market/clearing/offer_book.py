@@ -123,6 +123,7 @@ class OfferBook:
             lane.duration = min(lane.duration, duration)
             trip = Trip(lane, hop.depart - self._epoch, hop.depart - self._epoch, duration)
             trip.fixed_cost = departure.price
+            trip.pickup, trip.drop_off = departure.pickup, departure.drop_off
             self._take(trip, departure.taken)
             before = timetable.trips[-1] if timetable.trips and departure.follows else None
             if before and before.lane.destination == lane.origin and before.arrival <= trip.floor:

@@ -207,7 +207,7 @@ class Alternatives:
             terms = self._catalogue.terms(order, load, *ends)
             depart, onward = times.first_departure(ends[0], ready, terms), before and before.next
             trips: list[Trip] = []
-            if not bookings or self._sites[ends[0]].location.transfer:
+            if not before or (before.drop_off and self._sites[ends[0]].location.transfer):
                 trips = self._trunk.hires(ends, depart, load)
                 trips += self._trunk.leaving(ends, depart, load, opened)
             if onward and (onward.hop.origin, onward.hop.destination) == ends:
@@ -216,6 +216,8 @@ class Alternatives:
                 (trip, booking)
                 for trip in dict.fromkeys(trips)
                 if order.vehicle in (None, (trip.carrier, trip.vehicle))
+                and (trip.pickup or trip is onward)
+                and (trip.drop_off or ends[1] != path[-1])
                 and (trip.max_wait is None or trip.hop.depart - depart <= trip.max_wait)
                 and (
                     booking := times.on_trip(

@@ -40,6 +40,9 @@ class Trip:
     next: "Trip | None" = None
     """The timetabled trip for which a load stays aboard."""
     aboard: dict[str, Load] = field(default_factory=dict)
+    pickup: bool = True
+    drop_off: bool = True
+    """Whether loads may board for it, and leave after it."""
 
     def cargo(self, without: Iterable[str] = ()) -> Cargo:
         cargo = self.taken
@@ -149,6 +152,7 @@ class Trunk:
             hop, prices = one.hop, (one.price, one.unit_price)
             trip = self._add(Trip(carrier, offer.vehicle, hop, stowage, False, *prices), one.taken)
             self._note((hop.origin, hop.destination), hop.arrive - hop.depart, one.unit_price)
+            trip.pickup, trip.drop_off = one.pickup, one.drop_off
             if before and one.follows:
                 before.next = trip
             before = trip

@@ -39,6 +39,9 @@ class Edge(Struct, frozen=True, gc=False):
     beyond_range: float
     """The seconds of driving by which a shift is too short for it."""
     roams: bool
+    pickup: bool
+    drop_off: bool
+    """Whether it has any trip for which loads may board, and any after which they may leave."""
 
 
 class Bounds(NamedTuple):
@@ -89,6 +92,10 @@ class Network:
                 edge = self._edge(number, service, self.coverage.beyond_range(number, service))
                 self.leaving.setdefault(edge.origin, []).append(edge)
                 self.along.setdefault(ends, []).append(edge)
+        runs = [run for line in unlike for service in line.services for run in service.runs]
+        self.restricted = {run.origin for run in runs if not run.pickup}
+        self.restricted |= {run.destination for run in runs if not run.drop_off}
+        """The places at which some run does not pick up, or does not set down."""
         self.dead_ends = {
             place: edges[0].destination
             for place, edges in self.leaving.items()
@@ -173,6 +180,8 @@ class Network:
             service.after,
             beyond_range,
             roams,
+            not service.runs or any(run.pickup for run in service.runs),
+            not service.runs or any(run.drop_off for run in service.runs),
         )
 
 

@@ -138,7 +138,13 @@ class Search:
     def _go_on(self, label: Label) -> None:
         here, came_by, most = label.place, label.edge, self.query.max_hand_overs
         assert came_by
-        if _beaten(self._free.get((here, label.hand_overs), ()), label.time, label.price):
+        restricted = here in self.network.restricted
+        if restricted:
+            # The task goes on, since the load may have no way to get off here, or on again.
+            self._stay_aboard(label, came_by, label.stops)
+        if not came_by.drop_off or _beaten(
+            self._free.get((here, label.hand_overs), ()), label.time, label.price
+        ):
             return
         place = self.network.locations[here]
         takes_time = place.transfer_time or here in self.network.sites
@@ -229,6 +235,8 @@ class Search:
             if not usable[edge.hold] or edge.line in barred or there not in time_left:
                 continue
             arrived = there == destination
+            if not (aboard or edge.pickup) or (arrived and not edge.drop_off):
+                continue
             if not arrived and (
                 time + edge.times.shortest + time_left[there] > self._best[0]
                 or (

@@ -31,22 +31,15 @@ class Ride(NamedTuple):
     departure: Seconds
     arrival: Seconds
     km: float
+    pickup: bool
+    drop_off: bool
 
 
-class Rides(NamedTuple):
-    begins: Seconds
-    """When the trip leaves its first stop."""
-    rides: list[Ride]
-    passed: list[Call]
-    """The calls on the way that are driven through since they allow only one of on and off."""
+def rides_of(calls: list[Call], served: Collection[str]) -> tuple[Seconds, list[Ride]]:
+    """When the trip leaves its first stop, and its rides between the stations in `served`.
 
-
-def rides_of(calls: list[Call], served: Collection[str]) -> Rides:
-    """The trip's rides between the stations in `served`. If that is empty, it is all of them.
-
-    A timetable lets a load get on and off wherever one run ends and the next begins. So the
-    rides go from the first station with boarding to the last with alighting, and between those
-    they stop only where both are allowed.
+    If `served` is empty, that is all of them. The rides go from the first station at which loads
+    may board to the last at which they may leave.
     """
     calls = sorted(calls, key=lambda call: call.sequence)
     steps = [km_between(one.station, other.station) or 0 for one, other in pairwise(calls)]
@@ -57,24 +50,18 @@ def rides_of(calls: list[Call], served: Collection[str]) -> Rides:
         for n, call in enumerate(calls)
         if (call.boards or call.alights) and (not served or call.station.id in served)
     ]
-    rides, passed = [], []
-    left: int | None = None
-    last_off = max((n for n in halts if calls[n].alights), default=-1)
+    first = min((n for n in halts if calls[n].boards), default=len(calls))
+    last = max((n for n in halts if calls[n].alights), default=0)
+    halts = [n for n in halts if first <= n <= last]
     # A vehicle may set down at one platform of a station and pick up at the next.
-    for _, group in groupby(halts, key=lambda n: calls[n].station.id):
-        stay = list(group)
-        off = next((n for n in stay if calls[n].alights), None)
-        on = next((n for n in reversed(stay) if calls[n].boards), None)
-        if left is None:
-            left = on
-        elif off is not None and (on is not None or last_off in stay):
-            if calls[left].station.id != calls[off].station.id:
-                ends = calls[left].station, calls[off].station
-                rides.append(Ride(*ends, times[left][1], times[off][0], km[off] - km[left]))
-            left = on
-        elif stay[0] < last_off:
-            passed.append(calls[stay[0]])
-    return Rides(times[0][1], rides, passed)
+    stays = [list(stay) for _, stay in groupby(halts, key=lambda n: calls[n].station.id)]
+    rides = []
+    for before, after in pairwise(stays):
+        a = next((n for n in reversed(before) if calls[n].boards), before[-1])
+        b = next((n for n in after if calls[n].alights), after[0])
+        ends, allowed = (calls[a].station, calls[b].station), (calls[a].boards, calls[b].alights)
+        rides.append(Ride(*ends, times[a][1], times[b][0], km[b] - km[a], *allowed))
+    return times[0][1], rides
 
 
 def _times(calls: list[Call], km: list[float]) -> list[tuple[Seconds, Seconds]]:

@@ -86,7 +86,8 @@ def _add_runs(runs: list[Run], journey: _Journey) -> None:
         back = (runs[-1].arrival or 0) if runs else 0
         departure = max(journey.origin_of_times + ride.departure, back)
         arrival = max(journey.origin_of_times + ride.arrival, departure + 1)
-        runs.append(Run(ride.origin.id, ride.destination.id, departure, arrival))
+        ends = ride.origin.id, ride.destination.id
+        runs.append(Run(*ends, departure, arrival, None, ride.pickup, ride.drop_off))
 
 
 def _legs(trips: Sequence[FeedTrip]) -> tuple[Leg, ...]:

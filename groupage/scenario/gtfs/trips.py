@@ -83,18 +83,10 @@ def read_trips(
         return []
     for id, calls in _calls(feed, trips, stations).items():
         try:
-            trips[id].begins, trips[id].rides, passed = rides_of(calls, served)
+            trips[id].begins, trips[id].rides = rides_of(calls, served)
         except Unreadable as fault:
             place = Place(feed.place("stop_times.txt").file, fault.row, "arrival_time")
             feed.problems.warning(place, f"{fault}, so it is left out")
-            continue
-        for call in passed:
-            column, only = ("drop_off", "picks up") if call.boards else ("pickup", "sets down")
-            feed.problems.warning(
-                Place(feed.place("stop_times.txt").file, call.row, f"{column}_type"),
-                f"the trip only {only} at this stop on its way, so cargo rides through it; to use "
-                "the stop, make it the trip's first or last with --stop",
-            )
     return [trip for trip in trips.values() if trip.rides]
 
 

@@ -170,24 +170,18 @@ def with_kinds(*kinds, stops=("P1", "Mill", "Pass")):
 
 
 @pytest.mark.parametrize(
-    ("kinds", "expected", "warning"),
+    ("kinds", "expected"),
     [
-        ((",", "2,3", ","), ["Town 08:00 Mill 08:10", "Mill 08:10 Pass 08:20"], None),
-        (("1,0", "0,1", "0,0"), ["Mill 08:10 Pass 08:20"], None),
-        (("0,0", "1,0", "0,1"), ["Town 08:00 Mill 08:10"], None),
-        (("0,1", "1,0", "1,0"), ["Town 08:00 Pass 08:20"], "only sets down"),
-        (("0,1", "0,1", "1,0"), ["Town 08:00 Pass 08:20"], "only picks up"),
+        ((",", "2,3", ","), [("Town", True, True), ("Mill", True, True)]),
+        (("1,0", "0,1", "0,0"), [("Mill", True, True)]),
+        (("0,0", "1,0", "0,1"), [("Town", True, True)]),
+        (("0,1", "1,0", "1,0"), [("Town", True, True), ("Mill", False, True)]),
+        (("0,1", "0,1", "1,0"), [("Town", True, False), ("Mill", True, True)]),
     ],
 )
-def test_no_run_begins_without_pickup_or_ends_without_drop_off(converted, kinds, expected, warning):
-    warnings = []
-    assert runs(converted(with_kinds(*kinds), warn=warnings.append)) == {"up": expected}
-    assert [warning in text and "row 3" in text for text in warnings] == [True] * bool(warning)
-
-
-def test_a_set_down_only_stop_is_served_when_it_is_the_last_that_is_chosen(converted):
-    made = converted(with_kinds("0,1", "1,0", "1,0"), stops=["Town", "Mill"])
-    assert runs(made) == {"up": ["Town 08:00 Mill 08:10"]}
+def test_a_run_says_whether_it_picks_up_and_sets_down(converted, kinds, expected):
+    (vehicle,) = converted(with_kinds(*kinds)).carrier.vehicles
+    assert [(run.origin, run.pickup, run.drop_off) for run in vehicle.timetable] == expected
 
 
 def test_a_station_may_set_down_at_one_platform_and_pick_up_at_another(converted):
