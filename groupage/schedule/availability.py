@@ -57,10 +57,11 @@ def free_stretch(
         if not gaps:
             return None
         best = max(gaps, key=lambda gap: (sum(map(gap.holds, movable)), gap.closes - gap.opens))
-        if all(map(best.holds, movable)):
+        staying = {ride for ride in movable if not best.holds(ride)}
+        if not (staying := staying or _shares_a_stop(schedule, movable, fixed)):
             return best
-        fixed = [*fixed, *(ride for ride in movable if not best.holds(ride))]
-        movable = [ride for ride in movable if best.holds(ride)]
+        fixed = [*fixed, *(ride for ride in movable if ride in staying)]
+        movable = [ride for ride in movable if ride not in staying]
 
 
 def roads_of(ride: Booking, roads: Roads) -> tuple[Road, Road]:
@@ -70,6 +71,19 @@ def roads_of(ride: Booking, roads: Roads) -> tuple[Road, Road]:
         for hop in (ride.hops[0], ride.hops[-1])
     )
     return first, last
+
+
+def _shares_a_stop(
+    schedule: "OwnSchedule", movable: Sequence[Booking], fixed: Sequence[Booking]
+) -> set[Booking]:
+    """The last movable ride, if the next fixed one may count on its time for the stop."""
+    last = max(movable, key=lambda ride: ride.unloaded, default=None)
+    later = [ride for ride in fixed if last and ride.loaded >= last.unloaded]
+    if last is None or not later:
+        return set()
+    place = min(later, key=lambda ride: ride.loaded).hops[0].origin
+    shared = place == last.hops[-1].destination and schedule.sites[place].location.stop_time
+    return {last} if shared else set()
 
 
 def _gaps(schedule: "OwnSchedule", fixed: Sequence[Booking], period: Span) -> list[Availability]:

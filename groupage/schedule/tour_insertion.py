@@ -9,8 +9,9 @@ from typing import Final
 
 from groupage.compiling import inlined, inner
 from groupage.schedule.activities import record
-from groupage.schedule.forward_pass import Record, lateness
+from groupage.schedule.forward_pass import Record, Records, lateness
 from groupage.schedule.tours import (
+    SHORTLIST,
     Model,
     Tours,
     continues_visit,
@@ -30,10 +31,12 @@ INSERTION: Final = record(
         "late",  # Whether to look at positions that add a penalty.
         "late_second",  # The least penalty for each second by which another stop is made late.
         "trials",  # How many more positions may be confirmed.
+        "screening",  # Positions only go on the shortlist, to be confirmed when all are seen.
+        "listed",
         "steps",  # A measure of all the work so far, which is the same on every machine.
         "skip_in",  # One position in SKIP_EVERY is passed over, which varies the results.
     ),
-    real=("cost",),
+    real=("cost", "floor"),  # Positions up to `floor` have been on a shortlist already.
 )
 SKIP_EVERY: Final = 97
 
@@ -126,11 +129,44 @@ def _consider(
     best.skip_in -= 1
     if best.skip_in == 0:
         best.skip_in = SKIP_EVERY
-    elif model.vehicles[number].plain and not best.late:
+    elif not (best.screening or best.late):
         best.vehicle, best.pickup_after, best.delivery_after = number, i, j
         best.penalty, best.cost = 0, cost
+    elif best.screening:
+        _shortlist(plan.shortlist, number, i, j, cost, best)
     elif best.trials > 0:
         _confirm(model, plan, number, shipment, i, j, best)
+
+
+@inner
+def _shortlist(shortlist: Records, number: int, i: int, j: int, cost: float, best: Record) -> None:
+    """It is kept in order of cost. Once it is full, its last is the one to beat."""
+    if cost > best.floor:
+        index = min(best.listed, SHORTLIST - 1)
+        while index > 0 and shortlist[index - 1].cost > cost:
+            shortlist[index] = shortlist[index - 1]
+            index -= 1
+        entry = shortlist[index]
+        entry.vehicle, entry.pickup_after, entry.delivery_after, entry.cost = number, i, j, cost
+        best.listed = min(best.listed + 1, SHORTLIST)
+        if best.listed == SHORTLIST:
+            best.penalty, best.cost = 0, shortlist[SHORTLIST - 1].cost
+
+
+@inlined
+def confirm_shortlist(model: Model, plan: Tours, shipment: int, best: Record) -> bool:
+    """Time the listed positions, cheapest first. False if another scan may find a better one."""
+    for index in range(best.listed):
+        entry = plan.shortlist[index]
+        if not best.penalty and best.cost <= entry.cost + 1e-3:
+            return True
+        _confirm(
+            model, plan, entry.vehicle, shipment, entry.pickup_after, entry.delivery_after, best
+        )
+        best.floor = entry.cost
+    return bool(
+        best.listed < SHORTLIST or best.trials <= 0 or (not best.penalty and best.vehicle >= 0)
+    )
 
 
 @inner

@@ -21,6 +21,8 @@ from groupage.schedule.stowage import accepts
 from groupage.schedule.tours import (
     LEG,
     NO_ROAD,
+    POSITION,
+    SHORTLIST,
     SLOT,
     STOP,
     TOUR,
@@ -39,6 +41,7 @@ Stops: TypeAlias = NDArray[np.int64]
 TIE_BREAK: Final = 1e-8
 """A cost for each second of driving, so that a fleet with no rates still drives no detours."""
 STATES: Final = 8192
+_NO_LIMITS: Final = {"due": NEVER, "wish": NEVER, "end_by": NEVER}
 
 
 class _Table:
@@ -102,13 +105,15 @@ class TourModel:
         self._tables = [_Table(own, places) for own in on_roads.values()]
         self._table_of = {roads: number for number, roads in enumerate(on_roads)}
         self._kinds: dict[object, tuple[int, Availability, Stops]] = {}
+        self._loads: dict[str, int] = {}
         self._rows: list[tuple[float, ...]] = []
         self._columns: list[list[int]] = []
         records = np.array([self._vehicle_row(one) for one in vehicles], VEHICLE)
         self.idle_tours = [self._kinds[_kind(one)][2] for one in vehicles]
         """By vehicle: its anchors."""
         if len(self._rows) % 2:
-            self._anchor(0, 0, NEVER, 0)
+            self._rows.append(_row(STOP, anchor=1))
+            self._columns.append([0] * len(self._tables))
         self._admits = [[False] * len(self._kinds)] * len(self._rows)
         self.shipments: dict[int, Shipment] = {}
         """By pickup."""
@@ -154,7 +159,13 @@ class TourModel:
         rows = len(self.vehicles) + 1
         activities = np.empty(2 * longest, ACTIVITY)
         slots = np.empty((rows, longest), SLOT)
-        return Tours(slots, np.zeros(rows, TOUR), activities, workspace(STATES + 32 * longest))
+        return Tours(
+            slots,
+            np.zeros(rows, TOUR),
+            activities,
+            workspace(STATES + 32 * longest),
+            np.zeros(SHORTLIST, POSITION),
+        )
 
     def in_order(self, vehicle: int, handlings: Sequence[tuple[Span, int]]) -> Stops:
         """The tour in which these stops are handled at these times."""
@@ -226,59 +237,77 @@ class TourModel:
         )
 
     def _vehicle_row(self, one: Availability) -> tuple[float, ...]:
-        vehicle, duty, roads, shifts = (
-            one.vehicle,
-            one.duty,
-            self._table_of[one.roads],
-            one.shifts(),
-        )
+        vehicle, tariff, shifts = one.vehicle, one.vehicle.tariff, one.shifts()
         if _kind(one) not in self._kinds:
-            table = self._tables[roads]
-            limits = zip(
-                [NEVER, *(s.end for s in shifts)], [*(s.start for s in shifts), 0], strict=True
-            )
-            columns = [table.column[one.start]] * len(shifts) + [table.end(one.ends)]
-            anchors = [
-                self._anchor(roads, c, *pair) for c, pair in zip(columns, limits, strict=True)
-            ]
-            self._kinds[_kind(one)] = len(self._kinds), one, np.array(anchors, np.int64)
-        tariff = vehicle.tariff
+            self._kinds[_kind(one)] = len(self._kinds), one, self._anchors(one, shifts)
         extras = tariff.per_day or tariff.per_unit or vehicle.max_wait is not None
-        return (
-            *(self._kinds[_kind(one)][0], roads, duty.unrestricted and not extras),
-            duty.rests_between(shifts),
-            *(NEVER if vehicle.max_wait is None else vehicle.max_wait, 0),
-            vehicle.capacity,
-            *(inf if x is None else x for x in (vehicle.max_weight_kg, vehicle.max_volume_m3)),
-            *(tariff.fixed, tariff.per_day, tariff.per_unit),
+        return _row(
+            VEHICLE,
+            kind=self._kinds[_kind(one)][0],
+            roads=self._table_of[one.roads],
+            plain=one.duty.unrestricted and not extras,
+            rests_nightly=one.duty.rests_between(shifts),
+            max_wait=NEVER if vehicle.max_wait is None else vehicle.max_wait,
+            capacity=vehicle.capacity,
+            max_weight=vehicle.max_weight_kg or inf,
+            max_volume=vehicle.max_volume_m3 or inf,
+            fixed=tariff.fixed,
+            per_day=tariff.per_day,
+            per_unit=tariff.per_unit,
         )
 
-    def _anchor(self, roads: int, column: int, arrive_by: Moment, leave: Moment) -> int:
-        self._rows.append((0, arrive_by, ALWAYS, NEVER, NEVER, NEVER, 0, 0, 1, leave, *[0] * 5))
-        self._columns.append([column if n == roads else 0 for n in range(len(self._tables))])
-        return len(self._rows) - 1
+    def _anchors(self, one: Availability, shifts: Sequence[Span]) -> Stops:
+        """Its start, each night, and its end."""
+        table = self._tables[self._table_of[one.roads]]
+        columns = [table.column[one.start]] * len(shifts) + [table.end(one.ends)]
+        arrivals, leavings = [NEVER, *(s.end for s in shifts)], [*(s.start for s in shifts), 0]
+        first = len(self._rows)
+        for column, latest, leave in zip(columns, arrivals, leavings, strict=True):
+            self._rows.append(_row(STOP, **_NO_LIMITS, anchor=1, latest=latest, leave=leave))
+            self._columns.append([column if other is table else 0 for other in self._tables])
+        return np.arange(first, len(self._rows))
 
     def _stop_rows(self, shipment: Shipment) -> list[tuple[float, ...]]:
         load, terms = shipment.load, shipment.terms
         origin, destination = self._sites[shipment.origin], self._sites[shipment.destination]
         shunned = set().union(*(group for group in self._groups if load.product in group))
-        clashes = sum({self._bits[product] for product in shunned - {load.product}})
-        amounts = load.quantity, load.weight_kg, load.volume_m3
-        pickup = (
-            *(*self._window(origin, shipment.ready, terms.pickup_by), NEVER, NEVER, NEVER),
-            *(origin.handling(load.quantity, terms.load_time), origin.location.stop_time, 0, 0),
-            *(self._bits.get(load.product or "", 0), clashes, *amounts),
+        number = self._loads.setdefault(load.id, len(self._loads) + 1)
+        pickup = _row(
+            STOP,
+            **_NO_LIMITS,
+            earliest=shipment.ready,
+            latest=terms.pickup_by,
+            hours=self._almanac.number(origin.hours),
+            seconds=origin.handling(load.quantity, terms.load_time),
+            stop_time=origin.location.stop_time,
+            load=number,
+            product=self._bits.get(load.product or "", 0),
+            clashes=sum({self._bits[product] for product in shunned - {load.product}}),
+            quantity=load.quantity,
+            weight=load.weight_kg,
+            volume=load.volume_m3,
         )
-        delivery = (
-            *self._window(destination, terms.deliver_from, terms.deliver_by),
-            *(shipment.due, shipment.wish, shipment.unloaded_by),
-            destination.handling(load.quantity, terms.unload_time),
-            *(destination.location.stop_time, 0, 0, 0, 0, *(-amount for amount in amounts)),
+        delivery = _row(
+            STOP,
+            earliest=terms.deliver_from,
+            latest=terms.deliver_by,
+            hours=self._almanac.number(destination.hours),
+            due=shipment.due,
+            wish=shipment.wish,
+            end_by=shipment.unloaded_by,
+            seconds=destination.handling(load.quantity, terms.unload_time),
+            stop_time=destination.location.stop_time,
+            load=number,
+            quantity=-load.quantity,
+            weight=-load.weight_kg,
+            volume=-load.volume_m3,
         )
         return [pickup, delivery]
 
-    def _window(self, site: Site, earliest: Moment, latest: Moment) -> tuple[Moment, Moment, int]:
-        return earliest, latest, self._almanac.number(site.hours)
+
+def _row(record: np.dtype[Any], **fields: float) -> tuple[float, ...]:
+    """A field that is not given is 0."""
+    return tuple([fields.get(name, 0) for name in record.names or ()])
 
 
 def _kind(one: Availability) -> object:

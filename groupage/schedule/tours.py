@@ -38,6 +38,7 @@ STOP: Final = record(
         "end_by",  # A hard limit on the end of the handling.
         *("seconds", "stop_time"),
         "anchor",
+        "load",  # A number for it, the same in all its shipments.
         "leave",  # An anchor's: no work begins before this.
         *("product", "clashes"),  # Bit masks: its own, and those that it is kept apart from.
     ),
@@ -68,6 +69,9 @@ SLOT: Final = record(
 )
 TOUR: Final = record(whole=("length", "shipments", "penalty", "drives", "waits"), real=("cost",))
 
+POSITION: Final = record(whole=("vehicle", "pickup_after", "delivery_after"), real=("cost",))
+SHORTLIST: Final = 3
+
 
 class Model(NamedTuple):
     """What stays the same during a search."""
@@ -96,6 +100,8 @@ class Tours(NamedTuple):
     tours: Records
     activities: Records
     workspace: Workspace
+    shortlist: Records
+    """The best few positions for a shipment, by the screen."""
 
 
 @entry
@@ -157,7 +163,8 @@ def refresh(model: Model, plan: Tours, row: int, number: int) -> bool:
             return False
     elif not _time_sections(model, plan, vehicle, slots, tour):
         return False
-    _note_latest(model, vehicle, slots, tour)
+    if row == number:
+        _note_latest(model, vehicle, slots, tour)
     tour.waits = _overlong_waits(model, vehicle, slots, tour) if vehicle.max_wait < NEVER else 0
     return bool(tour.waits <= vehicle.overlong_waits)
 
@@ -205,7 +212,9 @@ def _load_and_price(model: Model, vehicle: Record, slots: Records, tour: Record)
     for position in range(1, tour.length):
         before, slot = slots[position - 1], slots[position]
         stop, leg = model.stops[slot.stop], legs[before.node, slot.node]
-        if stop.quantity > 0 and not has_room(vehicle, before, stop):
+        if stop.quantity > 0 and not (
+            has_room(vehicle, before, stop) and _boards(model, slots, position)
+        ):
             return False
         slot.quantity, slot.weight = before.quantity + stop.quantity, before.weight + stop.weight
         slot.volume, before.onward_cost = before.volume + stop.volume, leg.cost
@@ -220,6 +229,17 @@ def _load_and_price(model: Model, vehicle: Record, slots: Records, tour: Record)
     tour.drives = driving > 0
     tour.cost = cost + vehicle.fixed * tour.drives
     return bool(driving < NO_ROAD)
+
+
+@inlined
+def _boards(model: Model, slots: Records, position: int) -> bool:
+    """False if the load was unloaded at this very visit, as that counts as staying aboard."""
+    load, earlier = model.stops[slots[position].stop].load, position - 1
+    while earlier > 0 and slots[earlier].node == slots[position].node:
+        if model.stops[slots[earlier].stop].load == load:
+            return False
+        earlier -= 1
+    return True
 
 
 @inlined

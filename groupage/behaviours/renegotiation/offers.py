@@ -14,6 +14,7 @@ from groupage.market.clearing.offer_book import Inconsistent, OfferBook
 from groupage.market.clearing.orders import OpenOrder, cut_finer
 from groupage.market.clearing.pacing import Pace
 from groupage.market.directory import Market
+from groupage.market.exchange.scope import trading_lines
 from groupage.market.guarantees import LEAST_SAVING
 from groupage.market.ledger import Ledger
 from groupage.market.proposal import Proposal
@@ -76,9 +77,15 @@ class OfferRounds:
             return
         if orders := [one.order for one in self._open(turn.deadlines, turn)]:
             if self._pace is None:
-                self._pace = Pace(fills_time=turn.seconds is not None)
+                self._pace = Pace(turn.seconds is not None and not self._is_mostly_crewed())
                 self._starts += 1
             self._batches, self._in_sweep = selection.batches(orders, self._pace.sweep), len(orders)
+
+    def _is_mostly_crewed(self) -> bool:
+        """Then the exchange makes better use of spare time."""
+        journeys = [one for own in self._ledger.journeys.values() for one in own.values()]
+        crewed = (any((b.carrier, b.vehicle) not in self._addresses for b in j) for j in journeys)
+        return bool(trading_lines(self._market)) and 2 * sum(crewed) >= len(journeys)
 
     def _open(self, ids: Iterable[str], turn: Turn) -> list[OpenOrder]:
         return selection.open_orders(ids, self._addresses, self._market, self._ledger, turn)

@@ -12,7 +12,7 @@ from groupage.compiling import inlined, inner
 from groupage.ontology.units import NEVER
 from groupage.schedule.activities import record
 from groupage.schedule.forward_pass import Record, Records
-from groupage.schedule.tour_insertion import scan_tour, steps_to_refresh
+from groupage.schedule.tour_insertion import confirm_shortlist, scan_tour, steps_to_refresh
 from groupage.schedule.tours import Model, Tours, copy_tour, insert, refresh, remove
 
 NOWHERE: Final = -1
@@ -42,7 +42,17 @@ SHIPMENT: Final = record(
 )
 SCORE: Final = record(whole=("penalty",), real=("unserved", "cost"))
 COUNTERS: Final = record(
-    whole=("move", "moved", "touched", "scan", "random", "longest_string", "most_tours", "soft")
+    whole=(
+        "move",
+        "moved",
+        "touched",
+        "scan",
+        "random",
+        "longest_string",
+        "most_tours",
+        "soft",
+        "plain",
+    )
 )
 
 
@@ -290,21 +300,34 @@ def _best_insertion(model: Model, search: Search, pickup: int, most: float) -> R
     best, counters, shipment = search.insertion[0], search.counters[0], search.shipments[pickup]
     may_be_late = counters.soft and shipment.worth and most == np.inf
     best.vehicle, best.penalty, best.cost = NOWHERE, ANY_PENALTY if may_be_late else 0, most
-    for late in range(2 if may_be_late else 1):
-        if late and not best.penalty:
-            break
-        best.late, best.trials = late, MOST_TRIALS
-        counters.scan += 1
-        for vehicle in search.vehicles:
-            kind, tour = model.vehicles[vehicle].kind, search.plan.tours[vehicle]
-            if not tour.shipments:
-                if search.scanned_in[kind] == counters.scan:
-                    continue
-                search.scanned_in[kind] = counters.scan
-            fits = model.admits[kind, pickup] and tour.length + 2 <= search.plan.slots.shape[1]
-            if fits and (shipment.sibling == pickup or _may_carry(search, vehicle, pickup)):
-                scan_tour(model, search.plan, vehicle, pickup, best)
-    return best
+    best.late, best.trials, best.floor = 0, MOST_TRIALS, -np.inf
+    while True:
+        best.screening, best.listed = not (counters.plain or best.late), 0
+        penalty, cost = best.penalty, best.cost
+        _scan_fleet(model, search, pickup, best)
+        if best.screening:
+            best.penalty, best.cost = penalty, cost
+            if not confirm_shortlist(model, search.plan, pickup, best):
+                continue
+        if best.late or not best.penalty:
+            return best
+        best.late, best.trials = 1, MOST_TRIALS
+
+
+@inlined
+def _scan_fleet(model: Model, search: Search, pickup: int, best: Record) -> None:
+    """Of the idle vehicles, only one of each kind is asked."""
+    counters, alone = search.counters[0], search.shipments[pickup].sibling == pickup
+    counters.scan += 1
+    for vehicle in search.vehicles:
+        kind, tour = model.vehicles[vehicle].kind, search.plan.tours[vehicle]
+        if not tour.shipments:
+            if search.scanned_in[kind] == counters.scan:
+                continue
+            search.scanned_in[kind] = counters.scan
+        fits = model.admits[kind, pickup] and tour.length + 2 <= search.plan.slots.shape[1]
+        if fits and (alone or _may_carry(search, vehicle, pickup)):
+            scan_tour(model, search.plan, vehicle, pickup, best)
 
 
 @inlined

@@ -191,6 +191,7 @@ class Search:
         counters["random"] = Random(seed).getrandbits(62)
         counters["longest_string"], counters["most_tours"] = LONGEST_STRING, MOST_TOURS
         counters["soft"] = (np.minimum(stops["due"], stops["wish"]) < stops["latest"]).any()
+        counters["plain"] = self._arrays.vehicles["plain"].all()
         insertion["skip_in"] = SKIP_EVERY
         insertion["late_second"] = 1 if (stops["wish"] < NEVER).any() else SECOND_LATE
         return [counters, insertion]

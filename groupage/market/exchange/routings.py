@@ -95,9 +95,7 @@ class Catalogue:
         """Its rides on `crewed` vehicles become shipments. Two of those share the time between."""
         load, rides = journey[0].load, rides_in(journey)
         wholes, times = [as_it_rides(ride) for ride in rides], Connections(self.market.sites, load)
-        vehicles = [(whole.carrier, whole.vehicle) for whole in wholes]
-        # If two rides on one vehicle came to follow each other, the load would stay aboard.
-        floats = [vehicle in crewed and vehicles.count(vehicle) == 1 for vehicle in vehicles]
+        floats = [(whole.carrier, whole.vehicle) in crewed for whole in wholes]
         readies, limits = [order.ready], []
         for n, (before, after) in enumerate(pairwise(wholes)):
             hub = after.hops[0].origin
