@@ -82,7 +82,7 @@ class Dispatcher:
         if self._router is None:
             return TourOffers((), ())
         self._learn(call.shipments)
-        if self._tender is None or call.near_present or call.shipments:
+        if self._tender is None or call.anew:
             opened = {self._pickup(id): journeys for id, journeys in call.open.items()}
             self._tender = Tender(self._router, opened, call.effort.seed)
         return self._tender.answer(call, self._pickup_of)

@@ -1,4 +1,4 @@
-"""A carrier's offers in one round of the exchange: which tours it could drive, at what prices."""
+"""A carrier's offers in one call of the exchange: which tours it could drive, at what prices."""
 
 import time
 from collections.abc import Iterable, Mapping, Sequence
@@ -71,6 +71,7 @@ class Tender:
     def _offer_every_bundle(self) -> bool:
         """The single shipments, then the pairs of those that fit, and so on. False if too many."""
         loads, tries = self._router.model.shipments, MOST_LISTED * (4 if self._survey else 1)
+        bundles: list[tuple[int, tuple[int, ...]]]
         bundles = [(group[0], (one,)) for group in self.groups for one in sorted(self._opened)]
         while bundles:
             if (tries := tries - len(bundles)) < 0:
@@ -142,7 +143,8 @@ class Tender:
         self._best[group, bundle] = tour
         self.tours.append(tour)
         penalty, price = _added(tour, self._bases[group])
-        pickups, leeway = sorted(bundle), ()
+        pickups = sorted(bundle)
+        leeway: tuple[tuple[int, int], ...] = ()
         ids = tuple([shipments[pickup].id for pickup in pickups])
         if self._survey and tour.times is not None:
             times = dict(zip(tour.stops.tolist(), tour.times.tolist(), strict=True))

@@ -52,4 +52,4 @@ class TourOffer(Struct, frozen=True, array_like=True, gc=False):
     delay: Seconds
     """The price and these two are what the bundle adds to a vehicle with no open shipments."""
     leeway: tuple[tuple[Moment, Moment], ...] = ()
-    """In a survey, for each shipment: the latest start of loading and the earliest end of unloading."""
+    """In a survey, for each shipment: its latest start of loading and earliest end of unloading."""

@@ -97,6 +97,12 @@ class Almanac:
             self._numbers[calendar] = self._add([(one.start, one.end) for one in periods])
         return self._numbers[calendar]
 
+    def period(self, calendar: Calendar | None, moment: Moment) -> int:
+        """The index of its period in which the moment lies, or else of the next or the last."""
+        first, last = self.number(calendar) + 1, self.periods.item(self.number(calendar))[1]
+        ends = self.periods["end"][first : max(first, last - 1)]
+        return first + int(ends.searchsorted(moment))
+
     def days(self) -> int:
         """The calendar in which each local day is a period."""
         if self._days is None:

@@ -60,12 +60,21 @@ def scan_tour(model: Model, plan: Tours, number: int, shipment: int, best: Recor
         cost = fixed + there.cost + onward.cost - here.onward_cost
         if (cost >= best.cost and not best.penalty) or not has_room(vehicle, here, pickup):
             continue
-        seconds = handling(pickup, continues_visit(model, here, origin))
+        detour = (
+            there.seconds
+            + onward.seconds
+            - model.legs[vehicle.roads, here.node, after.node].seconds
+        )
+        if vehicle.by_shifts and not _fits_shift(
+            model.duties[vehicle.kind], here, detour, pickup.seconds
+        ):
+            continue
+        seconds = handling(pickup, continues_visit(model.stops, here, origin))
         start = first_start(model.periods, pickup, here.free_at + there.seconds)
         if start <= last_start(pickup, seconds) and start + seconds + onward.seconds <= bound:
-            if vehicle.per_day and there.seconds and _is_day_off(model, here, after):
+            if vehicle.per_day and there.seconds and _is_day_off(model.stops, here, after):
                 cost += vehicle.per_day
-            _scan_deliveries(model, plan, number, shipment, i, start + seconds, cost, best)
+            _scan_deliveries(model, plan, number, shipment, i, start + seconds, detour, cost, best)
 
 
 @inlined
@@ -81,10 +90,11 @@ def _scan_deliveries(
     shipment: int,
     i: int,
     clock: int,
+    detour: int,
     cost: float,
     best: Record,
 ) -> None:
-    """The shipment is loaded after slot i, by `clock` and at that added cost."""
+    """The shipment is loaded after slot i, by `clock`, which adds that much driving and cost."""
     vehicle, slots, last = model.vehicles[number], plan.slots[number], plan.tours[number].length - 1
     pickup, delivery, roads = model.stops[shipment], model.stops[shipment + 1], vehicle.roads
     node, destination = model.nodes[roads, shipment], model.nodes[roads, shipment + 1]
@@ -100,13 +110,19 @@ def _scan_deliveries(
         skipped, onward = model.legs[roads, node, after.node], outward[after.node]
         total = cost + there.cost + onward.cost - skipped.cost
         if vehicle.per_day and (j > i or not day_paid) and destination != after.node:
-            total += vehicle.per_day * _is_day_off(model, slots[j], after)
+            total += vehicle.per_day * _is_day_off(model.stops, slots[j], after)
         end = start + handling(delivery, handled and node == destination)
         arrival = end + onward.seconds
         if end <= delivery.end_by and arrival <= (after.latest if best.late else after.wanted):
             penalty = lateness(start, delivery.due, delivery.wish)
             penalty += max(0, arrival - after.wanted) * best.late_second
-            if penalty < best.penalty or (penalty == best.penalty and total < best.cost):
+            driving, work = there.seconds + onward.seconds - skipped.seconds, delivery.seconds
+            if slots[j].day == slots[i].day:
+                driving, work = driving + detour, work + pickup.seconds
+            if (penalty < best.penalty or (penalty == best.penalty and total < best.cost)) and (
+                not vehicle.by_shifts
+                or _fits_shift(model.duties[vehicle.kind], slots[j], driving, work)
+            ):
                 _consider(model, plan, number, shipment, i, j, total, best)
         if j + 1 == last or not has_room(vehicle, after, pickup):
             break
@@ -116,9 +132,17 @@ def _scan_deliveries(
         node, handled = after.node, not stop.anchor
 
 
-@inlined
-def _is_day_off(model: Model, here: Record, after: Record) -> bool:
-    anchors = model.stops[here.stop].anchor and model.stops[after.stop].anchor
+@inner
+def _fits_shift(duty: Record, slot: Record, driving: int, handling: int) -> bool:
+    """Whether the slot's shift is long enough for that much more work, with the breaks it needs."""
+    in_all = slot.day_driving + driving
+    breaks = (in_all - 1) // duty.driving_before_break * duty.full_break if in_all > 0 else 0
+    return bool(in_all <= duty.daily_driving and driving + handling + breaks <= slot.day_spare)
+
+
+@inner
+def _is_day_off(stops: Records, here: Record, after: Record) -> bool:
+    anchors = stops[here.stop].anchor and stops[after.stop].anchor
     return bool(anchors and here.node == after.node)
 
 

@@ -1,4 +1,4 @@
-"""Vehicles and shipments as the arrays that compiled tours are made of, and a tour's final times."""
+"""Vehicles and shipments as the arrays of compiled tours, and a finished tour as bookings."""
 
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from groupage.ontology.positions import Booking, Hop
 from groupage.ontology.scenario import Settings
 from groupage.ontology.shipments import Shipment
-from groupage.ontology.units import DAY, NEVER, Moment, Span
+from groupage.ontology.units import DAY, NEVER, Span
 from groupage.schedule.activities import ALWAYS, DUTY, Almanac
 from groupage.schedule.availability import Availability
 from groupage.schedule.forward_pass import ACTIVITY, forward_pass, workspace
@@ -151,7 +151,7 @@ class TourModel:
 
     def cheapest_is_fastest(self) -> bool:
         return all(
-            np.array_equal(*(t.roads.tables(t.nodes, fastest)[0] for fastest in (False, True)))
+            np.array_equal(t.roads.tables(t.nodes)[0], t.roads.tables(t.nodes, fastest=True)[0])
             for t in self._tables
         )
 
@@ -240,6 +240,7 @@ class TourModel:
         vehicle, tariff, shifts = one.vehicle, one.vehicle.tariff, one.shifts()
         if _kind(one) not in self._kinds:
             self._kinds[_kind(one)] = len(self._kinds), one, self._anchors(one, shifts)
+        rules = one.duty.rules
         extras = tariff.per_day or tariff.per_unit or vehicle.max_wait is not None
         return _row(
             VEHICLE,
@@ -247,6 +248,8 @@ class TourModel:
             roads=self._table_of[one.roads],
             plain=one.duty.unrestricted and not extras,
             rests_nightly=one.duty.rests_between(shifts),
+            by_shifts=rules is not None
+            and all(shift.seconds <= rules.daily.driving + rules.daily.rest for shift in shifts),
             max_wait=NEVER if vehicle.max_wait is None else vehicle.max_wait,
             capacity=vehicle.capacity,
             max_weight=vehicle.max_weight_kg or inf,
@@ -263,7 +266,9 @@ class TourModel:
         arrivals, leavings = [NEVER, *(s.end for s in shifts)], [*(s.start for s in shifts), 0]
         first = len(self._rows)
         for column, latest, leave in zip(columns, arrivals, leavings, strict=True):
-            self._rows.append(_row(STOP, **_NO_LIMITS, anchor=1, latest=latest, leave=leave))
+            self._rows.append(
+                _row(STOP, **_NO_LIMITS, period=ALWAYS + 1, anchor=1, latest=latest, leave=leave)
+            )
             self._columns.append([column if other is table else 0 for other in self._tables])
         return np.arange(first, len(self._rows))
 
@@ -278,6 +283,7 @@ class TourModel:
             earliest=shipment.ready,
             latest=terms.pickup_by,
             hours=self._almanac.number(origin.hours),
+            period=self._almanac.period(origin.hours, shipment.ready),
             seconds=origin.handling(load.quantity, terms.load_time),
             stop_time=origin.location.stop_time,
             load=number,
@@ -289,9 +295,10 @@ class TourModel:
         )
         delivery = _row(
             STOP,
-            earliest=terms.deliver_from,
+            earliest=max(terms.deliver_from, shipment.ready),
             latest=terms.deliver_by,
             hours=self._almanac.number(destination.hours),
+            period=self._almanac.period(destination.hours, shipment.ready),
             due=shipment.due,
             wish=shipment.wish,
             end_by=shipment.unloaded_by,

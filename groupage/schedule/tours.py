@@ -25,7 +25,6 @@ from groupage.schedule.forward_pass import (
     Workspace,
     forward_pass,
     lateness,
-    period_from,
 )
 
 NO_ROAD: Final = 2**30
@@ -35,6 +34,7 @@ LEG: Final = np.dtype([("seconds", np.int32), ("cost", np.float32)])
 STOP: Final = record(
     whole=(
         *("earliest", "latest", "hours", "due", "wish"),  # As in an activity.
+        "period",  # No earlier period of its `hours` is of any use to it.
         "end_by",  # A hard limit on the end of the handling.
         *("seconds", "stop_time"),
         "anchor",
@@ -50,6 +50,7 @@ VEHICLE: Final = record(
         "roads",  # Its row in `nodes`, `legs` and `trips`.
         "plain",
         "rests_nightly",
+        "by_shifts",  # It has driver rules, and no shift can hold more than a day's driving.
         "max_wait",
         "overlong_waits",  # How many waits of over `max_wait` it may have: those that it came with.
     ),
@@ -63,6 +64,7 @@ SLOT: Final = record(
         # They ignore rests, so they only screen a change.
         *("latest", "wanted"),
         "products",
+        *("day", "day_driving", "day_spare"),  # Of the shift that follows: see `_note_days`.
         *("activity", "stale", "penalty", "days"),  # The last three are of a section, at its end.
     ),
     real=("quantity", "weight", "volume", "onward_cost"),  # On leaving.
@@ -164,35 +166,38 @@ def refresh(model: Model, plan: Tours, row: int, number: int) -> bool:
     elif not _time_sections(model, plan, vehicle, slots, tour):
         return False
     if row == number:
+        if vehicle.by_shifts:
+            _note_days(model, vehicle, slots, tour)
         _note_latest(model, vehicle, slots, tour)
     tour.waits = _overlong_waits(model, vehicle, slots, tour) if vehicle.max_wait < NEVER else 0
     return bool(tour.waits <= vehicle.overlong_waits)
 
 
-@inlined
+@inner
 def handling(stop: Record, same_visit: bool) -> int:
     return int(stop.seconds if same_visit else stop.seconds + stop.stop_time)
 
 
-@inlined
+@inner
 def first_start(periods: Records, stop: Record, arrival: int) -> int:
     start = max(arrival, stop.earliest)
-    return int(
-        start if stop.hours == ALWAYS else max(start, period_from(periods, stop.hours, start).start)
-    )
+    index = stop.period
+    while periods[index].end < start:
+        index += 1
+    return int(max(start, periods[index].start))
 
 
-@inlined
+@inner
 def last_start(stop: Record, seconds: int) -> int:
     return int(min(stop.latest, stop.end_by - seconds))
 
 
-@inlined
-def continues_visit(model: Model, before: Record, node: int) -> bool:
-    return bool(before.node == node and not model.stops[before.stop].anchor)
+@inner
+def continues_visit(stops: Records, before: Record, node: int) -> bool:
+    return bool(before.node == node and not stops[before.stop].anchor)
 
 
-@inlined
+@inner
 def has_room(vehicle: Record, slot: Record, pickup: Record) -> bool:
     return bool(
         slot.quantity + pickup.quantity <= vehicle.capacity + TOLERANCE
@@ -249,7 +254,7 @@ def _time_plainly(model: Model, vehicle: Record, slots: Records, tour: Record) -
     for position in range(1, tour.length):
         before, slot = slots[position - 1], slots[position]
         stop = model.stops[slot.stop]
-        seconds = handling(stop, continues_visit(model, before, slot.node))
+        seconds = handling(stop, continues_visit(model.stops, before, slot.node))
         start = first_start(
             model.periods, stop, before.free_at + legs[before.node, slot.node].seconds
         )
@@ -305,12 +310,28 @@ def list_activities(
             count += 1
         activity, slot.activity = activities[count], count
         activity.kind, activity.hours = MARK if stop.anchor else HANDLE, stop.hours
-        activity.seconds = handling(stop, continues_visit(model, before, slot.node))
+        activity.seconds = handling(stop, continues_visit(model.stops, before, slot.node))
         activity.earliest = max(stop.earliest, leave)
         activity.latest = last_start(stop, activity.seconds)
         activity.due, activity.wish = stop.due, stop.wish
         count += 1
     return count
+
+
+@inner
+def _note_days(model: Model, vehicle: Record, slots: Records, tour: Record) -> None:
+    """For each slot: its shift's first slot, its driving, and its time that is not work."""
+    first, driving, work = 0, 0, 0
+    for position in range(1, tour.length):
+        before, slot = slots[position - 1], slots[position]
+        stop = model.stops[slot.stop]
+        driving += model.legs[vehicle.roads, before.node, slot.node].seconds
+        work += handling(stop, continues_visit(model.stops, before, slot.node))
+        if stop.anchor:
+            spare = stop.latest - model.stops[slots[first].stop].leave - driving - work
+            for own in slots[first:position]:
+                own.day, own.day_driving, own.day_spare = first, driving, spare
+            first, driving, work = position, 0, 0
 
 
 @inlined
@@ -320,7 +341,7 @@ def _note_latest(model: Model, vehicle: Record, slots: Records, tour: Record) ->
     for position in range(tour.length - 1, 0, -1):
         before, slot = slots[position - 1], slots[position]
         stop = model.stops[slot.stop]
-        seconds = handling(stop, continues_visit(model, before, slot.node))
+        seconds = handling(stop, continues_visit(model.stops, before, slot.node))
         as_good = max(min(stop.due, stop.wish), slot.free_at - seconds)
         # A stop that is put before this one makes it the first of its visit.
         longest = stop.seconds + stop.stop_time
@@ -338,13 +359,13 @@ def _note_latest(model: Model, vehicle: Record, slots: Records, tour: Record) ->
 @inner
 def _last_open(periods: Records, stop: Record, latest: int, wanted: int) -> tuple[int, int]:
     """Each moment if the place is open then, or else when it last closed."""
-    index = periods[stop.hours].end
-    while index > stop.hours + 1 and periods[index].start > latest:
-        index -= 1
-    latest = min(latest, periods[index].end)
-    while index > stop.hours + 1 and periods[index].start > wanted:
-        index -= 1
-    return latest, min(wanted, periods[index].end)
+    index = stop.period
+    while periods[index + 1].start <= wanted:
+        index += 1
+    wanted = min(wanted, periods[index].end)
+    while periods[index + 1].start <= latest:
+        index += 1
+    return min(latest, periods[index].end), wanted
 
 
 @inner

@@ -1,6 +1,5 @@
 """The exchange as a kind of round in renegotiation: each round is one exchange for one batch."""
 
-import time
 from typing import Final
 
 from groupage.behaviours.link import Link
@@ -31,7 +30,7 @@ class ExchangeRounds:
         if not trading_lines(self._market):
             return None
         # HiGHS takes a while to load, and a run with no crewed vehicle may not need it.
-        from groupage.behaviours.exchange.platform import Exchange
+        from groupage.behaviours.exchange.environment import exchange
 
         available = None if turn.seconds is None else turn.seconds - self._overhead
         if available is not None and available < max(LEAST_SECONDS, self._overhead):
@@ -50,11 +49,9 @@ class ExchangeRounds:
         self._seconds -= seconds
         scope = Scope(self._market, self._ledger, self._batches.pop(0))
         allowance = Allowance(seconds, turn.seconds is not None, turn.over, turn.rng)
-        exchange, began = (
-            Exchange(self._link, self._market, self._ledger, turn, allowance),
-            time.monotonic(),
+        afresh = pace.sweep == 0 and not self._ledger.promised
+        proposal, self._overhead = await exchange(
+            self._link, self._market, self._ledger, scope, turn, allowance, afresh
         )
-        proposal = await exchange.run(scope, afresh=pace.sweep == 0 and not self._ledger.promised)
-        self._overhead = exchange.closing_took
-        self._gained |= exchange.gained and turn.seconds is not None
+        self._gained |= bool(proposal) and turn.seconds is not None
         return proposal

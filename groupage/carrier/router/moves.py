@@ -81,14 +81,14 @@ class Search(NamedTuple):
     """Now, before this move, and the best."""
 
 
-@inlined
+@inner
 def random(counters: Record) -> float:
     """From 0 to below 1. The generator is the search's own, so threads cannot disturb it."""
     counters.random = counters.random * 6364136223846793005 + 1442695040888963407
     return float(((counters.random >> 33) & 0x7FFFFFFF) / 2**31)
 
 
-@inlined
+@inner
 def below(counters: Record, count: int) -> int:
     return int(random(counters) * count)
 
@@ -135,7 +135,7 @@ def take_out(search: Search, pickup: int) -> None:
 
 @inlined
 def settle(model: Model, search: Search) -> bool:
-    """Time the tours that shipments were taken out of. It can fail where a detour is a short cut."""
+    """Time the tours that have lost shipments. That can fail where a detour was a short cut."""
     for index in range(search.counters[0].touched):
         if not _rescore(model, search, search.touched[index]):
             return False
@@ -171,7 +171,7 @@ def recreate(model: Model, search: Search, first: int, limit: float) -> bool:
     """
     counters, score = search.counters[0], search.scores[0]
     _shuffle(model, search, first)
-    # A new tour only pays for several optional shipments, so the first may cost more than its prize.
+    # A new tour only pays for several optional shipments, so the first may exceed its prize.
     boldness = 0.0 if random(counters) < 0.5 else 6 * random(counters) ** 2
     for index in range(first, counters.moved):
         pickup = search.moved[index]
@@ -314,7 +314,7 @@ def _best_insertion(model: Model, search: Search, pickup: int, most: float) -> R
         best.late, best.trials = 1, MOST_TRIALS
 
 
-@inlined
+@inner
 def _scan_fleet(model: Model, search: Search, pickup: int, best: Record) -> None:
     """Of the idle vehicles, only one of each kind is asked."""
     counters, alone = search.counters[0], search.shipments[pickup].sibling == pickup

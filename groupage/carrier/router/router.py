@@ -64,7 +64,7 @@ class Router:
             self.tours[vehicle] = search.best()[0]
 
     def improve(self, effort: Effort, begin: float, end: float, more: Sequence[int] = ()) -> None:
-        """Run that part of a search over all the tours, which also tries to fit `more` shipments."""
+        """Run that part of a search over all the tours. It also tries to fit `more` shipments."""
         deadline = time.monotonic() + effort.seconds
         if begin == 0:
             tours = {vehicle: tour.stops for vehicle, tour in self.tours.items()}

@@ -67,17 +67,22 @@ class Search:
         shipments = self._shipments(tours, movable, prizes, journeys)
         seeds = np.array([stop for pickup in movable for stop in (pickup, pickup + 1)], np.int64)
         self._vehicles = np.array(sorted(tours), np.int64)
+        counters, insertion = self._controls(seed)
         self._search = moves.Search(
             plan,
             shipments,
             seeds,
             np.zeros((0, 0), np.int64),
             self._vehicles,
-            *(np.zeros(size + 1, np.int64) for size in (len(movable), rows)),
-            *(np.zeros(rows, np.int64) for _ in range(2)),
-            *(np.empty_like(plan.slots), np.empty_like(plan.tours)),
-            *self._controls(shipments, seed),
-            np.zeros(3, moves.SCORE),
+            moved=np.zeros(len(movable) + 1, np.int64),
+            touched=np.zeros(rows, np.int64),
+            touched_in=np.zeros(rows, np.int64),
+            scanned_in=np.zeros(rows, np.int64),
+            saved_slots=np.empty_like(plan.slots),
+            saved_tours=np.empty_like(plan.tours),
+            counters=counters,
+            insertion=insertion,
+            scores=np.zeros(3, moves.SCORE),
         )
         self._best, self._seen = _notebook(rows, longest), _notebook(0, longest)
         self._groups = np.zeros(rows, np.int64)
@@ -131,7 +136,7 @@ class Search:
     def price(
         self, requests: Sequence[tuple[int, Collection[int]]], tries: int
     ) -> list[Tour | None]:
-        """For each vehicle and bundle, the best tour found whose movable shipments are just those."""
+        """For each vehicle and bundle, the best tour found with just those movable shipments."""
         if not requests:
             return []
         width = max(1, *(len(bundle) for _, bundle in requests))
@@ -185,7 +190,7 @@ class Search:
             rows["sibling"][ring] = [*ring[1:], ring[0]]
         return rows
 
-    def _controls(self, shipments: NDArray[np.void], seed: int) -> list[NDArray[np.void]]:
+    def _controls(self, seed: int) -> list[NDArray[np.void]]:
         stops = self._arrays.stops
         counters, insertion = np.zeros(1, moves.COUNTERS), np.zeros(1, INSERTION)
         counters["random"] = Random(seed).getrandbits(62)
@@ -213,7 +218,7 @@ class Search:
             "per_unit"
         ].mean()
         self.unit = max(float(np.median(units)) if units else 0, charges, 1e-6)
-        opens = np.repeat(stops["earliest"][::2], 2).clip(stops["earliest"])
+        opens = stops["earliest"]
         closes = np.minimum.reduce([stops["latest"], stops["due"], stops["end_by"]])
         closes = np.minimum(closes, np.repeat(closes[1::2], 2))
         apart = (opens[:, None] - closes).astype(np.float32)

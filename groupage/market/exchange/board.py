@@ -9,7 +9,6 @@ from typing import Final, NamedTuple
 from groupage.market.directory import Market
 from groupage.market.exchange.alternatives import Alternatives, Meeting
 from groupage.market.exchange.geography import Geography
-from groupage.market.exchange.neighbourhoods import Cluster
 from groupage.market.exchange.routings import Catalogue, Routing
 from groupage.market.exchange.scope import Scope
 from groupage.market.exchange.trunk import Trunk
@@ -22,6 +21,7 @@ from groupage.ontology.messages.exchange import DraftTours, OpenExchange
 from groupage.ontology.positions import Booking
 from groupage.ontology.scenario import Order
 from groupage.ontology.shipments import Shipment
+from groupage.ontology.units import Moment
 from groupage.schedule.appointments import rides_in
 from groupage.schedule.splitting import fewest_parts, part_of, usable_size
 from groupage.schedule.stowage import accepts, largest_part
@@ -29,6 +29,7 @@ from groupage.schedule.stowage import accepts, largest_part
 MOST_PARTS: Final = 24
 """An unserved order that crewed vehicles would have to take in more is left to the others."""
 TRUNK_TRIES: Final = 2
+LEAST_GAIN: Final = 1e-3
 MOST_SURVEYED: Final = 32
 """Loads times hubs."""
 
@@ -40,6 +41,19 @@ class Standing(NamedTuple):
     tardiness: int
     delay: int
     price: float
+
+    def beats(self, other: "Standing") -> bool:
+        return self < other._replace(price=other.price - LEAST_GAIN)
+
+
+class Cluster(NamedTuple):
+    """The orders of one day's tour, or an order by itself that is on none."""
+
+    orders: tuple[str, ...]
+    places: tuple[str, ...]
+    moment: Moment
+    troubled: bool
+    """Some order in it is unserved, or may be late."""
 
 
 class Board:

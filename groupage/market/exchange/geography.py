@@ -73,9 +73,9 @@ class Geography:
         ]
         if coefficients := [rates.coefficient for rates in roaming if rates]:
             public = travel.minutes[np.ix_(rows, rows)] * MINUTE * min(coefficients)
-            # A table may lack a leg that a path of several makes up for.
-            seconds = np.minimum(
-                seconds, np.where(np.isinf(public), 0 if not travel.estimated else np.inf, public)
-            )
+            if not travel.estimated and np.isinf(public).sum() > len(rows):
+                paths = ShortestPaths.from_matrix(travel.minutes * MINUTE * min(coefficients))
+                public = np.array([paths.distances_to(row)[rows] for row in rows]).T
+            seconds = np.minimum(seconds, public)
         np.fill_diagonal(seconds, 0)
         return seconds

@@ -1,27 +1,61 @@
-"""Which orders a round opens: those of a few tours that are near each other in space and time."""
+"""Which orders a call for tours opens: those of a few tours near each other in space and time."""
 
+from collections import Counter
 from collections.abc import Sequence
 from random import Random
-from typing import Final, NamedTuple
+from typing import Final
 
 import numpy as np
 
+from groupage.market.exchange.alternatives import Meeting
+from groupage.market.exchange.board import Board, Cluster
 from groupage.market.exchange.geography import Geography
-from groupage.ontology.units import Moment
+from groupage.market.exchange.winners import Lots
 
+ORDERS_A_CALL: Final = 40
+MOST_MEETINGS: Final = 10
 A_DAY_APART: Final = 0.03
 """A second between the starts of two tours counts as this much driving between them."""
 NOISE: Final = 0.5
 
 
-class Cluster(NamedTuple):
-    """The orders of one day's tour, or an order by itself that is on none."""
+class Agenda:
+    """Chooses the lots of each call. Meetings make a call slower, so they are only proposed about
+    as often as they have paid.
+    """
 
-    orders: tuple[str, ...]
-    places: tuple[str, ...]
-    moment: Moment
-    troubled: bool
-    """Some order in it is unserved, or may be late."""
+    def __init__(self, board: Board, rng: Random) -> None:
+        self._board, self._rng = board, rng
+        self._meets = False
+        self._calls, self._gains = Counter[bool](), Counter[bool]()
+        """By whether the call had meetings."""
+
+    def next_lots(self) -> Lots | None:
+        board, rng = self._board, self._rng
+        if not (clusters := board.clusters()):
+            return None
+        orders = neighbourhood(clusters, board.geography, ORDERS_A_CALL, rng)
+        rates = [(self._gains[kind] + 1) / (self._calls[kind] + 1) for kind in (False, True)]
+        if len(orders) == len(board.orders) and self._calls[False] > 1:
+            # With every order in each call, only new meetings are likely to bring anything new.
+            rates = [1, 4]
+        self._meets = bool(board.alternatives.hubs) and rng.choices((False, True), rates)[0]
+        return board.lots(orders, self._meetings(orders) if self._meets else ())
+
+    def note(self, gained: bool) -> None:
+        self._calls[self._meets] += 1
+        self._gains[self._meets] += gained
+
+    def _meetings(self, orders: Sequence[str]) -> list[Meeting]:
+        """Some that suit one of the orders, and some that are agreed already."""
+        board, rng = self._board, self._rng
+        count = max(1, min(MOST_MEETINGS, ORDERS_A_CALL // len(orders)))
+        seeds = [board.orders[rng.choice(orders)] for _ in range(count)]
+        new = [board.alternatives.meeting_for(order, board.loads[order.id][0]) for order in seeds]
+        agreed = board.meetings(orders)
+        return list(
+            dict.fromkeys([*filter(None, new), *rng.sample(agreed, min(len(agreed), count))])
+        )
 
 
 def neighbourhood(

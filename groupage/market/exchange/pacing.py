@@ -16,6 +16,10 @@ FIRST_SWEEP: Final = 0.2
 """The first sweep is short, so that a good plan is committed early."""
 MOST_SWEEPS: Final = 4
 CORES: Final = 2
+SECONDS_A_CALL: Final = 0.03
+SECONDS_AN_OFFER: Final = 1.5e-4
+"""About what a call for tours takes beside the carriers' searches."""
+LONGEST_SOLVE: Final = 2.0
 
 
 class Pace:
@@ -47,7 +51,7 @@ class Allowance:
     def __init__(
         self, seconds: float, by_the_clock: bool, over: Callable[[], bool], rng: Random
     ) -> None:
-        self.seconds, self.by_the_clock, self._over, self._rng = seconds, by_the_clock, over, rng
+        self.seconds, self.by_the_clock, self._over, self.rng = seconds, by_the_clock, over, rng
         self._began, self._charged = time.monotonic() if by_the_clock else 0, 0.0
 
     def left(self, until: float = 1) -> float:
@@ -55,12 +59,15 @@ class Allowance:
         used = time.monotonic() - self._began if self.by_the_clock else self._charged
         return 0 if self._over() else max(0, until * self.seconds - used)
 
-    def charge(self, seconds: float) -> None:
-        self._charged += seconds
+    def for_solving(self, offers: int) -> float | None:
+        """The seconds that winner determination may take; None where no clock may be read."""
+        self._charged += SECONDS_A_CALL + SECONDS_AN_OFFER * offers
+        return max(SECONDS_A_CALL, min(self.left(), LONGEST_SOLVE)) if self.by_the_clock else None
 
     def effort(self, seconds: float, carriers: int, heat: float = 1) -> Effort:
         """For each of that many carriers, who search side by side."""
-        self.charge(seconds)
+        self._charged += seconds
+        carriers = max(carriers, 1)
         share = 1 if self.by_the_clock else min(1, CORES / carriers)
-        seed, threads = self._rng.getrandbits(32), max(1, CORES // carriers)
+        seed, threads = self.rng.getrandbits(32), max(1, CORES // carriers)
         return Effort(round(seconds * share, 4), self.by_the_clock, heat, seed, threads)

@@ -45,7 +45,7 @@ class Program:
         lp.num_col_, lp.num_row_ = len(listed), len(bounds)
         lp.col_cost_ = self.objectives[PRICE].copy()
         lp.col_lower_, lp.col_upper_ = [one.least for one in listed], [one.most for one in listed]
-        lp.row_lower_, lp.row_upper_ = zip(*bounds.values(), strict=True)
+        lp.row_lower_, lp.row_upper_ = map(list, zip(*bounds.values(), strict=True))
         lp.a_matrix_.start_ = np.cumsum([0, *(len(one.entries) for one in listed)]).tolist()
         lp.a_matrix_.index_ = [self._rows[name] for one in listed for name in one.entries]
         lp.a_matrix_.value_ = [value for one in listed for value in one.entries.values()]
@@ -78,7 +78,7 @@ class Program:
         )
         self._set(mip_max_nodes=NODES, mip_rel_gap=1e-4, time_limit=seconds or inf)
         self._set(**QUICK)
-        # Without a little of the price in it, an objective is too flat for the search to find its way.
+        # Without a little of the price in it, an objective is too flat to guide the search.
         prices = self.objectives[PRICE]
         tie_break = prices / (np.abs(prices).max() + 1) / (10 * len(self._rows))
         for number, objective in enumerate(self.objectives):

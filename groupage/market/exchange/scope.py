@@ -61,7 +61,7 @@ class Scope:
         self.period = Span(max(market.settings.start, min(o.ready for o in orders)), end + spare)
 
     def places(self, trunk: Iterable[str], rng: Random) -> list[str]:
-        """The orders' own, the hubs in use, the trunk's, the depots and some others for meetings."""
+        """The orders' own, the hubs in use, the trunk's, the depots and a few more hubs."""
         found = {place for order in self.orders for place in (order.origin, order.destination)}
         found.update(booking.hops[0].origin for booking in self._bookings)
         found.update(trunk, (depot for x in self.lines if x.range for depot in x.range.depots))

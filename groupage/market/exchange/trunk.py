@@ -1,4 +1,4 @@
-"""The hired and timetabled trips that loads in the exchange may ride, with the room left on them."""
+"""The hired and timetabled trips that loads in the exchange may ride, and the room on them."""
 
 from bisect import bisect_left, insort
 from collections.abc import Iterable, Sequence

@@ -24,15 +24,14 @@ from groupage.schedule.stowage import EMPTY
 OfferKey: TypeAlias = tuple[str, int]
 """The address of the carrier, and its id for the offer."""
 
-import os
 
-SHORTLIST: Final = int(os.environ.get("X_SHORT", 250))
+SHORTLIST: Final = 250
 """The offers that go into the integer program: those that the relaxation rates highest."""
 
 
 @dataclass
 class Lots:
-    """What one round puts up."""
+    """What one call for tours puts up."""
 
     routings: dict[str, list[Routing]]
     """By load."""
@@ -48,7 +47,7 @@ class Award(NamedTuple):
 
 
 class Auction:
-    """The offers of one round, as they come in."""
+    """The offers of one call, as they come in."""
 
     shortlist = SHORTLIST
 
@@ -74,7 +73,7 @@ class Auction:
 
     def prizes(self) -> dict[int, float]:
         """By shipment: what covering it is worth in the relaxation, at the offers made so far."""
-        columns = {**self._fixed, **{key: self._offer(key) for key in self.offers}}
+        columns = self._columns(self.offers)
         program = Program(columns, self._bounds)
         dearest = max((abs(one.objectives[PRICE]) for one in columns.values()), default=0) + 1
         least_worth = min(self._lots.worth.values())
@@ -90,7 +89,7 @@ class Auction:
         return sorted(self._reduced, key=self._reduced.__getitem__)[:count]
 
     def excess(self, key: OfferKey) -> float:
-        """By how much the offer is dearer than the last `prizes` of its shipments and its vehicle."""
+        """By how much it exceeds the last `prizes` of its shipments and of its vehicle."""
         return max(0, self._reduced[key])
 
     def as_it_stands(self) -> Award:
@@ -103,11 +102,14 @@ class Auction:
             self.prizes()
         if len(keys) > self.shortlist:
             keys = sorted(self._present.union(self.most_promising(self.shortlist)))
-        program = Program({**self._fixed, **{k: self._offer(k) for k in keys}}, self._bounds)
+        program = Program(self._columns(keys), self._bounds)
         if (chosen := program.solve(seconds)) is None:
             return None
         routings = {one.load.id: one for one in chosen if isinstance(one, Routing)}
         return Award(routings, [key for key in keys if key in chosen])
+
+    def _columns(self, keys: Collection[OfferKey]) -> dict[Hashable, Column]:
+        return dict([*self._fixed.items(), *((key, self._offer(key)) for key in keys)])
 
     def _offer(self, key: OfferKey) -> Column:
         offer = self.offers[key]

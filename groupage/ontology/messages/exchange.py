@@ -81,7 +81,7 @@ class PlanTours(Content, frozen=True, omit_defaults=True):
 class CallForTours(Content, frozen=True, omit_defaults=True):
     """Opens some shipments to all carriers, and asks for offers for bundles of them.
 
-    Offers stand until the next award, and an answer has only those that are new or cheaper.
+    A call has several steps. Each answer has only the offers that are new or cheaper.
     """
 
     protocol: ClassVar[str] = CONTRACT_NET
@@ -90,6 +90,8 @@ class CallForTours(Content, frozen=True, omit_defaults=True):
     """By shipment: a bit for each of its load's alternative journeys that it is part of."""
     effort: Effort
     shipments: tuple[Shipment, ...] = ()
+    anew: bool = False
+    """This is the first step of a call, so all earlier offers lapse."""
     as_own: tuple[int, ...] = ()
     """Plan all these as if they were the carrier's own, and offer the good tours met on the way."""
     prizes: dict[int, float] = {}

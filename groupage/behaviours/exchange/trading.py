@@ -1,0 +1,145 @@
+"""The environment's calls for tours in an exchange: it asks, gathers the offers and awards them."""
+
+import asyncio
+import logging
+from collections.abc import Mapping, Sequence
+from math import ceil
+from typing import Final
+
+from msgspec.structs import replace
+
+from groupage.behaviours.link import Link, R
+from groupage.market.exchange.board import Board
+from groupage.market.exchange.calls import Calls
+from groupage.market.exchange.fresh_start import allocate
+from groupage.market.exchange.minutes import Minutes
+from groupage.market.exchange.pacing import Allowance
+from groupage.market.exchange.survey import Findings, Survey
+from groupage.market.exchange.winners import Auction, Lots
+from groupage.ontology.acl import Content, NoAnswer, PeerError
+from groupage.ontology.messages.exchange import (
+    AwardTours,
+    CallForTours,
+    DraftTours,
+    PlanTours,
+    TourOffers,
+)
+
+log: Final = logging.getLogger(__name__)
+
+LONGEST_SLICE: Final = 1.0
+"""In seconds. A longer search is asked for in slices, so that it can be stopped."""
+AS_OWN: Final = 0.004
+FOR_PRIZES: Final = 0.001
+"""A carrier's seconds of search for each open load, in the first step and in each later one."""
+LATER_STEPS: Final = 3
+HEAT: Final = 0.8
+MOST_FINDINGS: Final = 6
+MOST_PASSES: Final = 4
+
+
+class Trading:
+    """Between its steps, the board and the carriers' drafts agree."""
+
+    def __init__(self, link: Link, board: Board, allowance: Allowance, minutes: Minutes) -> None:
+        self._link, self._board, self._allowance, self._minutes = link, board, allowance, minutes
+
+    async def plan_at_home(
+        self, seconds: float, heat: float, afresh: Mapping[str, Sequence[int]] | None = None
+    ) -> None:
+        """Have each carrier improve its drafts by itself or, `afresh`, make them for new work."""
+        board, allowance = self._board, self._allowance
+        busy = [to for to, draft in board.drafts.items() if draft.tours or (afresh and afresh[to])]
+        slices, end = max(1, ceil(seconds / LONGEST_SLICE)), allowance.left() - seconds
+        for number in range(slices if busy else 0):
+            each = max(0, allowance.left() - max(0, end)) / (slices - number)
+            if not each and (number or not afresh):
+                break
+            effort = allowance.effort(each, len(busy), heat)
+            request = PlanTours(effort, number / slices, (number + 1) / slices)
+            requests = dict.fromkeys(busy, request)
+            for to in busy if afresh and not number else ():
+                ids = tuple(afresh[to]) if afresh else ()
+                requests[to] = replace(request, shipments=board.describe(to, ids), afresh=ids)
+            board.drafts.update(await ask(self._link, requests, DraftTours))
+        await self._reconcile({})
+        log.debug("At home: %s", board.standing())
+
+    async def start_afresh(self, seconds: float) -> None:
+        lots = self._board.first_choices()
+        answers = await ask(self._link, Calls(self._board, lots).one_by_one(), TourOffers)
+        taken = allocate(self._board, lots, {to: one.offers for to, one in answers.items()})
+        await self.plan_at_home(min(seconds, self._allowance.left()), 1, taken)
+
+    async def call_for_tours(self, lots: Lots) -> bool:
+        """Whether it has improved the drafts."""
+        board, allowance, loads = self._board, self._allowance, len(lots.routings)
+        auction, calls = Auction(lots, board.trunk), Calls(board, lots)
+        effort = allowance.effort(min(allowance.left() / 3, AS_OWN * loads), len(calls), HEAT)
+        searching = await self._gather(auction, calls.as_own(effort, allowance.rng))
+        for _ in range(LATER_STEPS):
+            if searching and allowance.left():
+                seconds = min(allowance.left() / 3, FOR_PRIZES * loads)
+                effort = allowance.effort(seconds, len(searching), HEAT)
+                later = await asyncio.to_thread(calls.in_the_light_of, auction, searching, effort)
+                await self._gather(auction, later)
+        award = await asyncio.to_thread(auction.award, allowance.for_solving(len(auction.offers)))
+        before, holders = board.standing(), board.holders()
+        if award:
+            board.reroute(lots.routings, award.routings)
+            awards = calls.awards(auction, award.winners)
+            await self._reconcile(await ask(self._link, awards, DraftTours))
+        after = board.standing()
+        saving = round(before.price - after.price, 2)
+        self._minutes.note(lots, auction, award or auction.as_it_stands(), holders, saving)
+        log.debug("%d loads, %d offers: %s", loads, len(auction.offers), after)
+        return award is not None
+
+    async def follow_survey(self, lots: Lots) -> None:
+        """Try the hand-overs that a survey finds, the best first, until some can be kept."""
+        board, survey = self._board, await self._survey(lots)
+        for _ in range(MOST_FINDINGS):
+            if (findings := await self._next_best(survey)) is None:
+                return
+            # A vehicle that waits for one load brings the next one later, so the times must settle.
+            for _ in range(MOST_PASSES):
+                before = findings
+                findings = await self._next_best(await self._survey(board.following(before, True)))
+                if findings is None or findings == before:
+                    break
+            if findings is not None and await self.call_for_tours(board.following(findings, False)):
+                return
+
+    async def _survey(self, lots: Lots) -> Survey:
+        survey = Survey(lots, self._board.trunk, self._board.catalogue.market.locations)
+        await self._gather(survey, Calls(self._board, lots).survey())
+        return survey
+
+    async def _next_best(self, survey: Survey) -> Findings | None:
+        seconds = self._allowance.for_solving(len(survey.offers))
+        return (
+            await asyncio.to_thread(survey.next_best, seconds) if self._allowance.left() else None
+        )
+
+    async def _gather(self, auction: Auction, calls: Mapping[str, CallForTours]) -> list[str]:
+        """The addresses of those who may have more to offer."""
+        answers = await ask(self._link, calls, TourOffers)
+        for address, answer in answers.items():
+            auction.hear(address, answer.groups, answer.offers, answer.present)
+        return [address for address, answer in answers.items() if not answer.complete]
+
+    async def _reconcile(self, drafts: Mapping[str, DraftTours]) -> None:
+        for _ in range(2 * MOST_PASSES):
+            if not (vain := self._board.reconcile(drafts)):
+                return
+            withdrawals = {to: AwardTours(ids) for to, ids in vain.items()}
+            drafts = await ask(self._link, withdrawals, DraftTours)
+        raise PeerError("A carrier keeps shipments in its drafts that it was told to give up.")
+
+
+async def ask(link: Link, questions: Mapping[str, Content], expected: type[R]) -> dict[str, R]:
+    """Everyone's answer. The exchange cannot go on without one, and its drafts then lapse."""
+    answers = await link.ask_all(questions, expected)
+    if silent := sorted(questions.keys() - answers.keys()):
+        raise NoAnswer(f"{', '.join(silent)} fell silent in the exchange.")
+    return answers
