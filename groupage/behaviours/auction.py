@@ -112,7 +112,7 @@ class Auctioneer:
         board.leave_out(calls.keys() - proposals.keys())
 
         bids: dict[str, dict[str, tuple[Bid, ...]]] = {}
-        for load, own in board.bids_to_judge().items():
+        for load, own in board.bids_to_judge(hurry).items():
             bids.setdefault(self._agent_of[order_of(load)], {})[load] = own
         await self._ask_orders({to: JudgeBids(own) for to, own in bids.items()})
 

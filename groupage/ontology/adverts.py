@@ -99,7 +99,7 @@ class Section(Struct, frozen=True, omit_defaults=True, gc=False):
     """The cost of the hand-over, which `price` then leaves out."""
 
 
-class Route(Struct, frozen=True, gc=False):
+class Route(Struct, frozen=True, omit_defaults=True, gc=False):
     """A way from origin to destination, at advertised times and list prices."""
 
     sections: tuple[Section, ...]
@@ -109,6 +109,8 @@ class Route(Struct, frozen=True, gc=False):
     """Counts the load's share of a timetabled trip."""
     price_alone: float
     """If no other load shares a trip."""
+    rough: bool = False
+    """Free vehicles at list rates drive some of it, whose days and empty runs may cost far more."""
 
     @property
     def stops(self) -> tuple[str, ...]:

@@ -1,14 +1,9 @@
 """Places and hours for tests of the working day."""
 
-from groupage.ontology.scenario import EVERY_DAY, Location, Period
-from groupage.ontology.units import HOUR
+from groupage.ontology.scenario import Location
+from tests.working_days import hours
 
-
-def every_day(start, end):
-    return tuple(Period(day, round(start * HOUR), round(end * HOUR)) for day in EVERY_DAY)
-
-
-DAY_SHIFT = every_day(7, 17)
+DAY_SHIFT = hours((7, 17))
 
 
 def on_a_line(changes=None, **km):

@@ -8,10 +8,10 @@ from groupage.ontology.units import HOUR, Span
 from groupage.schedule.handling import sites_of
 from groupage.schedule.journeys import keeps_limits, sound_bookings
 from tests.builders import START, at, order
-from tests.market.places import every_day
+from tests.working_days import hours
 
 LOAD = Load("O#1", 2)
-HUB = Location("H", open=every_day(9, 13), unit_time=HOUR / 4, transfer_time=HOUR)
+HUB = Location("H", open=hours((9, 13)), unit_time=HOUR / 4, transfer_time=HOUR)
 ORDER = order("O", ready=7, quantity=4, load_time=2 * HOUR)
 
 
@@ -56,8 +56,8 @@ def test_each_limit_of_the_order_stops_the_journey_where_it_bears(changes, sound
 @pytest.mark.parametrize(
     ("changes", "sound"),
     [
-        ({"open": every_day(9.25, 13)}, 0),
-        ({"open": every_day(9, 10)}, 1),
+        ({"open": hours((9.25, 13))}, 0),
+        ({"open": hours((9, 10))}, 1),
         ({"unit_time": HOUR / 3}, 0),
         ({"transfer_time": HOUR + 1}, 1),
         ({"transfer": False}, 1),
@@ -68,7 +68,7 @@ def test_each_rule_of_the_hub_stops_the_journey_where_it_bears(changes, sound):
 
 
 def test_a_load_that_stays_aboard_needs_no_open_hub_but_the_same_vehicle():
-    closed = sites(replace(HUB, open=every_day(20, 21), transfer=False))
+    closed = sites(replace(HUB, open=hours((20, 21)), transfer=False))
     aboard = replace(SECOND, aboard=True, loading=None)
     assert keeps_limits(ORDER, [FIRST, replace(aboard, vehicle="V")], closed)
     assert not keeps_limits(ORDER, [FIRST, aboard], closed)

@@ -152,12 +152,16 @@ class Blackboard:
                 del posting.bids[team]
                 self._to_judge.add(load)
 
-    def bids_to_judge(self) -> dict[str, tuple[Bid, ...]]:
+    def bids_to_judge(self, hurry: bool = False) -> dict[str, tuple[Bid, ...]]:
+        """By load. A task whose shortlist falls short is put to all teams instead."""
         shown = {}
+        # Where many loads are late, all depots are busy, and to ask them all only costs time.
+        spare = 0 if hurry else FEW_ORDERS - sum(p.open_to_all for p in self.postings.values())
         for load in sorted(self._to_judge & self.postings.keys()):
             posting = self.postings[load]
             bids = [posting.bids[team] for team in sorted(posting.bids)]
-            if posting.shortlisted and not is_enough(posting.tasks[0], bids):
+            if posting.shortlisted and not is_enough(posting.tasks[0], bids, spare <= 0):
+                spare -= 1
                 posting.shortlisted, posting.open_to_all, posting.fresh = False, True, True
                 self._choices.pop(load, None)
                 self._changed.add(load)

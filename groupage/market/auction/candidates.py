@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from math import inf
 from typing import Final, TypeAlias
 
 from groupage.market.auction.progress import Merit, merit
@@ -82,6 +83,9 @@ class Candidates:
         return self._others.pop(min(better)[1])
 
     def _promise(self, other: Candidate) -> Merit:
+        if other.tried:
+            return other.merit
         # A bid is a real price, so it is held against what the route costs with no one to share.
+        # A rough price would always look better than a bid, so only the route's time can tempt.
         route = other.route
-        return other.merit if other.tried else merit(self._order, route.delivery, route.price_alone)
+        return merit(self._order, route.delivery, inf if route.rough else route.price_alone)

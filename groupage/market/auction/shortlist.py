@@ -64,6 +64,7 @@ class Shortlist:
         return line.carrier, line.team
 
 
-def is_enough(task: Task, bids: Iterable[Bid]) -> bool:
-    """Whether a shortlist's bids carry the task without making it late. If not, all are asked."""
-    return any(bid.effective and bid.effective.end <= task.latest for bid in bids)
+def is_enough(task: Task, bids: Iterable[Bid], however_late: bool) -> bool:
+    """Whether a shortlist's bids carry the task, and without making it late if that counts."""
+    positions = (bid.effective or bid.potential for bid in bids)
+    return any(one and (however_late or one.end <= task.latest) for one in positions)

@@ -90,9 +90,9 @@ def _route(search: Search, label: Label) -> Route:
                 hand_over_cost if aboard else 0,
             )
         )
-    return Route(
-        tuple(sections), search.dwell.delivered(label.place, label.time), label.price, alone
-    )
+    delivery = search.dwell.delivered(label.place, label.time)
+    rough = any(e.roams and network.lines[e.line][0].mode == "free" for e in label.edges())
+    return Route(tuple(sections), delivery, label.price, alone, rough)
 
 
 def _driving_on(network: Network, previous: str, edge: Edge) -> tuple[tuple[str, str], ...]:

@@ -24,13 +24,14 @@ from tests.builders import START, at, carrier, order, scenario, vehicle
 from tests.deployment.live.networks import HUB, NORTH, RAIL, SPOT, network
 from tests.deployment.live.simulation import simulated, simulation
 from tests.deployment.live.test_authorisation import FOREIGN, altering, each, why_left_out
-from tests.market.places import every_day, on_a_line
+from tests.market.places import on_a_line
+from tests.working_days import hours
 
 
 @simulated
 async def test_a_carrier_with_no_table_books_a_trip_with_a_break_and_delivers_at_opening_time():
     a, b = on_a_line(A=0, B=360)
-    places = [replace(a, stop_time=HOUR), replace(b, open=every_day(18, 20), stop_time=HOUR)]
+    places = [replace(a, stop_time=HOUR), replace(b, open=hours((18, 20)), stop_time=HOUR)]
     fleet = carrier("road", [], [vehicle("V", home="A", driver_rules="eu")])
     async with simulation(scenario([], [fleet], places, roads=RoadSettings(1, 60))) as world:
         world.submit(order("O1", ready=8, pickup_by=at(8)))

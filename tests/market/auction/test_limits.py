@@ -11,8 +11,9 @@ from groupage.ontology.messages.auction import CallForProposals
 from groupage.ontology.scenario import Location, RoadSettings
 from groupage.ontology.units import HOUR
 from tests.builders import at, both_ways, carrier, daily, leg, once, order, scenario, vehicle
-from tests.market.places import DAY_SHIFT, every_day, on_a_line
+from tests.market.places import DAY_SHIFT, on_a_line
 from tests.negotiating import Auctioned
+from tests.working_days import hours
 
 A_KM_A_MINUTE = RoadSettings(detour=1, speed_kmh=60)
 
@@ -95,7 +96,7 @@ def test_a_full_later_leg_is_reported_under_the_orders_own_places():
 
 def test_a_delivery_waits_for_the_destination_to_open():
     trucks = carrier("c", [leg("A", "B")], [vehicle("T", movement="hire")])
-    result = Auctioned(scenario([order("O")], [trucks], [Location("B", open=every_day(8, 17))]))
+    result = Auctioned(scenario([order("O")], [trucks], [Location("B", open=hours((8, 17)))]))
     assert result.delivered == {"O": 8}
 
 

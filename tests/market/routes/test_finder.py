@@ -16,7 +16,8 @@ from groupage.ontology.scenario import Location, RoadSettings, Settings
 from groupage.ontology.units import HOUR, MINUTE
 from groupage.travel.table import Travel
 from tests.builders import START, at, both_ways, carrier, daily, leg, order, vehicle
-from tests.market.places import DAY_SHIFT, every_day, on_a_line
+from tests.market.places import DAY_SHIFT, on_a_line
+from tests.working_days import hours
 
 SETTINGS = Settings(START, roads=RoadSettings(detour=1, speed_kmh=60))
 
@@ -71,7 +72,7 @@ def test_a_hired_trip_is_as_long_as_its_driver_needs():
 
 def test_a_line_that_is_home_at_night_tells_its_depot_and_what_a_shift_holds():
     fields = {"movement": "free", "home": "A", "overnight": "home", "driver_rules": "eu"}
-    finder = Finder(on_a_line(A=0, B=1), roaming(shift=every_day(8, 16), **fields))
+    finder = Finder(on_a_line(A=0, B=1), roaming(shift=hours((8, 16)), **fields))
     assert finder.lines[0].range == Range(("A",), 8 * HOUR - 45 * MINUTE)
 
 
@@ -144,8 +145,8 @@ def test_under_a_limit_on_hand_overs_legs_that_count_on_staying_aboard_are_one_t
 
 
 def test_hours_and_handling_at_both_ends_and_at_the_hub_count_towards_the_delivery():
-    hub = Location("H", open=every_day(9, 20), unit_time=120, transfer_time=30 * MINUTE)
-    finder = Finder([PLAIN[0], hub, Location("B", open=every_day(6, 11))], RELAY)
+    hub = Location("H", open=hours((9, 20)), unit_time=120, transfer_time=30 * MINUTE)
+    finder = Finder([PLAIN[0], hub, Location("B", open=hours((6, 11)))], RELAY)
 
     def delivery(quantity):
         return finder.ask(quantity=quantity, load_time=HOUR).routes[0].delivery
@@ -168,7 +169,7 @@ def test_hours_and_handling_at_both_ends_and_at_the_hub_count_towards_the_delive
     ],
 )
 def test_an_order_with_no_route_is_told_which_of_its_limits_is_the_cause(fields, code, words):
-    places = [Location("A", open=every_day(8, 17)), *PLAIN[1:]]
+    places = [Location("A", open=hours((8, 17))), *PLAIN[1:]]
     reason = Finder(places, RELAY).ask(**fields).reason
     assert (reason.code, words in reason.message) == (code, True), reason
 
