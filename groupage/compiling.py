@@ -27,6 +27,7 @@ _COMPILED_SOURCES: Final = (
     "carrier/router/moves.py",
 )
 _DONE: Final = "compiled"
+_compiled_here: Final[list[bool]] = []
 
 # Compiled code allocates nothing, so it needs no reference counts. They would halve its speed.
 _OPTIONS: Final = {"_nrt": False, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -73,12 +74,13 @@ def cache_folder() -> Path | None:
 
 
 def is_compiled() -> bool:
-    """Whether an earlier run has left everything compiled. It does not import numba."""
+    """Whether this run or an earlier one has compiled everything. It does not import numba."""
     folder = cache_folder()
-    return folder is not None and (folder / _DONE).exists()
+    return bool(_compiled_here) or (folder is not None and (folder / _DONE).exists())
 
 
 def note_compiled() -> None:
+    _compiled_here.append(True)
     if folder := cache_folder():
         (folder / _DONE).touch()
 

@@ -4,6 +4,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from groupage.cli.main import main
+from groupage.ontology.scenario import Carrier, Vehicle
+from groupage.runtime.machine_code import compile_if_needed
 
 # No deadline and no speed check: the outcome of a test must not depend on the machine's load.
 settings.register_profile(
@@ -15,6 +17,12 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("repeatable")
+
+
+def pytest_configure(config):
+    """Compile before the workers start, so that no test pays for it or hears of it."""
+    if not hasattr(config, "workerinput"):
+        compile_if_needed([Carrier("", (), (Vehicle("", 1),))], print)
 
 
 class Finished(NamedTuple):

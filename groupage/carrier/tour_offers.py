@@ -56,7 +56,7 @@ class Tender:
         self._price([[pickup_of[id] for id in bundle] for bundle in call.bundles])
         prizes = {pickup_of[id]: prize for id, prize in call.prizes.items()}
         movable = [*(pickup_of[id] for id in call.as_own), *prizes]
-        if movable and not self._complete:
+        if movable and (call.as_own or not self._complete):
             search = self._router.search(self._opened, call.effort.seed, movable, prizes)
             search.collect(self._group_of)
             search.fill()

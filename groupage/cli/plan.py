@@ -85,6 +85,7 @@ def plan(
         from groupage.market.budget import Budget
         from groupage.report.output import check_out_folder, write_outputs
         from groupage.report.summary import summary
+        from groupage.runtime.machine_code import compile_if_needed
         from groupage.workbench.plugins import assign, by_party
 
         stated, strategies = assign(
@@ -94,6 +95,7 @@ def plan(
             by_party(choice or ()),
         )
         check_out_folder(out, inputs=[scenario, orders, more_orders, bad_rows])
+        began += compile_if_needed(stated.carriers, lambda text: typer.echo(text, err=True))
         deadline = None
         if time_limit is not None:
             reserve = RESERVE + RESERVE_AN_ORDER * len(stated.orders)

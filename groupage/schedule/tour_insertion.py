@@ -34,11 +34,11 @@ INSERTION: Final = record(
         "screening",  # Positions only go on the shortlist, to be confirmed when all are seen.
         "listed",
         "steps",  # A measure of all the work so far, which is the same on every machine.
-        "skip_in",  # One position in SKIP_EVERY is passed over, which varies the results.
+        "careless",  # Penalties do not count: to serve one more order is worth any lateness.
+        *("skip_in", "skip_every"),  # Some positions are passed over, which varies the results.
     ),
     real=("cost", "floor"),  # Positions up to `floor` have been on a shortlist already.
 )
-SKIP_EVERY: Final = 97
 
 
 @inlined
@@ -116,6 +116,7 @@ def _scan_deliveries(
         if end <= delivery.end_by and arrival <= (after.latest if best.late else after.wanted):
             penalty = lateness(start, delivery.due, delivery.wish)
             penalty += max(0, arrival - after.wanted) * best.late_second
+            penalty *= 1 - best.careless
             driving, work = there.seconds + onward.seconds - skipped.seconds, delivery.seconds
             if slots[j].day == slots[i].day:
                 driving, work = driving + detour, work + pickup.seconds
@@ -152,7 +153,7 @@ def _consider(
 ) -> None:
     best.skip_in -= 1
     if best.skip_in == 0:
-        best.skip_in = SKIP_EVERY
+        best.skip_in = best.skip_every
     elif not (best.screening or best.late):
         best.vehicle, best.pickup_after, best.delivery_after = number, i, j
         best.penalty, best.cost = 0, cost
@@ -204,6 +205,7 @@ def _confirm(
     insert(model, plan, trial, model.vehicles[number].roads, shipment, i, j)
     if refresh(model, plan, trial, number):
         penalty = max(0, plan.tours[trial].penalty - plan.tours[number].penalty)
+        penalty *= 1 - best.careless
         cost = plan.tours[trial].cost - plan.tours[number].cost
         if penalty < best.penalty or (penalty == best.penalty and cost < best.cost):
             best.vehicle, best.pickup_after, best.delivery_after = number, i, j

@@ -2,9 +2,12 @@
 
 import asyncio
 import math
+import sys
 import time
 from collections.abc import Coroutine
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from functools import partial
 from typing import Any, TypeVar
 
 from groupage.checking import check
@@ -17,6 +20,7 @@ from groupage.ontology.strategies import Strategies
 from groupage.runtime.faults import Faults
 from groupage.runtime.host import TransportName
 from groupage.runtime.local import Options, negotiate
+from groupage.runtime.machine_code import compile_if_needed
 from groupage.workbench.result import Result
 from groupage.workbench.trace.recording import Recorder
 
@@ -42,6 +46,9 @@ async def run(
     faults: Faults | None = None,
     traced: bool = False,
 ) -> Result:
+    compiling = compile_if_needed(scenario.carriers, partial(print, file=sys.stderr))
+    if budget.deadline is not None:
+        budget = replace(budget, deadline=budget.deadline + compiling)
     trace: list[dict[str, Any]] = []
     observer = Recorder(trace.append) if traced else None
     options = Options(transport, budget, observer=observer, faults=faults, strategies=strategies)

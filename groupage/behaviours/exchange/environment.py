@@ -74,8 +74,7 @@ async def exchange(
 
 
 async def _alone(trading: Trading, board: Board, allowance: Allowance) -> None:
-    may_trade = len(board.catalogue.market.address_of) > 1 and bool(board.alternatives.hubs)
-    unserved = board.standing().unserved
+    may_trade, unserved = bool(board.hubs), board.standing().unserved
     share = 1 - ALONE_AT_HOME if unserved else ALONE_AT_HOME if may_trade else 1
     await trading.plan_at_home(share * allowance.left(), 1)
     if unserved or may_trade:

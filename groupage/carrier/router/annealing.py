@@ -66,7 +66,7 @@ def anneal(
         bound = limit if _is_only_about_cost(search) else np.inf
         if not (
             settle(model, search)
-            and recreate(model, search, FIRST, bound)
+            and recreate(model, search, FIRST, bound, temperature < np.inf)
             and _beats(now, before.unserved, before.penalty, limit)
         ):
             undo_move(search)
@@ -102,7 +102,7 @@ def price_bundles(
                 if pickup != NOWHERE and search.shipments[pickup].vehicle != vehicle:
                     first = _to_the_back(search, pickup, first)
             whole = now.unserved - _worth(search, first)
-            placed = settle(model, search) and recreate(model, search, first, np.inf)
+            placed = settle(model, search) and recreate(model, search, first, np.inf, attempt > 1)
             better = not note.length or (tour.penalty, tour.cost) < (note.penalty, note.cost)
             if placed and now.unserved < whole + 0.5 and better:
                 _write(search, vehicle, found, page)

@@ -21,6 +21,8 @@ MOST_TRIALS: Final = 150
 """For one shipment: the positions that are timed in full."""
 MOST_NEWCOMERS: Final = 8
 """In one move: the shipments that are tried although they were in no tour."""
+SKIP_EVERY: Final = 97
+BOLD_MOVES: Final = 0.3
 STEPS_A_MOVE: Final = 30
 WHOLE_TOURS: Final = 0.03
 """The share of moves that empty a whole day's tour, which is how a vehicle or a day is saved."""
@@ -164,13 +166,14 @@ def ruin(model: Model, search: Search) -> None:
 
 
 @inner
-def recreate(model: Model, search: Search, first: int, limit: float) -> bool:
+def recreate(model: Model, search: Search, first: int, limit: float, bold: bool) -> bool:
     """Put the move's shipments back, from index `first` on, each where it adds least.
 
     It gives up as soon as one must be left out to keep the cost below `limit`.
     """
     counters, score = search.counters[0], search.scores[0]
     _shuffle(model, search, first)
+    _choose_manner(search, bold and limit == np.inf)
     # A new tour only pays for several optional shipments, so the first may exceed its prize.
     boldness = 0.0 if random(counters) < 0.5 else 6 * random(counters) ** 2
     for index in range(first, counters.moved):
@@ -273,6 +276,20 @@ def _rescore(model: Model, search: Search, vehicle: int) -> bool:
 
 
 @inlined
+def _choose_manner(search: Search, bold: bool) -> None:
+    """Where lateness and left-out shipments are at stake, the best position for one shipment is
+    often the wrong one for the next. So some of those moves are careless, or skip far more.
+    """
+    counters, best, before = search.counters[0], search.insertion[0], search.scores[1]
+    troubled = bold and (before.penalty > 0 or before.unserved > 0.5)
+    best.careless = troubled and before.unserved > 0.5 and random(counters) < BOLD_MOVES
+    best.skip_every = SKIP_EVERY
+    if troubled and random(counters) < BOLD_MOVES:
+        best.skip_every = 2 + below(counters, 4)
+        best.skip_in = 1 + below(counters, best.skip_every)
+
+
+@inlined
 def _shuffle(model: Model, search: Search, first: int) -> None:
     """At random, or with the largest, the longest or the most pressing shipments first."""
     counters, moved, shipments = search.counters[0], search.moved, search.shipments
@@ -298,9 +315,9 @@ def _shuffle(model: Model, search: Search, first: int) -> None:
 def _best_insertion(model: Model, search: Search, pickup: int, most: float) -> Record:
     """The cheapest position below `most` that adds no penalty or, if need be, the least late."""
     best, counters, shipment = search.insertion[0], search.counters[0], search.shipments[pickup]
-    may_be_late = counters.soft and shipment.worth and most == np.inf
+    may_be_late = counters.soft > 0 and shipment.worth > 0 and most == np.inf
     best.vehicle, best.penalty, best.cost = NOWHERE, ANY_PENALTY if may_be_late else 0, most
-    best.late, best.trials, best.floor = 0, MOST_TRIALS, -np.inf
+    best.late, best.trials, best.floor = may_be_late and best.careless, MOST_TRIALS, -np.inf
     while True:
         best.screening, best.listed = not (counters.plain or best.late), 0
         penalty, cost = best.penalty, best.cost

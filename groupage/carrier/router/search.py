@@ -11,7 +11,7 @@ from groupage.carrier.router import annealing, moves
 from groupage.carrier.router.annealing import NOTE, Notebook
 from groupage.ontology.units import NEVER
 from groupage.schedule.activities import SECOND_LATE
-from groupage.schedule.tour_insertion import INSERTION, SKIP_EVERY
+from groupage.schedule.tour_insertion import INSERTION
 from groupage.schedule.tour_model import Stops, TourModel
 from groupage.schedule.tours import NO_ROAD, adopt
 
@@ -197,7 +197,7 @@ class Search:
         counters["longest_string"], counters["most_tours"] = LONGEST_STRING, MOST_TOURS
         counters["soft"] = (np.minimum(stops["due"], stops["wish"]) < stops["latest"]).any()
         counters["plain"] = self._arrays.vehicles["plain"].all()
-        insertion["skip_in"] = SKIP_EVERY
+        insertion["skip_in"] = moves.SKIP_EVERY
         insertion["late_second"] = 1 if (stops["wish"] < NEVER).any() else SECOND_LATE
         return [counters, insertion]
 

@@ -65,6 +65,8 @@ class Board:
         self.trunk, self.catalogue = trunk, Catalogue(market, scope.orders, turn, trunk)
         self.geography = Geography(market, scope.lines, scope.places(trunk.places, turn.rng))
         self.alternatives = Alternatives(self.catalogue, self.geography, turn.rng)
+        self.hubs = self.alternatives.hubs if len(scope.crewed) > 1 else []
+        """Where one crewed vehicle might hand a load to another."""
         self.loads: dict[str, list[Load]] = {}
         """By order."""
         self.routings: dict[str, Routing] = {}
@@ -194,11 +196,11 @@ class Board:
         ways, orders = self.alternatives, [self.orders[id] for id in self.movable()]
         loads = [(order, load) for order in orders for load in self.loads[order.id]]
         on_trunk = any(one.trips for one in self.routings.values())
-        if on_trunk or not 0 < len(loads) * len(ways.hubs) <= MOST_SURVEYED:
+        if on_trunk or not 0 < len(loads) * len(self.hubs) <= MOST_SURVEYED:
             return None
         found = {}
         for order, load in loads:
-            by_hubs = [ways.with_open_times(order, load, [Meeting(hub, 0)]) for hub in ways.hubs]
+            by_hubs = [ways.with_open_times(order, load, [Meeting(hub, 0)]) for hub in self.hubs]
             found[load.id] = _distinct(
                 [self.routings.get(load.id), ways.direct(order, load), *by_hubs]
             )

@@ -39,7 +39,7 @@ class Agenda:
         if len(orders) == len(board.orders) and self._calls[False] > 1:
             # With every order in each call, only new meetings are likely to bring anything new.
             rates = [1, 4]
-        self._meets = bool(board.alternatives.hubs) and rng.choices((False, True), rates)[0]
+        self._meets = bool(board.hubs) and rng.choices((False, True), rates)[0]
         return board.lots(orders, self._meetings(orders) if self._meets else ())
 
     def note(self, gained: bool) -> None:

@@ -8,6 +8,7 @@ from typing import Final
 from groupage.ontology.shipments import Effort
 
 SECONDS_AN_ORDER: Final = 0.04
+LEAST_SECONDS: Final = 0.25
 MOST_SECONDS: Final = 20
 """Without a time limit, the whole exchange does about this much work on two cores."""
 WITH_TIME_TO_SPARE: Final = 50
@@ -27,7 +28,7 @@ class Pace:
 
     def __init__(self, orders: int) -> None:
         self.sweep = -1
-        self._usual = min(MOST_SECONDS, SECONDS_AN_ORDER * (orders + 2))
+        self._usual = min(MOST_SECONDS, LEAST_SECONDS + SECONDS_AN_ORDER * orders)
         self._spent = 0.0
 
     def next_sweep(self, available: float | None, gained: bool) -> float | None:
