@@ -197,6 +197,8 @@ class Insertion(Screen):
     ) -> tuple[_Ride, list[Activity]] | None:
         crew, gap, terms, shift = self.crew, self._gaps[index], self.request.terms, opening.shift
         before, work = self._before(index), list(earlier)
+        # A trip that is held back keeps to that time, and loads at once to have time for a group.
+        prompt = self.not_before > self.ready
         if stage.boards:
             arrived, leaves = max(before.hop.arrive, crew.opens), shift.start if shift else 0
             span = Span(gap.since, NEVER)
@@ -208,13 +210,12 @@ class Insertion(Screen):
             made = not moves and stop_is_made(before.unloadings, self.origin)
             seconds = self.loading + (0 if made else self.origin.location.stop_time)
             ready = max(self.ready, gap.since)
-            # A trip that waits for a group loads its first at once, to have time for the others.
-            wish = ready if self.not_before > self.ready else NEVER
-            hours = self.origin.hours
+            hours, wish = self.origin.hours, ready if prompt else NEVER
             work.append(Activity(HANDLE, seconds, ready, terms.pickup_by, hours, wish=wish))
         first = len(work)
         leaves = max(self.not_before, free or 0, shift.start if shift else 0)
-        work += [Activity(DRIVE, road.seconds, leaves) for road in stage.roads]
+        wish = leaves if prompt else NEVER
+        work += [Activity(DRIVE, road.seconds, leaves, wish=wish) for road in stage.roads]
         last = len(work)
         work.append(Activity(MARK, latest=min(shift.end if shift else NEVER, gap.until)))
         if stage.alights:

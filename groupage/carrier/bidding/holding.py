@@ -6,8 +6,9 @@ from groupage.carrier.bidding.candidates import Candidate
 from groupage.ontology import vetting
 from groupage.ontology.positions import Task
 from groupage.ontology.strategies import Queue, Rule
-from groupage.ontology.units import Moment
+from groupage.ontology.units import NEVER, Moment
 from groupage.schedule import Request, Schedule
+from groupage.schedule.timetabled import PATTERN
 
 
 def holds_trips(rule: Rule) -> bool:
@@ -24,6 +25,7 @@ def held(
     others: Callable[[], Iterator[Task]] = lambda: iter(()),
 ) -> Candidate | None:
     """`best`, put off as the rule says. None if no vehicle can leave by then or later."""
+    give_up = NEVER
     while best and best.placement.new:
         placement, vehicle = best.placement, schedules[best.vehicle].vehicle
         ready = request.ready + (0 if placement.booking.aboard else request.hand_over)
@@ -36,6 +38,12 @@ def held(
         # If all the vehicles are busy at that time, the rule is asked again.
         if best and best.placement.start == leaves:
             break
+        if give_up == NEVER:
+            # The rule's times may never fall in a shift.
+            booked = (hop.arrive for schedule in schedules for hop, _ in schedule.loaded())
+            give_up = max([leaves, *booked]) + PATTERN
+        if leaves > give_up:
+            return None
     return best
 
 

@@ -93,6 +93,12 @@ def test_a_rule_with_a_beat_keeps_to_it_when_loading_takes_time():
     assert [leaves for way, leaves, _ in times(run) if way == "AB"] == [8, 12]
 
 
+def test_a_beat_that_never_falls_in_a_shift_leaves_the_order_unserved():
+    rules = Strategies(rules={"c": TimeBased(24 * 60)})
+    truck = vehicle("V", home="A", shift=DAY_SHIFT)
+    assert "O" in auctioned([order("O")], both_ways("A", "B"), [truck], strategies=rules).unserved
+
+
 def test_a_truck_that_could_not_be_home_by_night_goes_in_its_next_shift():
     truck = vehicle("V", home="A", shift=DAY_SHIFT, overnight="home")
     friday = 4 * 24 + 14.5
