@@ -15,7 +15,8 @@ from groupage.market.kpis import totals
 from groupage.market.ledger import Ledger
 from groupage.ontology.messages.auction import ListOrders, OrderList
 from groupage.ontology.messages.exchange import ListOwnBookings, OwnBookings
-from groupage.ontology.plan import Itinerary, Totals
+from groupage.ontology.money import Cents
+from groupage.ontology.plan import Itinerary, Totals, asked_by_carrier
 from groupage.ontology.scenario import Location, Settings
 from groupage.travel.table import Travel
 
@@ -44,6 +45,10 @@ class Agreement(NamedTuple):
     itineraries: list[Itinerary]
     auction_alone: Totals
     shipped_alone: Totals | None
+
+    def asked(self) -> dict[str, Cents]:
+        """By carrier: the binding price of its part of the plan."""
+        return asked_by_carrier(self.itineraries)
 
 
 class EnvironmentAgent(GroupageAgent):

@@ -2,8 +2,11 @@
 
 from collections.abc import Iterable, Mapping
 
+from msgspec.structs import replace
+
 from groupage.carrier.teams import form_teams, served_legs
-from groupage.ontology.plan import Itinerary
+from groupage.ontology.money import money
+from groupage.ontology.plan import Drive, Itinerary
 from groupage.ontology.positions import Booking
 from groupage.ontology.scenario import Carrier, Leg, Location, Settings, Vehicle
 from groupage.schedule import HiredSchedule, OwnSchedule, Schedule, Surroundings, TimetabledSchedule
@@ -65,10 +68,21 @@ class Fleet:
 
     def itineraries(self) -> tuple[Itinerary, ...]:
         return tuple(
-            Itinerary(self.carrier, id, s.vehicle.capacity, s.vehicle.mode == "hire", tuple(drives))
-            for id, s in self.schedules.items()
+            itinerary(self.carrier, s.vehicle, drives)
+            for s in self.schedules.values()
             if (drives := s.trips())
         )
+
+
+def itinerary(carrier: str, vehicle: Vehicle, drives: Iterable[Drive]) -> Itinerary:
+    empty = Itinerary(carrier, vehicle.id, vehicle.capacity, vehicle.mode == "hire", ())
+    return with_drives(empty, drives)
+
+
+def with_drives(itinerary: Itinerary, drives: Iterable[Drive]) -> Itinerary:
+    """The same vehicle with these trips, and their total as its price."""
+    unpriced = replace(itinerary, drives=tuple(drives), price=None)
+    return replace(unpriced, price=money(unpriced.asked))
 
 
 def by_vehicle(bookings: Iterable[Booking]) -> dict[str, list[Booking]]:

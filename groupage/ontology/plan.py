@@ -1,9 +1,12 @@
 """A plan: every trip, and what becomes of every order."""
 
+from collections.abc import Iterable
+from math import fsum
 from typing import Literal
 
 from msgspec import Struct
 
+from groupage.ontology.money import Cents, cents
 from groupage.ontology.positions import Hop
 from groupage.ontology.units import Moment, Span
 
@@ -19,12 +22,31 @@ class Drive(Struct, frozen=True, omit_defaults=True, gc=False):
     fixed_cost: float = 0
 
 
-class Itinerary(Struct, frozen=True):
+class Itinerary(Struct, frozen=True, omit_defaults=True):
+    """One vehicle's trips, loaded and empty."""
+
     carrier: str
     vehicle: str
     capacity: float
     hired: bool
     drives: tuple[Drive, ...]
+    price: float | None = None
+    """The binding total that the carrier asks for them, rounded to whole cents.
+
+    A carrier of version 0.1 states none, and asks the sum of the drives' `cost`.
+    """
+
+    @property
+    def asked(self) -> Cents:
+        return cents(fsum(d.cost for d in self.drives) if self.price is None else self.price)
+
+
+def asked_by_carrier(itineraries: Iterable[Itinerary]) -> dict[str, Cents]:
+    """What each carrier that drives asks for its part of a plan."""
+    asked: dict[str, Cents] = {}
+    for one in itineraries:
+        asked[one.carrier] = asked.get(one.carrier, 0) + one.asked
+    return dict(sorted(asked.items()))
 
 
 class Trip(Struct, frozen=True, omit_defaults=True):

@@ -13,7 +13,7 @@ from typing import NamedTuple, TypeAlias
 from msgspec import Struct
 from msgspec.structs import replace
 
-from groupage.carrier.fleet import Fleet, by_vehicle
+from groupage.carrier.fleet import Fleet, by_vehicle, with_drives
 from groupage.ontology.plan import Drive, Itinerary
 from groupage.ontology.positions import Booking, Hop
 from groupage.ontology.scenario import Carrier, Location, Settings
@@ -149,7 +149,7 @@ def _itineraries(
         while timetabled and drives and not aboard[id, drives[-1].hop].loads:
             drives.pop()
         if drives:
-            itineraries.append(replace(one, drives=tuple(drives)))
+            itineraries.append(with_drives(one, drives))
     return tuple(itineraries)
 
 

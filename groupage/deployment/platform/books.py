@@ -9,7 +9,8 @@ from msgspec.structs import replace
 
 from groupage.deployment.platform.consignments import Consignment
 from groupage.deployment.store import Shelf, Store
-from groupage.ontology.plan import Itinerary
+from groupage.ontology.money import Cents
+from groupage.ontology.plan import Itinerary, asked_by_carrier
 from groupage.ontology.positions import Booking
 from groupage.ontology.record import Story
 from groupage.ontology.units import Moment
@@ -68,6 +69,10 @@ class PlatformBooks:
 
     def standing(self, carrier: str) -> Standing:
         return self.standings.get(carrier) or Standing()
+
+    def asked(self) -> dict[str, Cents]:
+        """By carrier: the binding price of the trips that it holds."""
+        return asked_by_carrier(one for held in self.standings.values() for one in held.itineraries)
 
     def correspondence(self, shipper: str) -> Correspondence:
         return self._correspondence.get(shipper) or Correspondence()
