@@ -6,17 +6,17 @@ or the order is to be `early`. Trucks are there for every order that wants one, 
 departure takes no more orders than it has room for.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from math import ceil, fsum, inf
-from typing import NamedTuple, TypeAlias
+from typing import Final, NamedTuple, TypeAlias
 
 from groupage.market.directory import Market
 from groupage.market.ledger import Ledger
 from groupage.ontology.adverts import Line, Passage, Service
-from groupage.ontology.cargo import NO_TERMS, TOLERANCE, Load
+from groupage.ontology.cargo import NO_TERMS, TOLERANCE, Hold, Load
 from groupage.ontology.messages.baseline import Charter, CharterUse
 from groupage.ontology.positions import Booking
 from groupage.ontology.scenario import Order
@@ -24,6 +24,9 @@ from groupage.ontology.units import NEVER, Moment, Seconds
 from groupage.schedule.forecast import Dwell
 from groupage.schedule.passages import PassageTimes, passage_of
 from groupage.schedule.stowage import accepts, largest_part, trucks_for
+
+DEPOTS_ASKED: Final = 2
+"""Their list prices include the empty runs, so the dearer ones stand next to no chance."""
 
 Stops: TypeAlias = tuple[str, ...]
 Pin: TypeAlias = tuple[str, str] | None
@@ -231,13 +234,24 @@ class ShippedAlone:
     def _add_rides(self, stops: Stops, pin: Pin) -> None:
         if (stops, pin) not in self._along:
             market = self._market
-            serving = map(market.coverage.serving, stops, stops[1:])
+            serving = map(market.coverage.serving if pin else self._worth_asking, stops, stops[1:])
             self._along[stops, pin] = [
                 self._ride(number, stops, pin)
                 for number in sorted(set.intersection(*map(set, serving)))
                 if (pin is None or market.lines[number].has(*pin))
                 and (len(stops) == 2 or _stays_aboard(self._services(number, stops)))
             ]
+
+    def _worth_asking(self, origin: str, destination: str) -> set[int]:
+        """Of the lines with rates and a depot, only the cheapest few for each kind of hold."""
+        market, asked = self._market, Counter[Hold]()
+        numbers = set(market.coverage.serving(origin, destination))
+        for fare in market.coverage.fares(origin, destination):
+            if (line := market.lines[fare.line]).range:
+                asked[line.hold] += 1
+                if asked[line.hold] > DEPOTS_ASKED:
+                    numbers.remove(fare.line)
+        return numbers
 
     def _services(self, number: int, stops: Stops) -> list[Service]:
         service = self._market.coverage.service

@@ -47,19 +47,19 @@ class Coverage:
         self.roaming = with_rates if table is None else []
         self.services: list[dict[Ends, Service]] = []
         """For each line, those that it lists or that were written out for it."""
-        self.listing: dict[Ends, list[int]] = {}
+        self._listing: dict[Ends, list[int]] = {}
         for number, line in enumerate(lines):
             own = [_at_rates(line, line.rates, leg) for leg in table or ()] if line.rates else []
             self.services.append({(s.origin, s.destination): s for s in own or line.services})
             for ends in self.services[number]:
-                self.listing.setdefault(ends, []).append(number)
+                self._listing.setdefault(ends, []).append(number)
         self._fares: dict[Ends, list[Fare]] = {}
         self._empty_runs: dict[int, tuple[Matrix, Matrix]] = {}
         self._stops: dict[int, set[str]] = {}
 
     def serving(self, origin: str, destination: str) -> list[int]:
         """The lines that have the leg, within their range."""
-        listing = self.listing.get((origin, destination), ())
+        listing = self._listing.get((origin, destination), ())
         found = [
             n for n in listing if not self.beyond_range(n, self.services[n][origin, destination])
         ]

@@ -47,12 +47,6 @@ class Market:
         self.sites = sites_of(settings, self.locations.values())
         self._teams: dict[object, tuple[TeamKey, ...]] = {}
 
-    @cached_property
-    def lines_on(self) -> dict[tuple[str, str], list[Line]]:
-        """By leg: the lines that list it. `lines_serving` adds those that drive anywhere."""
-        listing = self.coverage.listing
-        return {leg: [self.lines[number] for number in own] for leg, own in listing.items()}
-
     def lines_serving(self, origin: str, destination: str) -> list[Line]:
         """Those that can drive this leg."""
         return [self.lines[number] for number in self.coverage.serving(origin, destination)]

@@ -91,7 +91,7 @@ class Search:
         """The best by the objective, then the few others that the search came across.
 
         Lines that roam go direct, or by the junctions near either end. Only if that finds nothing
-        are all junctions tried.
+        are all junctions tried, and not for a load that has bids and merely looks for better.
         """
         query, junctions = self.query, self.network.junctions
         if query.origin not in self._bounds.time:
@@ -103,7 +103,7 @@ class Search:
         if ends in query.avoid and not query.other_vehicles:
             via += junctions.detours(*ends)
         self._via = [place for place in dict.fromkeys(via) if place not in ends]
-        if found := self._search():
+        if (found := self._search()) or query.other_vehicles:
             return found
         self._via, self._wide = (
             [*junctions.on_the_way(*ends), *junctions.near(ends[1], False)],
