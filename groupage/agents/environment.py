@@ -9,7 +9,6 @@ from groupage.behaviours.auction import Auctioneer, collect_itineraries, open_ma
 from groupage.behaviours.baseline import shipped_alone
 from groupage.behaviours.renegotiation import renegotiate
 from groupage.behaviours.renegotiation.haste import cost_of_haste, leaving_time
-from groupage.market.accounts import profits
 from groupage.market.budget import Budget
 from groupage.market.kpis import totals
 from groupage.market.ledger import Ledger
@@ -86,7 +85,6 @@ class EnvironmentAgent(GroupageAgent):
         await auctioneer.run(parties.path_finder, budget, progress.cycle)
         itineraries = await collect_itineraries(link, market)
         plan = ledger.plan(itineraries)
-        ledger.record.profits = profits(ledger, plan, self._locations)
         auction_alone = totals(plan, orders, self._locations)
         alone = await shipped_alone(link, market, ledger) if baselines else None
 

@@ -19,23 +19,22 @@ class VehicleAgent(GroupageAgent):
         own: OwnOrders | None = None,
     ) -> None:
         super().__init__(account)
-        self._fleet, self._rule, self._pricing = fleet, rule, pricing
-        self._own = own
+        self._fleet, self._rule, self._own = fleet, rule, own
+        fleet.prices.pricing = pricing
 
     def handlers(self) -> Handlers:
-        return fleet_handlers(self._fleet, self._rule, self._pricing, self._own)
+        return fleet_handlers(self._fleet, self._rule, self._own)
 
 
 def fleet_handlers(
     fleet: Fleet,
     rule: Rule | None = None,
-    pricing: Pricing | None = None,
     own: OwnOrders | None = None,
 ) -> Handlers:
     """Every question of a negotiation that is put to vehicles."""
     own = own or OwnOrders()
     return {
-        **bidder.vehicle_handlers(fleet, rule, pricing),
+        **bidder.vehicle_handlers(fleet, rule),
         **renegotiation.vehicle_handlers(fleet, own),
         **ExchangeRole(fleet, own).handlers(),
         **baseline.vehicle_handlers(fleet),

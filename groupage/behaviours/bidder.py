@@ -13,14 +13,12 @@ from groupage.ontology.messages.auction import (
     ListTrips,
 )
 from groupage.ontology.messages.routes import Advert, Advertise
-from groupage.ontology.strategies import Pricing, Rule
+from groupage.ontology.strategies import Rule
 
 
-def vehicle_handlers(
-    fleet: Fleet, rule: Rule | None = None, pricing: Pricing | None = None
-) -> Handlers:
-    """Without a rule each vehicle keeps its own, and without a pricing it bids its cost."""
-    bidding = Bidding(fleet, lambda vehicle: rule or rule_of(vehicle), pricing)
+def vehicle_handlers(fleet: Fleet, rule: Rule | None = None) -> Handlers:
+    """Without a rule each vehicle keeps its own."""
+    bidding = Bidding(fleet, lambda vehicle: rule or rule_of(vehicle))
     return {
         Advertise: lambda _sender, _request: Advert(lines(fleet)),
         CallForProposals: lambda _sender, call: bidding.propose(call),

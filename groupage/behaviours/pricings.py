@@ -25,4 +25,4 @@ class Markup(Pricing):
             raise ValueError("rate must be from -1 to 1000; 0.1 adds a tenth")
 
     def price(self, task: Task, cost: float, vehicle: Vehicle) -> float:
-        return cost + self.rate * max(cost, 0)
+        return cost * (1 + self.rate)

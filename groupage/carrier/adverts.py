@@ -2,14 +2,20 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import Final
 
 from groupage.carrier.fleet import Fleet
 from groupage.carrier.teams import likeness, served_legs
 from groupage.ontology.adverts import Line, Range, Rates, Service
 from groupage.ontology.scenario import Leg, Run, Vehicle
+from groupage.ontology.units import HOUR
 from groupage.schedule import Schedule, TimetabledSchedule
 from groupage.schedule.passages import driving_in_a_shift
 from groupage.schedule.timetabled import PATTERN
+
+USUAL_KM: Final = 100
+USUAL_DRIVING: Final = 2 * HOUR
+"""List rates are raised by the share that the pricing adds to a trip of this length."""
 
 
 def lines(fleet: Fleet) -> tuple[Line, ...]:
@@ -26,25 +32,30 @@ def lines(fleet: Fleet) -> tuple[Line, ...]:
 def _line(fleet: Fleet, team: str, schedules: Sequence[Schedule]) -> Line:
     vehicles = [schedule.vehicle for schedule in schedules]
     first, legs = vehicles[0], _listed_legs(fleet, vehicles[0])
-    tariff = first.tariff
-    rates = Rates(
-        tariff.per_trip, tariff.per_km, tariff.per_hour, tariff.per_unit, first.coefficient
-    )
     return Line(
         fleet.carrier,
         team,
         tuple(vehicle.id for vehicle in vehicles),
         first.mode,
         first.hold,
-        _services(schedules[0], legs),
+        _services(fleet, schedules[0], legs),
         min(schedule.opens for schedule in schedules),
         max(schedule.closes for schedule in schedules),
-        None if legs else rates,
+        None if legs else _rates(fleet, first),
         _range(vehicles),
         None if first.mode == "timetable" else first.driver_rules,
         working_day=True,
         exchanges=first.crewed,
     )
+
+
+def _rates(fleet: Fleet, vehicle: Vehicle) -> Rates:
+    tariff, places = vehicle.tariff, sorted(fleet.locations)
+    cost = tariff.running(USUAL_KM, USUAL_DRIVING) + tariff.per_unit * vehicle.capacity
+    ratio = fleet.prices.ratio((*places[:1], *places[-1:]), cost, vehicle)
+    costs = tariff.per_trip, tariff.per_km, tariff.per_hour, tariff.per_unit
+    per_trip, per_km, per_hour, per_unit = (ratio * one for one in costs)
+    return Rates(per_trip, per_km, per_hour, per_unit, vehicle.coefficient)
 
 
 def _listed_legs(fleet: Fleet, vehicle: Vehicle) -> list[Leg]:
@@ -63,7 +74,7 @@ def _range(vehicles: Sequence[Vehicle]) -> Range | None:
     return Range(tuple(sorted(depots)), max(driving_in_a_shift(*duty) for duty in duties))
 
 
-def _services(schedule: Schedule, legs: Sequence[Leg]) -> tuple[Service, ...]:
+def _services(fleet: Fleet, schedule: Schedule, legs: Sequence[Leg]) -> tuple[Service, ...]:
     vehicle = schedule.vehicle
     runs: dict[tuple[str, str], list[Run]] = {}
     if vehicle.mode == "timetable":
@@ -76,8 +87,7 @@ def _services(schedule: Schedule, legs: Sequence[Leg]) -> tuple[Service, ...]:
         return Service(
             *ends,
             seconds,
-            vehicle.tariff.running(leg.km, seconds),
-            vehicle.tariff.per_unit,
+            *fleet.prices.of_trip(ends, vehicle.tariff.running(leg.km, seconds), vehicle),
             tuple(runs.get(ends, ())),
             None if previous is None else tuple(sorted(previous.get(ends, ()))),
         )

@@ -26,9 +26,9 @@ class Amendment:
             self._drafts[id].amend(out, new)
 
     def price(self) -> float:
-        """What it adds to the fleet's cost; a saving is negative."""
-        schedules = self._fleet.schedules
-        return fsum(draft.cost() - schedules[id].cost() for id, draft in self._drafts.items())
+        """What it adds to the price of the fleet's trips; a saving is negative."""
+        schedules, total = self._fleet.schedules, self._fleet.prices.total
+        return fsum(total(draft) - total(schedules[id]) for id, draft in self._drafts.items())
 
     def commit(self) -> None:
         self._fleet.schedules.update(self._drafts)

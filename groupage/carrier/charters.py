@@ -8,6 +8,8 @@ from math import ceil, fsum
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
+from msgspec.structs import replace
+
 from groupage.carrier.fleet import Fleet
 from groupage.carrier.teams import likeness
 from groupage.ontology.messages.baseline import Charter, CharterUse
@@ -53,19 +55,32 @@ class Charters:
 
     def price(self, charter: Charter) -> float | None:
         job = self._cheapest_job(charter)
-        return self._price(job) if job else None
+        if job is None:
+            return None
+        return self._fleet.prices.listed(charter.stops, self._cost(job), job.schedule.vehicle)
 
     def team_totals(self, uses: Iterable[CharterUse]) -> tuple[Totals, ...]:
         fleet, work = self._fleet, defaultdict(list)
         for use in uses:
             if job := self._cheapest_job(use.charter):
                 work[job.schedule.vehicle.id].append((job, use))
-        return tuple(
-            add_up([self._totals(fleet.schedules[v.id], work[v.id]) for v in vehicles])
-            for vehicles in fleet.teams.values()
-        )
+        costs = {id: self._totals(one, work[id]) for id, one in fleet.schedules.items()}
+        asked = {id: self._priced(id, one, work[id]) for id, one in costs.items()}
+        fleet.charter_margin = fsum(asked[id].cost - costs[id].cost for id in costs)
+        return tuple(add_up([asked[v.id] for v in vehicles]) for vehicles in fleet.teams.values())
 
-    def _price(self, job: _Job) -> float:
+    def _priced(self, id: str, totals: Totals, work: Sequence[tuple[_Job, CharterUse]]) -> Totals:
+        """Each truckload is priced as an equal share of the vehicle's cost."""
+        prices, vehicle = self._fleet.prices, self._fleet.schedules[id].vehicle
+        if not (prices.pricing and (work or totals.cost)):
+            return totals
+        idle = (vehicle.home or "", vehicle.finish or "")
+        rides = [(use.charter.stops, use.trucks) for _, use in work] or [(idle, 1)]
+        each = totals.cost / max(1, sum(trucks for _, trucks in rides))
+        price = fsum(trucks * prices.listed(stops, each, vehicle) for stops, trucks in rides)
+        return replace(totals, cost=price)
+
+    def _cost(self, job: _Job) -> float:
         vehicle = job.schedule.vehicle
         running = job.empty_run.cost + job.loaded.cost + job.back.cost
         standing = vehicle.tariff.per_day + vehicle.tariff.fixed if vehicle.crewed else 0
@@ -131,7 +146,7 @@ class Charters:
             legs = list(pairwise(charter.stops))
             vehicles = self._line(charter.vehicles[0]) if charter.whole_line else charter.vehicles
             jobs = (job for id in vehicles for job in _jobs(self._fleet.schedules[id], legs))
-            self._jobs[charter] = min(jobs, key=self._price, default=None)
+            self._jobs[charter] = min(jobs, key=self._cost, default=None)
         return self._jobs[charter]
 
     def _line(self, id: str) -> list[str]:

@@ -11,7 +11,7 @@ import numpy as np
 from groupage.carrier.fleet import Fleet
 from groupage.carrier.own_orders import OwnOrders
 from groupage.carrier.router.router import Router
-from groupage.carrier.tour_offers import Tender
+from groupage.carrier.tour_offers import Tender, tour_price
 from groupage.ontology.acl import Refusal
 from groupage.ontology.messages.exchange import (
     AwardTours,
@@ -65,7 +65,11 @@ class Dispatcher:
                     late += told if tour.penalty else ()
         tours = router.tours.values()
         lateness = divmod(sum(tour.penalty for tour in tours), SECOND_LATE)
-        price = round(fsum(tour.cost for tour in tours), 4)
+        prices = (
+            tour_price(self._fleet.prices, router, t.vehicle, router.pickups(t.stops), t.cost)
+            for t in tours
+        )
+        price = round(fsum(prices), 4)
         return DraftTours(tuple(days), price, *lateness, tuple(dict.fromkeys(late)))
 
     def plan(self, request: PlanTours) -> DraftTours:
@@ -84,7 +88,7 @@ class Dispatcher:
         self._learn(call.shipments)
         if self._tender is None or call.anew:
             opened = {self._pickup(id): journeys for id, journeys in call.open.items()}
-            self._tender = Tender(self._router, opened, call.effort.seed)
+            self._tender = Tender(self._router, opened, call.effort.seed, self._fleet.prices)
         return self._tender.answer(call, self._pickup_of)
 
     def award(self, award: AwardTours) -> DraftTours:

@@ -1,9 +1,11 @@
 """The vehicles that one vehicle agent speaks for, with their schedules."""
 
 from collections.abc import Iterable, Mapping
+from math import fsum
 
 from msgspec.structs import replace
 
+from groupage.carrier.prices import Prices
 from groupage.carrier.teams import form_teams, served_legs
 from groupage.ontology.money import money
 from groupage.ontology.plan import Drive, Itinerary
@@ -31,6 +33,9 @@ class Fleet:
         self.settings = settings
         self.locations = {location.id: location for location in locations}
         self.carrier = carrier.id
+        self.prices = Prices()
+        self.charter_margin = 0.0
+        """By how much its last totals for the baseline exceeded their cost."""
         self.travel = travel_of(carrier, self.locations.values(), settings, public)
         own = {(leg.origin, leg.destination): leg for leg in carrier.legs}
         self.legs: Mapping[tuple[str, str], Leg] = own or Legs(self.travel)
@@ -67,10 +72,22 @@ class Fleet:
         return [lost for id in sorted(own) for lost in self.schedules[id].release(own[id])]
 
     def itineraries(self) -> tuple[Itinerary, ...]:
+        """At its prices."""
+        return self._itineraries(self.prices)
+
+    def costs(self) -> tuple[Itinerary, ...]:
+        """The same trips at their cost, which no message states."""
+        return self._itineraries(Prices())
+
+    def margin(self) -> float:
+        """By how much the prices of its trips exceed their cost."""
+        return fsum(self.prices.total(one) - one.cost() for one in self.schedules.values())
+
+    def _itineraries(self, prices: Prices) -> tuple[Itinerary, ...]:
         return tuple(
             itinerary(self.carrier, s.vehicle, drives)
             for s in self.schedules.values()
-            if (drives := s.trips())
+            if (drives := prices.drives(s))
         )
 
 

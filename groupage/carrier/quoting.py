@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from groupage.carrier.fleet import Fleet
+from groupage.carrier.prices import Prices
 from groupage.ontology.offers import (
     Departure,
     HireOffer,
@@ -51,9 +52,9 @@ def make_offers(fleet: Fleet, enquiry: Enquiry) -> Offers:
         if schedule.opens > enquiry.until or schedule.closes < enquiry.since:
             continue
         if isinstance(schedule, HiredSchedule):
-            hires.append(_hire(schedule, enquiry))
+            hires.append(_hire(schedule, enquiry, fleet.prices))
         elif isinstance(schedule, TimetabledSchedule):
-            timetables.append(_timetable(schedule, enquiry))
+            timetables.append(_timetable(schedule, enquiry, fleet.prices))
     return Offers(
         fleet.carrier,
         tuple(offer for offer in hires if offer.quotes),
@@ -61,7 +62,7 @@ def make_offers(fleet: Fleet, enquiry: Enquiry) -> Offers:
     )
 
 
-def _hire(schedule: HiredSchedule, enquiry: Enquiry) -> HireOffer:
+def _hire(schedule: HiredSchedule, enquiry: Enquiry, prices: Prices) -> HireOffer:
     vehicle = schedule.vehicle
     quotes: list[Quote] = []
     trips: list[OfferedTrip] = []
@@ -70,8 +71,8 @@ def _hire(schedule: HiredSchedule, enquiry: Enquiry) -> HireOffer:
             trips.append(OfferedTrip(hop, len(quotes), enquiry.taken(cargo)))
         # Each trip has a fresh driver, so its pauses do not depend on when it leaves.
         hop = schedule.hop(schedule.legs[ends], 0)
-        price = schedule.running_cost(hop)
-        quotes.append(Quote(*ends, hop.arrive, price, vehicle.tariff.per_unit, hop.pauses))
+        price, unit_price = prices.of_trip(ends, schedule.running_cost(hop), vehicle)
+        quotes.append(Quote(*ends, hop.arrive, price, unit_price, hop.pauses))
     opens, closes = max(schedule.opens, enquiry.since), min(schedule.closes, enquiry.until)
     return HireOffer(
         vehicle.id, vehicle.hold, opens, closes, tuple(quotes), tuple(trips), vehicle.max_wait
@@ -87,7 +88,7 @@ def _legs_to_quote(schedule: HiredSchedule, enquiry: Enquiry) -> Collection[tupl
     return schedule.legs.keys()
 
 
-def _timetable(schedule: TimetabledSchedule, enquiry: Enquiry) -> TimetableOffer:
+def _timetable(schedule: TimetabledSchedule, enquiry: Enquiry, prices: Prices) -> TimetableOffer:
     vehicle, cargo, runs = schedule.vehicle, schedule.cargo, schedule.departures
     needed = next(
         (slot + 1 for slot in sorted(cargo, reverse=True) if enquiry.taken(cargo[slot])), 0
@@ -97,11 +98,11 @@ def _timetable(schedule: TimetabledSchedule, enquiry: Enquiry) -> TimetableOffer
     slot = schedule.departures.first_from(max(enquiry.since, schedule.opens))
     while (hop := schedule.departures.at(slot)) and hop.depart <= enquiry.until:
         if enquiry.asks_for(hop.origin, hop.destination):
-            price = max(0.0, schedule.cost_of_first(slot + 1) - paid)
+            cost = max(0.0, schedule.cost_of_first(slot + 1) - paid)
+            price, unit_price = prices.of_trip((hop.origin, hop.destination), cost, vehicle)
             follows = bool(departures) and departures[-1].hop.slot == slot - 1
             taken = enquiry.taken(cargo.get(slot, EMPTY))
             on, off = slot not in runs.no_pickup, slot not in runs.no_drop_off
-            unit_price = vehicle.tariff.per_unit
             departures.append(Departure(hop, price, unit_price, taken, follows, on, off))
         slot += 1
     return TimetableOffer(vehicle.id, vehicle.hold, tuple(departures))

@@ -3,8 +3,10 @@
 import time
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import combinations, islice
+from math import fsum
 from typing import Final
 
+from groupage.carrier.prices import Prices
 from groupage.carrier.router.router import Router, cool
 from groupage.carrier.router.search import Tour
 from groupage.ontology.messages.exchange import CallForTours, TourOffers
@@ -18,6 +20,8 @@ MOST_LISTED: Final = 1500
 """Where no more bundles than this are worth a try, it prices them all and does not search."""
 TRIES: Final = 4
 """For each of those, the orders in which the bundle's shipments are put in."""
+LEAST_RATIO: Final = 0.01
+"""Of a price to its cost, so that a carrier that asks nothing has a finite prize."""
 
 
 class Tender:
@@ -25,9 +29,11 @@ class Tender:
     group by itself. An offer's price is what its bundle adds to a vehicle of its group.
     """
 
-    def __init__(self, router: Router, opened: Mapping[int, int], seed: int) -> None:
+    def __init__(
+        self, router: Router, opened: Mapping[int, int], seed: int, prices: Prices
+    ) -> None:
         """`opened` is by pickup: the bits of its journeys."""
-        self._router, self._opened = router, opened
+        self._router, self._opened, self._prices = router, opened, prices
         self._pricing = router.search(opened, seed)
         self._held = {v: self._bundle(tour) for v, tour in router.tours.items()}
         kinds, alike = router.model.arrays.vehicles["kind"], dict[tuple[int, int], list[int]]()
@@ -54,7 +60,7 @@ class Tender:
             if not self._complete:
                 self._vary_present()
         self._price([[pickup_of[id] for id in bundle] for bundle in call.bundles])
-        prizes = {pickup_of[id]: prize for id, prize in call.prizes.items()}
+        prizes = {pickup_of[id]: self._as_cost(pickup_of[id], n) for id, n in call.prizes.items()}
         movable = [*(pickup_of[id] for id in call.as_own), *prizes]
         if movable and (call.as_own or not self._complete):
             search = self._router.search(self._opened, call.effort.seed, movable, prizes)
@@ -67,6 +73,15 @@ class Tender:
 
     def group_of(self, tour: Tour) -> int:
         return self._group_of[tour.vehicle]
+
+    def _as_cost(self, pickup: int, prize: float) -> float:
+        """The search counts costs, so a prize is taken less the smallest margin on it."""
+        if not self._prices.pricing:
+            return prize
+        model = self._router.model
+        ends = model.shipments[pickup].origin, model.shipments[pickup].destination
+        vehicles = (model.vehicles[group[0]].vehicle for group in self.groups)
+        return prize / max(LEAST_RATIO, min(self._prices.ratio(ends, prize, v) for v in vehicles))
 
     def _offer_every_bundle(self) -> bool:
         """The single shipments, then the pairs of those that fit, and so on. False if too many."""
@@ -142,8 +157,9 @@ class Tender:
         )
         self._best[group, bundle] = tour
         self.tours.append(tour)
-        penalty, price = _added(tour, self._bases[group])
+        penalty, cost = _added(tour, self._bases[group])
         pickups = sorted(bundle)
+        price = tour_price(self._prices, self._router, tour.vehicle, pickups, cost)
         leeway: tuple[tuple[int, int], ...] = ()
         ids = tuple([shipments[pickup].id for pickup in pickups])
         if self._survey and tour.times is not None:
@@ -157,6 +173,23 @@ class Tender:
 
     def _bundle(self, tour: Tour) -> frozenset[int]:
         return frozenset(self._opened.keys() & tour.stops.tolist())
+
+
+def tour_price(
+    prices: Prices, router: Router, number: int, pickups: Sequence[int], cost: float
+) -> float:
+    """Of those shipments on that vehicle. They share the cost by quantity."""
+    if not (prices.pricing and (pickups or cost)):
+        return cost
+    vehicle = router.model.vehicles[number].vehicle
+    shipments = [router.model.shipments[pickup] for pickup in pickups]
+    if not shipments:
+        return prices.listed((vehicle.home or "", vehicle.finish or ""), cost, vehicle)
+    each = cost / fsum(one.load.quantity for one in shipments)
+    return fsum(
+        prices.of_load(one.load, (one.origin, one.destination), each * one.load.quantity, vehicle)
+        for one in shipments
+    )
 
 
 def _added(tour: Tour, base: Tour) -> tuple[int, float]:

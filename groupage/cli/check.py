@@ -26,7 +26,7 @@ def check(
     """Check a plan against its scenario, and name every violation."""
     from groupage.checking import check_file
     from groupage.report.wording import counted, printable
-    from groupage.workbench.plugins import assign, by_party
+    from groupage.runtime.plugins import assign, by_party
 
     file = plan / "plan.json" if plan.is_dir() else plan
     stated = read_input(scenario, orders, more_orders, good_rows_only=good_rows_only)

@@ -86,7 +86,7 @@ def plan(
         from groupage.report.output import check_out_folder, write_outputs
         from groupage.report.summary import summary
         from groupage.runtime.machine_code import compile_if_needed
-        from groupage.workbench.plugins import assign, by_party
+        from groupage.runtime.plugins import assign, by_party
 
         stated, strategies = assign(
             read_input(scenario, orders, more_orders, bad_rows),

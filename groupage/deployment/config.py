@@ -120,7 +120,8 @@ class MemberConfig(Config, frozen=True, kw_only=True):
 
 
 class CarrierConfig(MemberConfig, frozen=True, kw_only=True, tag="carrier"):
-    pass
+    pricing: str | None = None
+    """As `--pricing` names it. A module may lie in `folder`. None bids at cost."""
 
 
 class ShipperConfig(MemberConfig, frozen=True, kw_only=True, tag="shipper"):
@@ -223,7 +224,7 @@ def _explain(problem: str) -> str:
             "give a host name or IP address" if is_host else "write name@domain, in lower case"
         )
     elif unknown := re.search("unknown field `(.*)`", problem):
-        sections = (Server, Accounts, Limits, Waves, View, PlatformConfig, MemberConfig)
+        sections = (Server, Accounts, Limits, Waves, View, PlatformConfig, CarrierConfig)
         keys = {key for section in sections for key in section.__struct_fields__} - {unknown[1]}
         near = nearest(unknown[1], sorted(keys))
         problem = f"there is no key {unknown[1]} here" + (f"; did you mean {near}?" if near else "")

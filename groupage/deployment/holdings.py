@@ -9,6 +9,8 @@ from groupage.deployment.config import CarrierConfig, Config, ShipperConfig
 from groupage.deployment.store import Store
 from groupage.ontology.errors import InputError
 from groupage.ontology.scenario import Carrier, Location, Order, Settings
+from groupage.ontology.strategies import Pricing
+from groupage.runtime.plugins import load
 from groupage.scenario.problems import Warn, keep_quiet
 from groupage.scenario.reader import read_carrier, read_network, read_orders
 
@@ -29,6 +31,15 @@ def own_carrier(
 ) -> Carrier:
     carrier = read_carrier(Path(config.folder), settings, locations, warn=warn)
     return replace(carrier, id=config.name)
+
+
+def own_pricing(config: CarrierConfig) -> Pricing | None:
+    if config.pricing is None:
+        return None
+    try:
+        return load(Pricing, config.pricing, [Path(config.folder)])  # type: ignore[type-abstract]
+    except InputError as error:
+        raise InputError(f"The config of the carrier {config.name}: pricing: {error}") from error
 
 
 def own_orders(config: ShipperConfig, warn: Warn, file: Path | None = None) -> tuple[Order, ...]:

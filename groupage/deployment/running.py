@@ -13,7 +13,13 @@ from msgspec.structs import replace
 from groupage.deployment.carrier.agent import CarrierAgent
 from groupage.deployment.carrier.books import CarrierBooks
 from groupage.deployment.config import CarrierConfig, PlatformConfig, ShipperConfig, View
-from groupage.deployment.holdings import network_of, open_store, own_carrier, own_orders
+from groupage.deployment.holdings import (
+    network_of,
+    open_store,
+    own_carrier,
+    own_orders,
+    own_pricing,
+)
 from groupage.deployment.hosting import party_host
 from groupage.deployment.party import MemberAgent
 from groupage.deployment.platform.agent import PlatformAgent
@@ -30,6 +36,7 @@ from groupage.deployment.vitals import Vitals, note_vitals, starting
 from groupage.ontology.errors import InputError, RunError
 from groupage.report.output import Outputs
 from groupage.runtime.host import Host
+from groupage.runtime.machine_code import compile_if_needed, needs_machine_code
 
 log: Final = logging.getLogger(__name__)
 
@@ -40,10 +47,14 @@ DISCONNECTED: Final = "there is no connection to the XMPP server"
 async def run_carrier(config: CarrierConfig) -> None:
     settings, locations = network_of(config, _warn)
     carrier = own_carrier(config, settings, locations, _warn)
+    pricing = own_pricing(config)
     with open_store(config) as store, starting(store):
+        # Before it joins, or compiling would make it miss the answers of its first wave.
+        if needs_machine_code([carrier]):
+            compile_if_needed([carrier], lambda text: log.info("compiling", extra={"reason": text}))
         async with party_host(config) as host:
-            books = CarrierBooks(store)
-            agent = CarrierAgent(host.account("agent"), config, books, carrier, locations)
+            books, account = CarrierBooks(store), host.account("agent")
+            agent = CarrierAgent(account, config, books, carrier, locations, pricing=pricing)
             await _run_member(host, agent, store)
 
 

@@ -1,9 +1,7 @@
-"""What each carrier spends on a plan, and what it is paid.
+"""What each carrier spends on a plan, and what its trips are worth at its own prices.
 
-A carrier is paid the prices at which its tasks were confirmed in the auction, and nothing for its
-own customers' orders that it planned itself. When renegotiation saves a carrier 100 in cost, it is
-paid 100 less, so its profit does not change. A carrier that gives its own customers' orders to
-others can thus have a revenue below 0: it pays for them.
+A carrier that bids at cost has a revenue equal to its cost. Who pays that, and who gets the saving
+from working together, is the settlement's business.
 """
 
 from collections import defaultdict
@@ -13,8 +11,8 @@ from math import fsum
 
 from msgspec import Struct
 
-from groupage.market.ledger import Ledger
 from groupage.market.manifests import continuations
+from groupage.ontology.money import Cents, money
 from groupage.ontology.plan import Plan
 from groupage.ontology.scenario import Location, Scenario
 
@@ -22,17 +20,15 @@ from groupage.ontology.scenario import Location, Scenario
 class Account(Struct, frozen=True):
     revenue: float
     cost: float
-    """Of its trips and of the hand-overs onto them, which its prices include."""
+    """Of its trips and of the hand-overs onto them. Its revenue has those at cost."""
 
 
-def profits(ledger: Ledger, plan: Plan, locations: Iterable[Location]) -> dict[str, float]:
-    """By carrier, for the ledger and the plan as the auction left them."""
-    amounts = {carrier: [-cost] for carrier, cost in _costs(plan, locations).items()}
-    for journeys in ledger.journeys.values():
-        for load, journey in journeys.items():
-            for step, booking in enumerate(journey):
-                amounts[booking.carrier].append(ledger.prices.get((load, step), 0))
-    return {carrier: fsum(own) for carrier, own in sorted(amounts.items())}
+def profits(asked: Mapping[str, Cents], plan: Plan) -> dict[str, float]:
+    """By carrier: the price of its trips, less their cost. The plan states costs."""
+    return {
+        carrier: money(price) - fsum(trip.cost for trip in plan.trips if trip.carrier == carrier)
+        for carrier, price in asked.items()
+    }
 
 
 def accounts(scenario: Scenario, plan: Plan, profit: Mapping[str, float]) -> dict[str, Account]:

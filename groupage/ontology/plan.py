@@ -12,7 +12,7 @@ from groupage.ontology.units import Moment, Span
 
 
 class Drive(Struct, frozen=True, omit_defaults=True, gc=False):
-    """A trip as its vehicle reports it. The fields mean what they do in Trip."""
+    """A trip as its vehicle reports it. The fields are those of Trip, with prices for costs."""
 
     hop: Hop
     count: int = 1

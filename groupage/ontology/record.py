@@ -101,6 +101,6 @@ class Record(Struct):
     stories: dict[str, Story] = {}
     """By order id."""
     profits: dict[str, float] = {}
-    """By carrier: the prices confirmed in the auction, less its cost in the auction's plan."""
+    """By carrier: the price that it asks for its trips, less their cost."""
     cost_of_haste: float = 0
     """At least this would be saved if `early` orders only had to meet their due times."""

@@ -54,11 +54,11 @@ class Rule:
 
 
 class Pricing(ABC):
-    """What a vehicle asks for a task in the auction."""
+    """What a vehicle asks for a task. Every price that a carrier states is made of these."""
 
     @abstractmethod
     def price(self, task: Task, cost: float, vehicle: Vehicle) -> float:
-        """`cost` is what the task adds to the vehicle's costs, or its share of a new trip."""
+        """`cost` is what the task adds to the vehicle's costs, or its share of its trips."""
 
 
 class Option(Struct, frozen=True, gc=False):

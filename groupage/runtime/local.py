@@ -2,8 +2,9 @@
 
 import asyncio
 import dataclasses
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from math import fsum
 from typing import Final, NamedTuple
 
 from msgspec.structs import replace
@@ -14,9 +15,10 @@ from groupage.agents.path_finder import PathFinderAgent
 from groupage.agents.vehicle import VehicleAgent
 from groupage.carrier.fleet import Fleet
 from groupage.carrier.own_orders import OwnOrders
+from groupage.market.accounts import profits
 from groupage.market.budget import Budget
 from groupage.market.ledger import Ledger
-from groupage.ontology.plan import Plan
+from groupage.ontology.plan import Plan, Totals
 from groupage.ontology.record import Record
 from groupage.ontology.scenario import Order, Scenario
 from groupage.ontology.strategies import Strategies
@@ -70,19 +72,46 @@ async def negotiate(scenario: Scenario, options: Options) -> Negotiated:
     alone = await _plan_in_house(scenario, options, travel, fleets, own)
     books = {name: OwnOrders(one.orders.values(), one.journeys) for name, one in alone.items()}
     public = replace(scenario, orders=tuple(o for o in scenario.orders if not o.private))
-    agreement, traffic = await _negotiate(public, options, travel, fleets, books)
+    auction = _AuctionMargin(options.progress, fleets.values())
+    watched = dataclasses.replace(options, progress=auction)
+    agreement, traffic = await _negotiate(public, watched, travel, fleets, books)
     ledger = agreement.ledger
     for name, its_own in alone.items():
         ledger.merge(its_own, books[name].private())
-    plan = ledger.plan(agreement.itineraries)
+    # The platform has heard only prices. This process has every carrier's files, and so its costs.
+    plan = ledger.plan(one for fleet in fleets.values() for one in fleet.costs())
+    ledger.record.profits = profits(agreement.asked(), plan)
     outcomes = {outcome.id: outcome for outcome in plan.orders}
     plan = replace(plan, orders=tuple(outcomes[order.id] for order in scenario.orders))
     if len(public.orders) == len(scenario.orders):
         # The platform's baselines would leave the private orders out.
+        charters = fsum(fleet.charter_margin for fleet in fleets.values())
         plan = replace(
-            plan, auction_alone=agreement.auction_alone, shipped_alone=agreement.shipped_alone
+            plan,
+            auction_alone=_at_cost(agreement.auction_alone, auction.margin),
+            shipped_alone=_at_cost(agreement.shipped_alone, charters),
         )
     return Negotiated(plan, ledger.record, traffic)
+
+
+class _AuctionMargin:
+    """Passes progress on, and notes by how much the auction's prices exceed its cost."""
+
+    def __init__(self, progress: Progress, fleets: Collection[Fleet]) -> None:
+        self._progress, self._fleets = progress, fleets
+        self.margin = 0.0
+
+    def cycle(self, number: int, loads_in_play: int) -> None:
+        self._progress.cycle(number, loads_in_play)
+
+    def round(self, number: int, cost: float) -> None:
+        if number == 0:
+            self.margin = fsum(fleet.margin() for fleet in self._fleets if fleet.prices.pricing)
+        self._progress.round(number, cost)
+
+
+def _at_cost(priced: Totals | None, margin: float) -> Totals | None:
+    return priced and replace(priced, cost=priced.cost - margin)
 
 
 async def _plan_in_house(

@@ -7,14 +7,17 @@ from groupage import compiling
 from groupage.ontology.scenario import Carrier
 
 
+def needs_machine_code(carriers: Iterable[Carrier]) -> bool:
+    return any(v.crewed or v.driver_rules for carrier in carriers for v in carrier.vehicles)
+
+
 def compile_if_needed(carriers: Iterable[Carrier], tell: Callable[[str], None]) -> float:
     """The seconds that it took. The first run compiles for all later ones, whatever it plans.
 
     Where nothing can be kept, only a run with crewed vehicles or driver rules has to compile.
     """
     folder = compiling.cache_folder()
-    needed = any(v.crewed or v.driver_rules for carrier in carriers for v in carrier.vehicles)
-    if compiling.is_compiled() or (folder is None and not needed):
+    if compiling.is_compiled() or (folder is None and not needs_machine_code(carriers)):
         return 0
     again = "This happens once"
     if folder is None:

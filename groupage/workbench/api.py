@@ -11,10 +11,10 @@ import msgspec
 from groupage.ontology.errors import InputError
 from groupage.ontology.scenario import Scenario
 from groupage.ontology.strategies import Choice, Pricing, Rule
+from groupage.runtime.plugins import Assigned, assign
 from groupage.scenario.problems import InvalidFiles
 from groupage.scenario.reader import read_scenario
 from groupage.scenario.writer import write_scenario
-from groupage.workbench.plugins import Assigned, assign
 from groupage.workbench.result import Result
 from groupage.workbench.running import budget_for, finish, run
 

@@ -15,9 +15,9 @@ from groupage.report.out_folder import check_folder
 from groupage.report.results import Results, tidy
 from groupage.report.text_table import TextTable, decimals_for
 from groupage.runtime.host import TransportName
+from groupage.runtime.plugins import assign
 from groupage.workbench.files import tidy_csv, write_texts
 from groupage.workbench.parallel import in_parallel
-from groupage.workbench.plugins import assign
 from groupage.workbench.result import Figure
 from groupage.workbench.running import budget_for, finish, run
 

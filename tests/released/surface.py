@@ -5,7 +5,7 @@ import inspect
 
 import groupage
 from groupage.cli.main import application
-from groupage.workbench.plugins import _KINDS
+from groupage.runtime.plugins import _KINDS
 
 TASK_INTERNALS = ("step", "wanted", "objective", "confirmable", "divisible")
 

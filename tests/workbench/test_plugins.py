@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from groupage import Choice, InputError, Pricing, Rule, plan
+from groupage.runtime.plugins import assign, by_party, load
 from groupage.scenario.writer import write_scenario
-from groupage.workbench.plugins import assign, by_party, load
 from tests.workbench.lanes import carriers_of, departures, rivals, trickle
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "plugin"

@@ -18,7 +18,7 @@ from groupage.ontology.cargo import order_of
 from groupage.ontology.messages.auction import CallForProposals, Proposals
 from groupage.ontology.positions import Bid, Booking, Obstacle, Portion, Position, Task
 from groupage.ontology.scenario import Vehicle
-from groupage.ontology.strategies import Pricing, Rule
+from groupage.ontology.strategies import Rule
 from groupage.ontology.units import DAY, Moment, Seconds
 from groupage.schedule import Impossible, Request, Schedule
 from groupage.schedule.splitting import part_of
@@ -37,13 +37,10 @@ its priority list. The potential positions of the others stand until they come u
 class Bidding:
     """For all the teams of one fleet."""
 
-    def __init__(
-        self, fleet: Fleet, rule_of: Callable[[Vehicle], Rule], pricing: Pricing | None = None
-    ) -> None:
+    def __init__(self, fleet: Fleet, rule_of: Callable[[Vehicle], Rule]) -> None:
         self._fleet = fleet
         self._teams = {
-            id: TeamBidding(fleet, id, rule_of(vehicles[0]), pricing)
-            for id, vehicles in fleet.teams.items()
+            id: TeamBidding(fleet, id, rule_of(vehicles[0])) for id, vehicles in fleet.teams.items()
         }
         self._team_of = {v.id: self._teams[id] for id, team in fleet.teams.items() for v in team}
 
@@ -69,8 +66,8 @@ class Bidding:
 
 
 class TeamBidding:
-    def __init__(self, fleet: Fleet, team: str, rule: Rule, pricing: Pricing | None) -> None:
-        self._fleet, self._team, self._rule, self._pricing = fleet, team, rule, pricing
+    def __init__(self, fleet: Fleet, team: str, rule: Rule) -> None:
+        self._fleet, self._team, self._rule = fleet, team, rule
         self._holds = holds_trips(rule) and fleet.teams[team][0].mode != "timetable"
         self._tasks: dict[str, list[OpenTask]] = {}
         self._sent: dict[str, Bid] = {}
@@ -93,6 +90,8 @@ class TeamBidding:
                 opened = self._tasks.setdefault(load, [])
                 onward = any(other.step == task.step + 1 for other in own)
                 opened.append(self._opened(task, opened[-1] if opened else None, onward))
+            if own:
+                self._fleet.prices.hear(own[0], self._fleet.teams[self._team])
             if known and own:
                 self._tasks[load][0].take_over(known)
         self._heard = True
@@ -228,8 +227,7 @@ class TeamBidding:
         self, task: Task, candidate: Candidate, price: float, obstacle: Obstacle | None
     ) -> Position:
         vehicle, at = self._drafted_on[candidate.vehicle].vehicle, candidate.placement
-        if self._pricing:
-            price = vetting.price(self._pricing, task, price, vehicle)
+        price = self._fleet.prices.of_task(task, price, vehicle)
         aboard, unloading = at.booking.aboard, at.booking.unloading
         return Position(vehicle.id, at.start, at.end, round(price, 4), aboard, obstacle, unloading)
 
@@ -267,7 +265,6 @@ class TeamBidding:
     def _portion(
         self, task: Task, schedule: Schedule, room: float, end: Moment, price: float
     ) -> Portion:
-        if self._pricing:
-            part = replace(task, load=part_of(task.load, room))
-            price = vetting.price(self._pricing, part, price, schedule.vehicle)
+        part = replace(task, load=part_of(task.load, room))
+        price = self._fleet.prices.of_task(part, price, schedule.vehicle)
         return Portion(room, end, round(price, 4))

@@ -29,6 +29,7 @@ from groupage.ontology.messages.waves import (
     Welcome,
 )
 from groupage.ontology.scenario import Carrier, Location, Settings
+from groupage.ontology.strategies import Pricing
 
 log: Final = logging.getLogger(__name__)
 
@@ -42,9 +43,11 @@ class CarrierAgent(MemberAgent):
         carrier: Carrier,
         locations: Sequence[Location],
         clock: Callable[[], float] = time.time,
+        pricing: Pricing | None = None,
     ) -> None:
         super().__init__(account, config)
         self._books, self._carrier, self._locations, self._clock = books, carrier, locations, clock
+        self._pricing = pricing
         self._draft: Draft | None = None
         self._negotiating: Handlers = {}
         self._latest = 0
@@ -97,7 +100,14 @@ class CarrierAgent(MemberAgent):
         if opening.committed != books.committed_wave():
             raise Refusal(f"it last committed wave {books.committed_wave()}, so a store is behind")
         self._latest = opening.wave
-        draft = Draft(opening, books.committed(), books.incidents(), self._carrier, self._locations)
+        draft = Draft(
+            opening,
+            books.committed(),
+            books.incidents(),
+            self._carrier,
+            self._locations,
+            self._pricing,
+        )
         self._draft, self._negotiating = draft, fleet_handlers(draft.fleet)
         return WaveOpened(draft.revisions, renegotiates=True)
 

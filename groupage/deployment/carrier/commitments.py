@@ -7,13 +7,14 @@ trips before the horizon are kept here as facts, and each schedule resumes where
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
 from msgspec import Struct
 from msgspec.structs import replace
 
 from groupage.carrier.fleet import Fleet, by_vehicle, with_drives
+from groupage.carrier.prices import Laden, Prices, same_trips
 from groupage.ontology.plan import Drive, Itinerary
 from groupage.ontology.positions import Booking, Hop
 from groupage.ontology.scenario import Carrier, Location, Settings
@@ -56,6 +57,7 @@ class Premises:
     locations: Sequence[Location]
     carrier: Carrier
     forget_before: Moment = 0
+    prices: Prices = field(default_factory=Prices)
 
 
 class Layout(NamedTuple):
@@ -71,6 +73,7 @@ def lay_out(premises: Premises, wanted: Commitments, before: Commitments) -> Lay
     in_service = tuple(v for v in premises.carrier.vehicles if wanted.resumes(v.id) < NEVER)
     carrier = replace(premises.carrier, vehicles=in_service)
     fleet = Fleet(premises.settings, premises.locations, carrier)
+    fleet.prices = premises.prices
     fixed = {
         one.vehicle: [d for d in one.drives if d.hop.depart < wanted.resumes(one.vehicle)]
         for one in wanted.itineraries
@@ -108,7 +111,7 @@ def _itineraries(
     before: Commitments,
     fixed: dict[str, list[Drive]],
 ) -> tuple[Itinerary, ...]:
-    aboard = manifests(now.bookings)
+    aboard, was_aboard = manifests(now.bookings), manifests(before.bookings)
     touched = {(b.vehicle, h) for b in {*now.bookings} ^ {*before.bookings} for h in b.hops}
     known = {(one.vehicle, drive.hop) for one in before.itineraries for drive in one.drives}
     # A vehicle that is gone or broken down still has a past.
@@ -119,13 +122,22 @@ def _itineraries(
     vehicles = {vehicle.id: vehicle for vehicle in premises.carrier.vehicles}
 
     def repriced(id: str, drive: Drive) -> Drive:
+        """A fixed trip that has lost loads or changed its times keeps its agreed rate."""
         hop = drive.hop
-        if id in vehicles and ((id, hop) in touched or (id, hop) not in known):
-            schedule = fleet.schedules.get(id) or fleet.blank_schedule(vehicles[id])
-            if (hop.origin, hop.destination) in schedule.legs:
-                anew = schedule.drive(hop, aboard[id, hop])
-                return replace(anew, cost=anew.cost + drive.fixed_cost, fixed_cost=drive.fixed_cost)
-        return drive
+        if id not in vehicles or ((id, hop) in known and (id, hop) not in touched):
+            return drive
+        schedule = fleet.schedules.get(id) or fleet.blank_schedule(vehicles[id])
+        if (hop.origin, hop.destination) not in schedule.legs:
+            return drive
+        anew, agreed = schedule.drive(hop, aboard[id, hop]), before.drives(id)
+        trips = [Laden(one.hop, was_aboard[id, one.hop].loads) for one in agreed]
+        if same := same_trips([Laden(hop, aboard[id, hop].loads)], trips):
+            old = agreed[same[0]]
+            cost = schedule.drive(old.hop, was_aboard[id, old.hop]).cost
+            price = (old.cost - old.fixed_cost) * (anew.cost / cost if cost else 1)
+        else:
+            price = fleet.prices.empty_trip(anew, schedule.vehicle).cost
+        return replace(anew, cost=price + drive.fixed_cost, fixed_cost=drive.fixed_cost)
 
     itineraries = []
     for id, one in sorted(found.items()):
@@ -144,8 +156,9 @@ def _itineraries(
             schedule = fleet.schedules[id]
             if isinstance(schedule, TimetabledSchedule) and schedule.listed:
                 stops = (now.held_up.get(id, 0), now.broken.get(id, 0), premises.forget_before)
-                drives += _run_meanwhile(schedule, max(*stops, past[-1].hop.arrive if past else 0))
-            drives += schedule.trips()
+                idle = _run_meanwhile(schedule, max(*stops, past[-1].hop.arrive if past else 0))
+                drives += [fleet.prices.empty_trip(drive, schedule.vehicle) for drive in idle]
+            drives += fleet.prices.drives(schedule)
         while timetabled and drives and not aboard[id, drives[-1].hop].loads:
             drives.pop()
         if drives:

@@ -5,6 +5,7 @@ from contextlib import suppress
 
 from msgspec.structs import replace
 
+from groupage.carrier.prices import Prices
 from groupage.deployment.carrier.commitments import Commitments, Premises, lay_out
 from groupage.deployment.carrier.incidents import Incident, befall
 from groupage.ontology.acl import Refusal
@@ -12,6 +13,7 @@ from groupage.ontology.errors import InputError
 from groupage.ontology.messages.waves import OpenWave, Revision
 from groupage.ontology.positions import Booking
 from groupage.ontology.scenario import Carrier, Location
+from groupage.ontology.strategies import Pricing
 from groupage.ontology.units import Moment
 from groupage.schedule.handling import Site, sites_of
 
@@ -46,12 +48,21 @@ class Draft:
         incidents: Mapping[int, Incident],
         carrier: Carrier,
         locations: Sequence[Location],
+        pricing: Pricing | None = None,
     ) -> None:
         self.wave = opening.wave
-        self._premises = Premises(opening.settings, locations, carrier, opening.forget_before)
+        prices = Prices(pricing)
+        self._premises = Premises(
+            opening.settings, locations, carrier, opening.forget_before, prices
+        )
         released = set(opening.released)
         bookings = tuple(one for one in committed.bookings if one not in released)
         horizon = max(opening.horizon, committed.horizon)
+        # Its files or its pricing may have changed since its trips were agreed.
+        as_agreed = lay_out(self._premises, replace(committed, horizon=horizon), committed)
+        for id, schedule in as_agreed.fleet.schedules.items():
+            since = as_agreed.commitments.resumes(id)
+            prices.hold_to(schedule, [d for d in committed.drives(id) if d.hop.depart >= since])
         held = replace(
             committed, wave=opening.wave, horizon=horizon, bookings=bookings, doubtful=False
         )

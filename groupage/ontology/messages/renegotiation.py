@@ -40,7 +40,7 @@ class PrepareAmendment(Content, frozen=True):
 
 
 class AmendmentPriced(Content, frozen=True, omit_defaults=True):
-    """What the whole amendment adds to the vehicles' cost. With no price they decline it."""
+    """What the whole amendment adds to the price of their trips. With none they decline it."""
 
     protocol: ClassVar[str] = CONTRACT_NET
     price: float | None = None

@@ -12,10 +12,10 @@ from groupage.ontology.errors import InputError
 from groupage.ontology.scenario import Objective, Scenario, Vehicle
 from groupage.ontology.strategies import Strategies
 from groupage.ontology.units import MINUTE
+from groupage.runtime.plugins import assign
 from groupage.scenario.generator import generate
 from groupage.scenario.generator.network import Topology
 from groupage.scenario.reader import read_scenario
-from groupage.workbench.plugins import assign
 
 Named: TypeAlias = str | dict[str, str] | None
 
