@@ -61,7 +61,8 @@ def _is_finite(answer: object) -> bool:
 
 
 def _about(task: Task, vehicle: Vehicle | None = None) -> str:
-    about = f"order {order_of(task.load.id)} from {task.stops[0]} to {task.stops[-1]}"
+    what = f"order {order}" if (order := order_of(task.load.id)) else "the list price"
+    about = f"{what} from {task.stops[0]} to {task.stops[-1]}"
     return about if vehicle is None else f"{about} on vehicle {vehicle.id}"
 
 

@@ -102,7 +102,8 @@ def test_an_impossible_answer_is_refused_by_name(kind, method, answer, fix):
     wrong = type("Wrong", (getattr(groupage, kind.title()),), {method: lambda *_: answer})
     with pytest.raises(groupage.RunError) as refusal:
         auction(rivals(), **{kind: wrong()})
-    for words in ("Wrong is refused", f"{method}() gave {answer!r}", "order O1", fix):
+    about = "the list price from A to B" if kind == "pricing" else "order O1"
+    for words in ("Wrong is refused", f"{method}() gave {answer!r}", about, fix):
         assert words in str(refusal.value)
 
 
