@@ -30,7 +30,7 @@ from groupage.ontology.errors import InputError
 from groupage.ontology.scenario import Scenario
 from groupage.runtime.addresses import local_parts
 from groupage.scenario import limits
-from groupage.scenario.writer import write_carrier, write_network, write_orders
+from groupage.scenario.writer import write_carrier, write_network, write_orders, write_rate_cards
 
 UNNAMED_SHIPPER: Final = "unnamed"
 STANDARD_PORT: Final = 5222
@@ -161,7 +161,7 @@ def _write(scenario: Scenario, out: Path, hosting: Hosting) -> list[AnyConfig]:
     authority, home = Authority(), hosting.domain
     sites = {domain: _site(domain, hosting) for domain in (home, *hosting.federated.values())}
     hub = PlatformAddresses(f"platform@{home}", f"path-finder@{home}")
-    network = msgspec.structs.replace(scenario, orders=(), carriers=())
+    network = msgspec.structs.replace(scenario, orders=(), carriers=(), rate_cards=())
     holdings: list[tuple[AnyConfig, Scenario]] = []
     config: AnyConfig
     users = local_parts(carrier.id for carrier in scenario.carriers)
@@ -186,7 +186,7 @@ def _write(scenario: Scenario, out: Path, hosting: Hosting) -> list[AnyConfig]:
         carriers={c.name: c.accounts for c, _ in holdings if c.role == "carrier"},
         shippers={c.name: c.accounts for c, _ in holdings if c.role == "shipper"},
     )
-    holdings.insert(0, (platform, network))
+    holdings.insert(0, (platform, msgspec.structs.replace(network, rate_cards=scenario.rate_cards)))
 
     passwords: dict[str, str] = {}
     for config, files in holdings:
@@ -203,6 +203,7 @@ def write_party(folder: Path, config: AnyConfig, files: Scenario, trusted: str) 
     """`files` is the party's share of the scenario. Returns its new passwords."""
     folder.mkdir(mode=0o700, parents=True)
     write_network(files.settings, files.locations, folder)
+    write_rate_cards(files.rate_cards, folder)
     for carrier in files.carriers:
         write_carrier(carrier, files.settings, folder)
         if not carrier.vehicles and not carrier.legs:

@@ -9,6 +9,7 @@ from msgspec.structs import replace
 
 from groupage.ontology.cargo import NO_TERMS, Hold, Terms
 from groupage.ontology.driver_rules import DriverRulesName
+from groupage.ontology.rate_cards import RateCard
 from groupage.ontology.units import HOUR, NEVER, Moment, Seconds
 
 Objective: TypeAlias = Literal["early", "cost"]
@@ -77,6 +78,8 @@ class Location(Struct, frozen=True, omit_defaults=True):
     contact: str = ""
     note: str = ""
     """These three are for the drivers' sheets, and do not affect the plan."""
+    zone: str = ""
+    """Its name in rate cards, which it may share with other places."""
 
 
 class Order(Struct, frozen=True, omit_defaults=True):
@@ -114,6 +117,8 @@ class Order(Struct, frozen=True, omit_defaults=True):
     delivery_address: str = ""
     delivery_contact: str = ""
     """These five are for the drivers' sheets, and do not affect the plan."""
+    loading_metres: float = 0
+    """The length of floor that it takes. It counts in rate cards, and not against a capacity."""
 
     def terms(self, quantity: float) -> Terms:
         """For a part of that quantity."""
@@ -250,6 +255,7 @@ class Scenario(Struct, frozen=True):
     carriers: tuple[Carrier, ...]
     legs: tuple[Leg, ...] = ()
     """One table for every carrier that has none of its own. The platform knows it too."""
+    rate_cards: tuple[RateCard, ...] = ()
 
     def with_rule(self, rule: RuleName | None) -> Self:
         """The same scenario with every vehicle under one rule; None changes nothing."""

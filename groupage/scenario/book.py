@@ -1,12 +1,19 @@
 """Find a scenario's tables on the sheets of one workbook."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
-from groupage.scenario.columns import CARRIER, LEGS, TIMETABLE, VEHICLES
+from groupage.scenario.columns import CARRIER, LEGS, RATE_CARD, TIMETABLE, VEHICLES
 from groupage.scenario.leg_files import LegReader
 from groupage.scenario.legs import ListedLegs
 from groupage.scenario.problems import Place, Problems, Unreadable, quoted
-from groupage.scenario.sources import CarrierRows, carrier_id, how_to_add, resembling, with_carrier
+from groupage.scenario.sources import (
+    CardGrid,
+    CarrierRows,
+    carrier_id,
+    how_to_add,
+    resembling,
+    with_carrier,
+)
 from groupage.scenario.squares import is_square
 from groupage.scenario.tables.column import Schema
 from groupage.scenario.tables.files import find_sheet
@@ -62,6 +69,10 @@ class Book:
             rows = [None if of is None else of.get(key, []) for of in (vehicles, timetable)]
             unit = fleet.units.get("capacity", "") if fleet else ""
             yield CarrierRows(id, place, own, rows[0], rows[1], capacity_unit=unit)
+
+    def rate_cards(self, _fleets: Iterable[CarrierRows] = ()) -> Iterator[CardGrid]:
+        if grid := self._grid(RATE_CARD, optional=True):
+            yield CardGrid(None, grid)
 
     def _legs(self, reader: LegReader) -> dict[str, list[Row]]:
         """Read the shared ones, and return the rows of the others."""

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Final, Literal
 
 from groupage.ontology.driver_rules import DriverRulesName
+from groupage.ontology.rate_cards import Basis
 from groupage.ontology.scenario import RULES, Movement, Objective, RuleName, Splitting
 from groupage.scenario import limits
 from groupage.scenario.problems import Foreign, quoted
@@ -31,6 +32,17 @@ OVERNIGHT: Final = Keywords[Literal["anywhere", "home"]](
 )
 DRIVER_RULES: Final = Keywords[DriverRulesName | None](
     {"eu": "eu ec 561/2006", "us": "us usa fmcsa", None: "none no"}
+)
+_BASES: Final[dict[Basis, str]] = {
+    "order": "order shipment consignment flat sendung envoi",
+    "unit": "unit pallet pallets plt pal palette piece box teu",
+    "kg": "kg kilo",
+    "100kg": "100kg",
+    "t": "t tonne 1000kg",
+    "km": "km",
+}
+BASIS: Final = Keywords[Basis](
+    {per: f"{words} per_{words.replace(' ', ' per_')}" for per, words in _BASES.items()}
 )
 
 
@@ -141,6 +153,7 @@ LOCATIONS: Final = _table(
             Column("address"),
             Column("contact"),
             Column("note"),
+            Column("zone", "rate_zone tariff_zone price_zone tarifzone"),
         ),
         *_only_read(
             Column("opens", sense=_clock),
@@ -202,6 +215,12 @@ ORDERS: Final = _table(
             Column("pickup_contact"),
             Column("delivery_address"),
             Column("delivery_contact"),
+            Column(
+                "loading_metres",
+                "ldm loading_meters lademeter laadmeters",
+                "number",
+                measure=measures.LOADING_METRES,
+            ),
         ),
         *_only_read(*_whereabouts("from"), *_whereabouts("to"), Column("country"), PROBLEM),
     ),
@@ -283,5 +302,47 @@ TIMETABLE: Final = _table(
         Column("days", "weekdays days_of_week operating_days"),
         Column("pickup", sense=YES_OR_NO.meaning),
         Column("drop_off", sense=YES_OR_NO.meaning),
+    ),
+)
+RATE_LIMITS: Final = ("max_km", "max_quantity", "max_weight_kg")
+RATE_TERMS: Final = ("minimum", "fuel_percent", "kg_per_m3", "kg_per_ldm", "ldm_per_unit")
+"""These and the limits are fields of a `Rate`, in its order."""
+RATE_CARD: Final = Schema(
+    "rate_card",
+    (
+        Column("from", "origin from_zone origin_zone zone_from von"),
+        Column("to", "zone destination to_zone destination_zone zone_to nach zona"),
+        _amount("max_km", "km up_to_km to_km km_to distance max_distance", measures.DISTANCE),
+        _amount(
+            "max_quantity",
+            "quantity pallets max_pallets up_to_pallets to_pallets pallets_to paletten",
+            measures.QUANTITY,
+        ),
+        _amount(
+            "max_weight_kg",
+            "kg weight max_kg max_weight up_to_kg to_kg kg_to weight_to chargeable_weight gewicht",
+            measures.WEIGHT,
+        ),
+        Column(
+            "price",
+            "rate charge freight preis prix precio prijs",
+            "number",
+            required=True,
+            measure=measures.Measure(
+                dict.fromkeys(_BASES.values(), 1), priced=True, converts=False
+            ),
+        ),
+        Column("per", "basis unit price_per rate_basis"),
+        _price("minimum", "min minimum_charge min_charge minimum_price min_price mindestpreis"),
+        Column(
+            "fuel_percent",
+            "fuel fuel_surcharge fsc diesel_surcharge dieselzuschlag",
+            "number",
+            measure=measures.PERCENT,
+            most=100,
+        ),
+        Column("kg_per_m3", "kg/m3 kg/cbm kg_per_cbm volume_factor", "number"),
+        Column("kg_per_ldm", "kg/ldm kg_per_loading_metre ldm_factor", "number"),
+        Column("ldm_per_unit", "ldm_per_pallet ldm/pallet", "number"),
     ),
 )

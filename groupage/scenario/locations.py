@@ -36,6 +36,7 @@ def location_in(row: Row, id: str) -> Location:
         address=address(row, "address", "postcode", "town"),
         contact=contact(row, "contact", "phone"),
         note=row.note("note"),
+        zone=row.note("zone"),
     )
 
 

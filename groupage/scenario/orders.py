@@ -94,6 +94,7 @@ def _order(row: Row, id: str, way: tuple[str, str], objective: Objective) -> Ord
         pickup_contact=contact(row, "pickup_contact", "from_phone"),
         delivery_address=address(row, "delivery_address", "to_postcode", "to_town"),
         delivery_contact=contact(row, "delivery_contact", "to_phone"),
+        loading_metres=row.number("loading_metres") or 0,
     )
 
 

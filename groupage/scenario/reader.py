@@ -5,13 +5,14 @@ Each function reads everything that it can, passes each warning to `warn`, and t
 within their limits, and every vehicle can move as it is described.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace as replace_fields
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from msgspec.structs import replace
 
+from groupage.ontology.rate_cards import RateCard
 from groupage.ontology.scenario import Carrier, Location, Order, Scenario, Settings
 from groupage.scenario import coverage
 from groupage.scenario.assignments import Fleets, assigned
@@ -39,6 +40,7 @@ from groupage.scenario.problems import (
     gathering,
     keep_quiet,
 )
+from groupage.scenario.rate_cards import rate_cards_in
 from groupage.scenario.setting_entries import entries_in_folder, entries_in_workbook
 from groupage.scenario.settings import Stated, read_stated
 from groupage.scenario.sources import (
@@ -139,6 +141,13 @@ class _Reading:
             tuple(order for order, _ in self._sound()),
             tuple(sorted(carriers, key=lambda carrier: carrier.id)),
             tuple(public) if isinstance(public, ListedLegs) else (),
+            rate_cards_in(
+                self._source.rate_cards(fleets),
+                places.locations.values() or None,
+                [fleet.id for fleet in fleets] or None,
+                self._stated.notation,
+                problems,
+            ),
         )
         if not problems.errors:
             self._check_whole(scenario, fleets)
@@ -208,6 +217,15 @@ def read_network(folder: Path, *, warn: Warn = keep_quiet) -> tuple[Settings, tu
         for id, (column, fault) in places.not_found.items():
             places.rows[id].warn(column, fault)
     return stated.settings, tuple(places.locations.values())
+
+
+def read_rate_cards(
+    folder: Path, locations: Iterable[Location], carriers: Iterable[str], *, warn: Warn = keep_quiet
+) -> tuple[RateCard, ...]:
+    """Those in the folder's own file, as a platform keeps them."""
+    with gathering(warn) as problems:
+        source, stated = _open(folder, problems)
+        return rate_cards_in(source.rate_cards(), locations, carriers, stated.notation, problems)
 
 
 def read_carrier(

@@ -7,9 +7,10 @@ from zoneinfo import ZoneInfo
 
 from msgspec.structs import astuple
 
+from groupage.ontology.rate_cards import RateCard
 from groupage.ontology.scenario import Carrier, Leg, Location, Order, Run, Vehicle
 from groupage.ontology.units import MINUTE, NEVER, Moment
-from groupage.scenario.columns import LEGS, TARIFF, TIMETABLE, VEHICLES
+from groupage.scenario.columns import LEGS, RATE_LIMITS, RATE_TERMS, TARIFF, TIMETABLE, VEHICLES
 from groupage.scenario.products import product_list_text
 from groupage.scenario.tables.calendar_words import days_text
 from groupage.scenario.tables.column import Schema
@@ -38,6 +39,7 @@ def location_rows(locations: Iterable[Location]) -> list[Cells]:
             "address": location.address or None,
             "contact": location.contact or None,
             "note": location.note or None,
+            "zone": location.zone or None,
         }
         for location in locations
     ]
@@ -73,6 +75,7 @@ def order_rows(orders: Iterable[Order], zone: ZoneInfo) -> list[Cells]:
             "pickup_contact": order.pickup_contact or None,
             "delivery_address": order.delivery_address or None,
             "delivery_contact": order.delivery_contact or None,
+            "loading_metres": order.loading_metres or None,
         }
         for order in orders
     ]
@@ -83,6 +86,19 @@ def leg_rows(legs: Iterable[Leg]) -> list[Cells]:
         {"from": leg.origin, "to": leg.destination, "minutes": leg.minutes, "km": leg.km or None}
         for leg in legs
     ]
+
+
+def rate_rows(card: RateCard) -> list[Cells]:
+    terms = [name for name in RATE_TERMS if any(getattr(rate, name) for rate in card.rates)]
+    rows: list[Cells] = []
+    for rate in card.rates:
+        cells: dict[str, Cell] = dict.fromkeys((*RATE_LIMITS, *RATE_TERMS))
+        stated = {name: getattr(rate, name) for name in ("price", *RATE_LIMITS, *terms)}
+        cells |= {name: float(value) for name, value in stated.items() if value is not None}
+        if 0 < rate.fuel_percent < 1:
+            cells["fuel_percent"] = f"{rate.fuel_percent}%"
+        rows.append({**cells, "from": rate.origin, "to": rate.destination, "per": rate.per})
+    return rows
 
 
 def carrier_rows(carrier: Carrier, zone: ZoneInfo) -> dict[Schema, list[Cells]]:

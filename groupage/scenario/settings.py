@@ -9,7 +9,15 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from groupage.ontology.scenario import RoadSettings, Settings
 from groupage.ontology.units import Moment
-from groupage.scenario.columns import LEGS, LOCATIONS, OBJECTIVE, ORDERS, TIMETABLE, VEHICLES
+from groupage.scenario.columns import (
+    LEGS,
+    LOCATIONS,
+    OBJECTIVE,
+    ORDERS,
+    RATE_CARD,
+    TIMETABLE,
+    VEHICLES,
+)
 from groupage.scenario.gazetteer.countries import country_code
 from groupage.scenario.places import Lookup
 from groupage.scenario.problems import Place, Problems, Unreadable, quoted
@@ -176,7 +184,9 @@ def _mapped(entry: Entry, problems: Problems) -> Iterator[Mapped]:
     """From `columns.orders.ready = "Abholung"`, or the same the other way round."""
     _, _, name = entry.key.partition(".")
     table, dot, rest = name.partition(".")
-    tables = {schema.name: with_carrier(schema) for schema in (LEGS, VEHICLES, TIMETABLE)}
+    tables = {
+        schema.name: with_carrier(schema) for schema in (LEGS, VEHICLES, TIMETABLE, RATE_CARD)
+    }
     tables |= {schema.name: schema for schema in (LOCATIONS, ORDERS)}
     if dot and fold(table) not in tables:
         fix = did_you_mean(nearest(table, tables), f"write {one_of(tables)}")

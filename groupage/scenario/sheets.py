@@ -10,7 +10,15 @@ import xlsxwriter
 from groupage.ontology.scenario import Scenario, Settings
 from groupage.scenario import columns
 from groupage.scenario.products import product_list_text
-from groupage.scenario.rows import Cell, Cells, carrier_rows, leg_rows, location_rows, order_rows
+from groupage.scenario.rows import (
+    Cell,
+    Cells,
+    carrier_rows,
+    leg_rows,
+    location_rows,
+    order_rows,
+    rate_rows,
+)
 from groupage.scenario.sources import SETTINGS_SHEET, with_carrier
 from groupage.scenario.tables.column import Column, Schema
 from groupage.scenario.tables.moments import clock_change_at, local_text
@@ -29,6 +37,7 @@ _CHOICES: Final[dict[str, list[str]]] = {
     "overnight": columns.OVERNIGHT.choices,
     "driver_rules": columns.DRIVER_RULES.choices,
     "objective": columns.OBJECTIVE.choices,
+    "per": columns.BASIS.choices,
     "split": columns.SPLIT.choices,
     "rule": columns.RULE.choices,
     "movement": columns.MOVEMENT.choices,
@@ -48,6 +57,11 @@ def workbook_of(scenario: Scenario) -> bytes:
         for schema, rows in carrier_rows(carrier, zone).items():
             shared = tables.setdefault(with_carrier(schema), [])
             shared += [{columns.CARRIER.name: carrier.id, **row} for row in rows]
+    tables[with_carrier(columns.RATE_CARD)] = [
+        {columns.CARRIER.name: card.carrier, **row}
+        for card in scenario.rate_cards
+        for row in rate_rows(card)
+    ]
     tables[_SETTINGS] = _setting_rows(scenario.settings, zone)
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as workbook:

@@ -6,12 +6,21 @@ from functools import cache
 from pathlib import Path
 from typing import Final, NamedTuple
 
-from groupage.scenario.columns import CARRIER, LEGS, LOCATIONS, ORDERS, TIMETABLE, VEHICLES
+from groupage.scenario.columns import (
+    CARRIER,
+    LEGS,
+    LOCATIONS,
+    ORDERS,
+    RATE_CARD,
+    TIMETABLE,
+    VEHICLES,
+)
 from groupage.scenario.leg_files import LegReader
 from groupage.scenario.legs import ListedLegs
 from groupage.scenario.problems import Place, Problems, Unreadable, quoted
 from groupage.scenario.tables.column import Schema
 from groupage.scenario.tables.files import read_grid
+from groupage.scenario.tables.grid import Grid
 from groupage.scenario.tables.notation import Notation
 from groupage.scenario.tables.row import Row, short_text
 from groupage.scenario.tables.spelling import fold, nearest, one_of, tidy
@@ -23,6 +32,7 @@ SETTINGS_FILE: Final = "scenario.toml"
 SETTINGS_SHEET: Final = "settings"
 CARRIERS_FOLDER: Final = "carriers"
 
+_OTHER_NAMES: Final = {LEGS.name: ("distance", "matrix"), RATE_CARD.name: ("rates", "tarif")}
 _WORKBOOKS: Final = (".xlsx", ".xlsm", ".ods")
 # A later group counts only if no file of an earlier one is there.
 _EXTENSIONS: Final = ((".csv", ".tsv", *_WORKBOOKS), (".txt", ".xls"))
@@ -38,6 +48,12 @@ class CarrierRows(NamedTuple):
     timetable: list[Row] | None
     has_legs_table: bool = False
     capacity_unit: str = ""
+
+
+class CardGrid(NamedTuple):
+    carrier: str | None
+    """None if it is not in a carrier's folder. Its rows may then name their carriers."""
+    grid: Grid
 
 
 class Folder:
@@ -82,6 +98,15 @@ class Folder:
                     )
                 yield rows
 
+    def rate_cards(self, fleets: Iterable[CarrierRows] = ()) -> Iterator[CardGrid]:
+        homes = [(None, self._path), *((fleet.id, Path(fleet.place.file)) for fleet in fleets)]
+        for carrier, home in homes:
+            folder = Folder(home, self._notation, self._problems)
+            if file := folder._file(RATE_CARD, optional=True):
+                with self._problems.reading(Place(str(file))):
+                    if (grid := read_grid(file, RATE_CARD, self._notation)).lines:
+                        yield CardGrid(carrier, grid)
+
     def as_carrier(self, reader: LegReader) -> CarrierRows:
         legs, vehicles = self._legs(reader, shared=False), self.table(VEHICLES)
         errors = len(self._problems.errors)
@@ -124,7 +149,7 @@ class Folder:
 def resembling(schema: Schema, names: Iterable[str]) -> str | None:
     """A file or a sheet that may be meant as this table."""
     names = list(names)
-    words = ("distance", "matrix") if schema is LEGS else ()
+    words = _OTHER_NAMES.get(schema.name, ())
     return nearest(schema.name, names) or next(
         (name for name in names if any(word in fold(name) for word in words)), None
     )
@@ -132,7 +157,9 @@ def resembling(schema: Schema, names: Iterable[str]) -> str | None:
 
 @cache
 def with_carrier(schema: Schema) -> Schema:
-    return Schema(schema.name, (replace(CARRIER, required=schema is not LEGS), *schema.columns))
+    return Schema(
+        schema.name, (replace(CARRIER, required=schema not in (LEGS, RATE_CARD)), *schema.columns)
+    )
 
 
 def carrier_id(text: str) -> str:

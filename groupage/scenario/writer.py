@@ -13,11 +13,12 @@ import msgspec
 import tomli_w
 
 from groupage.ontology.errors import InputError
+from groupage.ontology.rate_cards import RateCard
 from groupage.ontology.scenario import Carrier, Leg, Location, Order, Scenario, Settings
-from groupage.scenario.columns import LEGS, LOCATIONS, ORDERS, VEHICLES
+from groupage.scenario.columns import CARRIER, LEGS, LOCATIONS, ORDERS, RATE_CARD, VEHICLES
 from groupage.scenario.problems import Unreadable
-from groupage.scenario.rows import Cell, Cells, carrier_rows, location_rows, order_rows
-from groupage.scenario.sources import CARRIERS_FOLDER, SETTINGS_FILE, carrier_id
+from groupage.scenario.rows import Cell, Cells, carrier_rows, location_rows, order_rows, rate_rows
+from groupage.scenario.sources import CARRIERS_FOLDER, SETTINGS_FILE, carrier_id, with_carrier
 from groupage.scenario.tables.column import Schema
 from groupage.scenario.tables.delimited import guard
 from groupage.scenario.tables.moments import local_text, moment_text
@@ -31,6 +32,9 @@ def write_scenario(scenario: Scenario, folder: Path) -> None:
     _write_legs(scenario.legs, folder)
     for carrier in scenario.carriers:
         write_carrier(carrier, scenario.settings, carrier_folder(folder, carrier.id))
+        its_own = [card for card in scenario.rate_cards if card.carrier == carrier.id]
+        write_rate_cards(its_own, carrier_folder(folder, carrier.id), named=False)
+    write_rate_cards([card for card in scenario.rate_cards if not card.carrier], folder)
 
 
 def write_workbook(scenario: Scenario, file: Path) -> None:
@@ -70,6 +74,21 @@ def write_carrier(carrier: Carrier, settings: Settings, folder: Path) -> None:
         # A timetable left from before would otherwise still count.
         if rows or schema is VEHICLES or (schema is not LEGS and file.exists()):
             _write_table(file, schema, rows)
+
+
+def write_rate_cards(cards: Sequence[RateCard], folder: Path, *, named: bool = True) -> None:
+    """In one file, whose rows name their carriers if `named`. With no cards there is no file."""
+    file = folder / f"{RATE_CARD.name}.csv"
+    rows: list[Cells] = [
+        {CARRIER.name: card.carrier if named else None, **row}
+        for card in cards
+        for row in rate_rows(card)
+    ]
+    if rows:
+        _write_table(file, with_carrier(RATE_CARD), rows)
+    else:
+        with writing(file):
+            file.unlink(missing_ok=True)
 
 
 def carrier_folder(scenario: Path, id: str) -> Path:

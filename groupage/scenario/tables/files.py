@@ -38,5 +38,5 @@ def sheet_grid(workbook: Workbook, schema: Schema) -> Grid:
 
 
 def find_sheet(workbook: Workbook, name: str) -> str | None:
-    singular = name.removesuffix("s")
+    singular = squash(name).removesuffix("s")
     return next((s for s in workbook.sheets if squash(s).removesuffix("s") == singular), None)

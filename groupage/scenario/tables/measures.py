@@ -45,6 +45,11 @@ class Measure:
         return self._worth.get(unit, 1)
 
 
+class _Percentage(Measure):
+    def unit(self, words: str) -> str | None:
+        return super().unit(words.replace("%", ""))
+
+
 _KM: Final = "km kms kilometres kilometers kilometre kilometer kilometros"
 _MILES: Final = "mi mile miles meilen millas mijl"
 _HOURS: Final = "h hr hrs hour hours std stunde stunden heure heures hora horas uur uren"
@@ -80,6 +85,8 @@ MONEY: Final = Measure({}, priced=True)
 MONEY_A_KM: Final = Measure({_KM: 1, _MILES: 1 / _MILE_KM, "100km": 0.01}, priced=True)
 MONEY_AN_HOUR: Final = Measure({_HOURS: 1, _MINUTES: 60}, priced=True)
 MONEY_A_DAY: Final = Measure({_DAYS: 1}, priced=True)
+PERCENT: Final = _Percentage({"percent pct": 1})
+LOADING_METRES: Final = Measure({"ldm lm m lademeter": 1})
 EMISSION: Final = Measure({"g/km g": 1, "kg/km": 1000, "g/mi g/mile": 1 / _MILE_KM})
 QUANTITY: Final = Measure(
     dict.fromkeys(
