@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Sequence
 from datetime import datetime
+from functools import lru_cache
 from pathlib import Path
 from typing import Final
 
@@ -29,6 +30,7 @@ def starts_with(file: Path, columns: Sequence[str]) -> bool:
         return existing.read(len(header)) == header
 
 
+@lru_cache(maxsize=1 << 16)
 def as_text(text: str) -> str:
     """With an apostrophe wherever a spreadsheet might begin a formula."""
     return _FORMULA_START.sub("'", text)
@@ -37,4 +39,10 @@ def as_text(text: str) -> str:
 def _field(cell: Cell) -> str | float | None:
     if isinstance(cell, str):
         return as_text(cell)
-    return cell.isoformat() if isinstance(cell, datetime) else cell
+    return _as_iso(cell, cell.tzinfo, cell.fold) if isinstance(cell, datetime) else cell
+
+
+@lru_cache(maxsize=1 << 16)
+def _as_iso(moment: datetime, *_: object) -> str:
+    """The zone and the fold are part of the key, as times that differ in them can compare equal."""
+    return moment.isoformat()

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
+from functools import lru_cache
 from math import fsum
 from typing import Final, NamedTuple, TypeAlias
 
@@ -88,6 +89,7 @@ def _activity(activity: Activity, results: Results) -> Row:
     )
 
 
+@lru_cache(maxsize=4096)
 def _minutes(seconds: int) -> float:
     return tidy(seconds / MINUTE, 2)
 

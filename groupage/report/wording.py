@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime
-from functools import cache
+from functools import cache, lru_cache
 from zoneinfo import ZoneInfo
 
 from groupage.ontology.scenario import Location, Settings
@@ -24,6 +24,7 @@ def listed(names: Sequence[str], most: int = 3) -> str:
     return " and ".join(filter(None, (", ".join(shown[:-1]), *shown[-1:])))
 
 
+@lru_cache(maxsize=4096)
 def units(quantity: float) -> str:
     amount = f"{quantity:,.3f}".rstrip("0").rstrip(".")
     return f"{amount} unit" if quantity == 1 else f"{amount} units"

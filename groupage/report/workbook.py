@@ -9,6 +9,9 @@ from groupage.report.results import Results
 from groupage.report.run_sheets import run_sheets
 from groupage.report.xlsx import Sheet, has_category, write_xlsx
 
+MOST_ACTIVITIES: Final = 20_000
+"""More would take seconds out of the time limit, and activities.csv has them all."""
+
 _CATEGORY: Final = "Groupage plan"
 
 
@@ -19,8 +22,9 @@ def write_workbook(file: Path, results: Results, notices: Iterable[str]) -> None
         Sheet("Trips", tables.trips(results), filtered=True),
         Sheet("Vehicles", tables.vehicles(results), filtered=True),
         *(Sheet(carrier, table, grouped=True) for carrier, table in run_sheets(results).items()),
-        Sheet("Activities", tables.activities(results), filtered=True),
     ]
+    if sum(len(duty.activities) for duty in results.duties) <= MOST_ACTIVITIES:
+        sheets.append(Sheet("Activities", tables.activities(results), filtered=True))
     write_xlsx(file, sheets, _CATEGORY)
 
 

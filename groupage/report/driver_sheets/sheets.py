@@ -1,6 +1,7 @@
 """What a driver's sheet says: the stops of one working day, and the driving between them."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from itertools import groupby
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
@@ -40,6 +41,7 @@ class SheetWriter:
         self._settings, self._zone = settings, ZoneInfo(settings.timezone)
         self._places = {location.id: location for location in locations}
         self._words = Wording(settings, self._places.values())
+        self._length = cache(self._to_the_minute)
 
     def sheets(self, duty: Duty) -> Iterator[Sheet]:
         aboard: dict[str, float] = {}
@@ -181,7 +183,7 @@ class SheetWriter:
         day = "" if begins[:-5] == self._words.when(today)[:-5] else begins[:4]
         return day + begins[-5:] + (f"\N{EN DASH}{ends[-5:]}" if ends != begins else "")
 
-    def _length(self, seconds: int) -> str:
+    def _to_the_minute(self, seconds: int) -> str:
         return self._words.duration(max(1, round(seconds / MINUTE)) * MINUTE)
 
 
