@@ -78,6 +78,7 @@ class Dispatcher:
             if request.afresh is not None:
                 self.award(AwardTours(tuple(id for id in self._pickup_of if id >= 0)))
             more = [self._pickup(id) for id in request.afresh or ()]
+            more += self._lost(router) if request.begin == 0 else []
             router.improve(request.effort, request.begin, request.end, more)
             self._tender = None
         return self.drafts()
@@ -113,9 +114,8 @@ class Dispatcher:
         """By shipment, for the vehicles whose tours have changed."""
         public, private = {}, list[tuple[Sequence[Booking], Booking]]()
         if router := self._router:
-            held = {stop for tour in router.tours.values() for stop in tour.stops.tolist()}
             # Without new times for a private load that the drafts have lost, the amendment fails.
-            lost = not held >= self._private.keys()
+            lost = self._lost(router)
             for vehicle, tour in router.tours.items():
                 if tour.stops.tolist() != self._as_booked[vehicle]:
                     made = router.model.bookings(self._fleet.carrier, vehicle, tour.stops)
@@ -126,6 +126,11 @@ class Dispatcher:
                             private.append((self._private[pickup], booking))
         self._own.propose(self._opening.round, private)
         return public
+
+    def _lost(self, router: Router) -> list[int]:
+        """The private shipments that have dropped out of the drafts."""
+        held = {stop for tour in router.tours.values() for stop in tour.stops.tolist()}
+        return [pickup for pickup in self._private if pickup not in held]
 
     def _draft(self, fastest: bool) -> Router | None:
         fleet, opening = self._fleet, self._opening

@@ -44,6 +44,7 @@ class Tender:
         self._group_of = {v: number for number, group in enumerate(self.groups) for v in group}
         bases = self._pricing.price([(group[0], ()) for group in self.groups], 1)
         self._bases = [b or router.tours[g[0]] for b, g in zip(bases, self.groups, strict=True)]
+        self._required = tuple(number for number, base in enumerate(bases) if base is None)
         self.tours: list[Tour] = []
         """By the id of their offer."""
         self._best: dict[tuple[int, frozenset[int]], Tour] = {}
@@ -62,7 +63,7 @@ class Tender:
         self._price([[pickup_of[id] for id in bundle] for bundle in call.bundles])
         prizes = {pickup_of[id]: self._as_cost(pickup_of[id], n) for id, n in call.prizes.items()}
         movable = [*(pickup_of[id] for id in call.as_own), *prizes]
-        if movable and (call.as_own or not self._complete):
+        if movable and (call.as_own or not self._complete, self._required):
             search = self._router.search(self._opened, call.effort.seed, movable, prizes)
             search.collect(self._group_of)
             search.fill()

@@ -1,6 +1,7 @@
 """The times at which a load passes from one vehicle to the next, and the shipments between them."""
 
 from collections.abc import Mapping, Sequence
+from typing import Final
 
 from msgspec.structs import replace
 
@@ -10,6 +11,9 @@ from groupage.ontology.scenario import Order
 from groupage.ontology.shipments import Shipment
 from groupage.ontology.units import NEVER, Moment, Seconds, Span
 from groupage.schedule.handling import Site
+
+PRIVATE_WORTH: Final = 1e12
+"""More than any shipment that the platform knows of, since no one else could take it over."""
 
 
 def rides_in(journey: Sequence[Booking]) -> list[list[Booking]]:
@@ -40,7 +44,7 @@ def private_shipment(id: int, order: Order, ride: Booking) -> Shipment:
         as_good = max(ride.unloaded.start, order.due if order.objective == "cost" else 0)
         terms = replace(terms, deliver_by=min(terms.deliver_by, as_good))
     ready, by = order.ready if first else ride.loaded.start, NEVER if last else ride.unloaded.end
-    return Shipment(id, ride.load, origin, destination, ready, terms, by)
+    return Shipment(id, ride.load, origin, destination, ready, terms, by, worth=PRIVATE_WORTH)
 
 
 class Connections:

@@ -7,7 +7,7 @@ here: the proposal goes through the same commit as any other.
 import time
 from typing import Final, NamedTuple
 
-from groupage.behaviours.exchange.trading import Trading, ask
+from groupage.behaviours.exchange.trading import Stuck, Trading, ask
 from groupage.behaviours.link import Link
 from groupage.market.directory import Market
 from groupage.market.exchange.board import Board
@@ -58,12 +58,15 @@ async def exchange(
     carriers = {address: carrier for (carrier, _), address in scope.crewed.items()}
     minutes, before = Minutes(board, turn.round, carriers), board.standing()
     trading = Trading(link, board, allowance, minutes)
-    if len(board.drafts) == 1 and not trunk.places:
-        await _alone(trading, board, allowance)
-    else:
-        if afresh:
-            await trading.start_afresh(FRESH_START * allowance.left())
-        await _by_turns(trading, board, allowance, TURNS)
+    try:
+        if len(board.drafts) == 1 and not trunk.places:
+            await _alone(trading, board, allowance)
+        else:
+            if afresh:
+                await trading.start_afresh(FRESH_START * allowance.left())
+            await _by_turns(trading, board, allowance, TURNS)
+    except Stuck:
+        return Outcome({}, 0)
 
     began, gained = time.monotonic(), board.standing().beats(before)
     answers = await ask(link, dict.fromkeys(board.drafts, CloseExchange()), DraftBookings)

@@ -23,6 +23,9 @@ class ExchangeRounds:
         self._seconds = 0.0
         """For those."""
         self._gained = True
+        self._proposed: tuple[int, str] | None = None
+        """The round of its last proposal, and an order in it."""
+        self._cautious = False
         self._overhead = 0.0
         """The seconds that the last exchange took beyond those that it was given."""
 
@@ -35,6 +38,8 @@ class ExchangeRounds:
         available = None if turn.seconds is None else turn.seconds - self._overhead
         if available is not None and available < max(LEAST_SECONDS, self._overhead):
             return None
+        if self._was_dropped() and not self._cautious:
+            self._cautious = self._gained = True
         pace = self._pace = self._pace or Pace(len(turn.deadlines))
         if not self._batches:
             seconds, self._gained = pace.next_sweep(available, self._gained), False
@@ -47,11 +52,18 @@ class ExchangeRounds:
         share = len(self._batches[0]) / sum(map(len, self._batches))
         seconds = min(self._seconds, self._seconds if available is None else available) * share
         self._seconds -= seconds
-        scope = Scope(self._market, self._ledger, self._batches.pop(0))
+        scope = Scope(self._market, self._ledger, self._batches.pop(0), self._cautious)
         allowance = Allowance(seconds, turn.seconds is not None, turn.over, turn.rng)
         afresh = pace.sweep == 0 and not self._ledger.promised
         proposal, self._overhead = await exchange(
             self._link, self._market, self._ledger, scope, turn, allowance, afresh
         )
         self._gained |= bool(proposal) and turn.seconds is not None
+        self._proposed = (turn.round, next(iter(proposal))) if proposal else None
         return proposal
+
+    def _was_dropped(self) -> bool:
+        if self._proposed is None:
+            return False
+        round, order = self._proposed
+        return all(change.round != round for change in self._ledger.story(order).changes)

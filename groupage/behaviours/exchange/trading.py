@@ -16,7 +16,7 @@ from groupage.market.exchange.minutes import Minutes
 from groupage.market.exchange.pacing import Allowance
 from groupage.market.exchange.survey import Findings, Survey
 from groupage.market.exchange.winners import Auction, Lots
-from groupage.ontology.acl import Content, NoAnswer, PeerError
+from groupage.ontology.acl import Content, NoAnswer
 from groupage.ontology.messages.exchange import (
     AwardTours,
     CallForTours,
@@ -36,6 +36,10 @@ LATER_STEPS: Final = 3
 HEAT: Final = 0.8
 MOST_FINDINGS: Final = 6
 MOST_PASSES: Final = 4
+
+
+class Stuck(Exception):
+    """A carrier cannot take some shipments out of its drafts, so these are of no use."""
 
 
 class Trading:
@@ -125,7 +129,7 @@ class Trading:
         """The addresses of those who may have more to offer."""
         answers = await ask(self._link, calls, TourOffers)
         for address, answer in answers.items():
-            auction.hear(address, answer.groups, answer.offers, answer.present)
+            auction.hear(address, answer)
         return [address for address, answer in answers.items() if not answer.complete]
 
     async def _reconcile(self, drafts: Mapping[str, DraftTours]) -> None:
@@ -134,7 +138,7 @@ class Trading:
                 return
             withdrawals = {to: AwardTours(ids) for to, ids in vain.items()}
             drafts = await ask(self._link, withdrawals, DraftTours)
-        raise PeerError("A carrier keeps shipments in its drafts that it was told to give up.")
+        raise Stuck
 
 
 async def ask(link: Link, questions: Mapping[str, Content], expected: type[R]) -> dict[str, R]:

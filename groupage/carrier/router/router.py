@@ -61,7 +61,7 @@ class Router:
             rest = [pickup for pickup in self.pickups(stops) if pickup not in dropped]
             search = Search(self.model, {vehicle: self.model.idle_tours[vehicle]}, rest, 0)
             search.fill()
-            self.tours[vehicle] = search.best()[0]
+            self.tours[vehicle] = next(iter(search.best()), self.tours[vehicle])
 
     def improve(self, effort: Effort, begin: float, end: float, more: Sequence[int] = ()) -> None:
         """Run that part of a search over all the tours. It also tries to fit `more` shipments."""
@@ -76,7 +76,7 @@ class Router:
         searches = self._searches
         with ThreadPoolExecutor(len(searches)) as threads:
             list(threads.map(partial(cool, effort, deadline, begin, end), searches))
-        self.tours = {tour.vehicle: tour for tour in min(searches, key=Search.score).best()}
+        self.tours.update({tour.vehicle: tour for tour in min(searches, key=Search.score).best()})
         if any(begin < checkpoint <= end for checkpoint in CHECKPOINTS):
             leader = min(searches, key=lambda search: search.score(best=False))
             for search in searches:

@@ -102,14 +102,17 @@ class Search:
         return int(self._search.insertion["steps"][0])
 
     def move_to(self, tours: Mapping[int, Stops]) -> None:
-        """Go on from these tours of the same vehicles. One that cannot be driven is emptied."""
+        """Go on from these tours of the same vehicles. One that cannot be driven is left out."""
         search, shipments = self._search, self._search.shipments
         shipments["vehicle"] = moves.NOWHERE
         for vehicle, stops in tours.items():
             if adopt(self._arrays, search.plan, vehicle, stops):
                 shipments["vehicle"][stops] = vehicle
+            elif len(self._vehicles) > 1:
+                self._vehicles = self._vehicles[self._vehicles != vehicle]
+                self._search = search = search._replace(vehicles=self._vehicles)
             else:
-                adopt(self._arrays, search.plan, vehicle, self._model.idle_tours[vehicle])
+                self.can_move, self._vehicles = False, self._vehicles[:0]
         timed, absent = search.plan.tours[self._vehicles], shipments["vehicle"] == moves.NOWHERE
         cost = timed["cost"].sum() + shipments["prize"][absent].sum()
         search.scores[0] = timed["penalty"].sum(), shipments["worth"][absent].sum(), cost
@@ -122,9 +125,9 @@ class Search:
 
     def fill(self) -> None:
         """Put every absent shipment where it adds least."""
-        annealing.anneal(
-            self._arrays, self._search, self._best, self._seen, self._groups, 1, np.inf
-        )
+        if self.can_move:
+            books = self._best, self._seen, self._groups
+            annealing.anneal(self._arrays, self._search, *books, 1, np.inf)
 
     def anneal(self, count: int, temperature: float) -> None:
         """Make that many moves. The temperature is in `unit`s."""

@@ -62,7 +62,7 @@ class Board:
     ) -> None:
         self._market, self._ledger, self._scope, self._turn = market, ledger, scope, turn
         self.orders = {order.id: order for order in scope.orders}
-        self.trunk, self.catalogue = trunk, Catalogue(market, scope.orders, turn, trunk)
+        self.trunk, self.catalogue = trunk, Catalogue(market, scope, turn, trunk)
         self.geography = Geography(market, scope.lines, scope.places(trunk.places, turn.rng))
         self.alternatives = Alternatives(self.catalogue, self.geography, turn.rng)
         self.hubs = self.alternatives.hubs if len(scope.crewed) > 1 else []

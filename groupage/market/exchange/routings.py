@@ -8,6 +8,7 @@ from typing import TypeAlias
 from msgspec.structs import replace
 
 from groupage.market.directory import Market
+from groupage.market.exchange.scope import Scope
 from groupage.market.exchange.trunk import Trip, Trunk
 from groupage.market.guarantees import weights
 from groupage.market.proposal import Journey
@@ -45,12 +46,13 @@ class Routing:
 class Catalogue:
     """Makes the routings of one exchange, and gives equal shipments one id."""
 
-    def __init__(self, market: Market, orders: Sequence[Order], turn: Turn, trunk: Trunk) -> None:
+    def __init__(self, market: Market, scope: Scope, turn: Turn, trunk: Trunk) -> None:
         self.market, self.trunk, self._turn = market, trunk, turn
         self.shipments: list[Shipment] = []
         """By id."""
         self._ids: dict[Shipment, Shipment] = {}
-        self._weights = weights(orders)
+        self._weights = weights(scope.orders)
+        self._as_late_as = scope.as_late_as
 
     def worth(self, order: Order) -> float:
         # An order that has been promised to its shipper outranks all that have not.
@@ -109,4 +111,7 @@ class Catalogue:
         return self.routing(order, load, made)
 
     def _soft_limits(self, order: Order) -> tuple[Moment, Moment]:
-        return order.due, max(order.ready, self._turn.wishes.get(order.id, NEVER))
+        since = self._as_late_as.get(order.id, 0)
+        return max(since, order.due), max(
+            since, order.ready, self._turn.wishes.get(order.id, NEVER)
+        )

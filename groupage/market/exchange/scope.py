@@ -40,7 +40,9 @@ def batches(orders: Iterable[Order]) -> list[list[Order]]:
 
 
 class Scope:
-    def __init__(self, market: Market, ledger: Ledger, orders: Sequence[Order]) -> None:
+    def __init__(
+        self, market: Market, ledger: Ledger, orders: Sequence[Order], cautious: bool = False
+    ) -> None:
         self._market, self._ledger, self.orders = market, ledger, orders
         self.lines = trading_lines(market)
         vehicles = [(line.carrier, vehicle) for line in self.lines for vehicle in line.vehicles]
@@ -57,6 +59,13 @@ class Scope:
         self.troubled = any(not when or when > order.due for order, when in deliveries.items())
         last = max(max(o.ready, o.deliver_from, when or 0) for o, when in deliveries.items())
         end = max(last, min(max(order.due for order in orders), last + FAR_DUE))
+        self.as_late_as = {
+            order.id: when
+            for order, when in deliveries.items()
+            if cautious and when and len(ledger.journeys[order.id]) > 1
+        }
+        """Carriers count the lateness of each part, but an order is only as late as its last. If
+        that has misled them, the parts of these orders count as on time until then."""
         spare = DAY if all(deliveries.values()) else TIME_TO_CATCH_UP
         self.period = Span(max(market.settings.start, min(o.ready for o in orders)), end + spare)
 

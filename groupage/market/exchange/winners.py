@@ -17,6 +17,7 @@ from groupage.market.exchange.program import DELAY, PRICE, TARDINESS, UNSERVED, 
 from groupage.market.exchange.routings import Routing
 from groupage.market.exchange.trunk import Trip, Trunk
 from groupage.ontology.cargo import order_of
+from groupage.ontology.messages.exchange import TourOffers
 from groupage.ontology.shipments import TourOffer
 from groupage.ontology.units import MINUTE
 from groupage.schedule.stowage import EMPTY
@@ -60,16 +61,11 @@ class Auction:
         self._reduced: dict[OfferKey, float] = {}
         self._add_routings()
 
-    def hear(
-        self,
-        address: str,
-        groups: Sequence[int],
-        offers: Sequence[TourOffer],
-        present: Sequence[int],
-    ) -> None:
-        self._bounds.update({("group", address, n): (-inf, size) for n, size in enumerate(groups)})
-        self.offers.update({(address, offer.id): offer for offer in offers})
-        self._present.update((address, id) for id in present)
+    def hear(self, address: str, answer: TourOffers) -> None:
+        for group, size in enumerate(answer.groups):
+            self._bounds["group", address, group] = size if group in answer.required else -inf, size
+        self.offers.update({(address, offer.id): offer for offer in answer.offers})
+        self._present.update((address, id) for id in answer.present)
 
     def prizes(self) -> dict[int, float]:
         """By shipment: what covering it is worth in the relaxation, at the offers made so far."""

@@ -116,6 +116,8 @@ class TourOffers(Content, frozen=True):
     """The offers that are its drafts as they stand."""
     complete: bool = False
     """It has offered every bundle that it can carry, so there is no use in asking again."""
+    required: tuple[int, ...] = ()
+    """Groups that must win an offer, as their other work counts on a stop for an open shipment."""
 
 
 class AwardTours(Content, frozen=True, omit_defaults=True):
