@@ -23,6 +23,7 @@ MOST_STATES: Final = 12
 MOST_BRANCHES: Final = 200
 """After this many states for one activity, the driver only pauses when the rules demand it."""
 MOST_DAYS_PUT_OFF: Final = 3
+STEPS_A_STATE: Final = 4
 FIRST: Final[Any] = np.int64(0)
 NO_PAUSE: Final[Any] = np.int64(0)
 """Given a plain 0, numba would compile a function once more for that very value."""
@@ -30,7 +31,9 @@ NO_PAUSE: Final[Any] = np.int64(0)
 ACTIVITY: Final = record(
     (
         *("kind", "seconds", "earliest", "latest", "hours", "due", "wish"),
-        "deadline",  # The pass sets it: the least `latest` of this activity and all that follow.
+        "deadline",  # The pass sets these two: the last start that the hard limits of this activity and all
+        # that follow allow, and the last that makes none of them late either.
+        "on_time",
         "soonest_end",  # The pass sets it, over all states.
     )
 )
@@ -49,7 +52,8 @@ STATE: Final = record(
         *("parent", "activity", "start", "delay", "begins_day"),
     )
 )
-TALLY: Final = record(("states", "frontier", "miss"))
+TALLY: Final = record(("states", "frontier", "miss", "steps"))
+"""`steps` adds up the work of all passes, in a measure that is the same on every machine."""
 
 
 class Workspace(NamedTuple):
@@ -121,10 +125,12 @@ def lateness(start: int, due: int, wish: int) -> int:
 
 @inner
 def _note_deadlines(activities: Records, count: int) -> None:
-    deadline = NEVER
+    deadline = on_time = NEVER
     for index in range(count - 1, -1, -1):
-        deadline = min(deadline, activities[index].latest)
-        activities[index].deadline = deadline
+        activity = activities[index]
+        deadline = min(deadline - activity.seconds, activity.latest)
+        on_time = min(on_time - activity.seconds, deadline, activity.due, activity.wish)
+        activity.deadline, activity.on_time = deadline, on_time
 
 
 @inner
@@ -157,18 +163,22 @@ def _branch(
     if not activity.seconds:
         return
     wait, went_on = start - state.idle_since, placed
+    # A pause that nothing demands is not worth making a stop late that could be on time.
+    limit = activity.on_time + (activity.seconds - state.remaining if state.remaining else 0)
+    if start > limit:
+        limit += activity.deadline - activity.on_time
     for pause in _pauses(duty, state):
         unchanged = wait >= pause and (wait >= duty.daily_rest or not state.slack)
         if unchanged or (placed and not (roomy and _may_gain(activity, duty, state, wait, pause))):
             continue
         later = _first_chance(activity, duty, periods, max(start, state.idle_since + pause))
-        if not placed or later <= activity.deadline or state.remaining:
+        if not placed or later <= limit:
             placed |= _step(activity, index, duty, periods, work, parent, later, pause)
     if went_on and roomy and activity.kind == DRIVE and duty.days != ALWAYS:
         day = start
         for _ in range(MOST_DAYS_PUT_OFF if _is_new_day(duty, periods, state, start) else 0):
             day = _next_working_day(activities, count, index, duty, periods, day)
-            if day > activity.deadline or day >= NEVER:
+            if day > limit or day >= NEVER:
                 break
             later = _first_chance(activity, duty, periods, day)
             _step(activity, index, duty, periods, work, parent, later, NO_PAUSE)
@@ -254,6 +264,7 @@ def _step(
     if begins and start > activity.latest:
         tally.miss = min(tally.miss, start - activity.latest)
         return False
+    tally.steps += STEPS_A_STATE + tally.frontier
     states[tally.states] = states[parent]
     state = states[tally.states]
     state.parent, state.activity, state.start = parent, index, start

@@ -30,7 +30,6 @@ INSERTION: Final = record(
         "penalty",  # With `cost`: what the best position so far adds, and the next must beat.
         "late",  # Whether to look at positions that add a penalty.
         "late_second",  # The least penalty for each second by which another stop is made late.
-        "trials",  # How many more positions may be confirmed.
         "screening",  # Positions only go on the shortlist, to be confirmed when all are seen.
         "listed",
         "steps",  # A measure of all the work so far, which is the same on every machine.
@@ -79,7 +78,7 @@ def scan_tour(model: Model, plan: Tours, number: int, shipment: int, best: Recor
 
 @inlined
 def steps_to_refresh(model: Model, plan: Tours, number: int) -> int:
-    return int(plan.tours[number].length * (2 if model.vehicles[number].plain else 5))
+    return int(plan.tours[number].length * 2)
 
 
 @inlined
@@ -159,7 +158,7 @@ def _consider(
         best.penalty, best.cost = 0, cost
     elif best.screening:
         _shortlist(plan.shortlist, number, i, j, cost, best)
-    elif best.trials > 0:
+    elif plan.trials[number] > 0:
         _confirm(model, plan, number, shipment, i, j, best)
 
 
@@ -189,16 +188,14 @@ def confirm_shortlist(model: Model, plan: Tours, shipment: int, best: Record) ->
             model, plan, entry.vehicle, shipment, entry.pickup_after, entry.delivery_after, best
         )
         best.floor = entry.cost
-    return bool(
-        best.listed < SHORTLIST or best.trials <= 0 or (not best.penalty and best.vehicle >= 0)
-    )
+    return bool(best.listed < SHORTLIST or (not best.penalty and best.vehicle >= 0))
 
 
 @inner
 def _confirm(
     model: Model, plan: Tours, number: int, shipment: int, i: int, j: int, best: Record
 ) -> None:
-    best.trials -= 1
+    plan.trials[number] -= 1
     best.steps += steps_to_refresh(model, plan, number)
     trial = len(plan.tours) - 1
     copy_tour(plan.slots[number], plan.tours[number:], plan.slots[trial], plan.tours[trial:])

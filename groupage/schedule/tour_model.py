@@ -165,6 +165,7 @@ class TourModel:
             activities,
             workspace(STATES + 32 * longest),
             np.zeros(SHORTLIST, POSITION),
+            np.zeros(rows, np.int64),
         )
 
     def in_order(self, vehicle: int, handlings: Sequence[tuple[Span, int]]) -> Stops:

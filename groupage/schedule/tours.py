@@ -104,6 +104,8 @@ class Tours(NamedTuple):
     workspace: Workspace
     shortlist: Records
     """The best few positions for a shipment, by the screen."""
+    trials: NDArray[np.int64]
+    """By vehicle: how many more of a shipment's positions may be timed in full."""
 
 
 @entry

@@ -108,7 +108,18 @@ class Duty:
 
         almanac = self._almanac(start, end)
         rows = [
-            (a.kind, a.seconds, a.earliest, a.latest, almanac.number(a.hours), a.due, a.wish, 0, 0)
+            (
+                a.kind,
+                a.seconds,
+                a.earliest,
+                a.latest,
+                almanac.number(a.hours),
+                a.due,
+                a.wish,
+                0,
+                0,
+                0,
+            )
             for a in activities
         ]
         records = np.array(rows, ACTIVITY)
@@ -118,7 +129,7 @@ class Duty:
         while True:
             _scratch.workspace = work
             last = forward_pass(records, len(rows), duties[0], almanac.periods, work, start)
-            used, _, miss = work.tally.item(0)
+            used, _, miss, _ = work.tally.item(0)
             if used < len(work.states) or used >= MOST_STATES_IN_ALL:
                 break
             work = workspace(4 * used)

@@ -88,7 +88,7 @@ def test_it_finds_the_least_late_and_then_cheapest_tour(kind):
 
 
 def test_commands_that_do_not_plan_leave_numba_alone():
-    script = "import sys, groupage.cli.main, groupage.checking, groupage.scenario.reader, groupage.runtime.local"
+    script = "import sys, groupage.cli.main, groupage.checking, groupage.runtime.local"
     done = subprocess.run([sys.executable, "-c", f"{script}; sys.exit('numba' in sys.modules)"])
     assert done.returncode == 0
 

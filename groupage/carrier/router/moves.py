@@ -17,8 +17,10 @@ from groupage.schedule.tours import Model, Tours, copy_tour, insert, refresh, re
 
 NOWHERE: Final = -1
 ANY_PENALTY: Final = 2**62
-MOST_TRIALS: Final = 150
-"""For one shipment: the positions that are timed in full."""
+MOST_TRIALS: Final = 5
+MOST_LATE_TRIALS: Final = 25
+"""For one shipment and one vehicle: the positions that are timed in full, of those that the screen
+finds on time and of the others."""
 MOST_NEWCOMERS: Final = 8
 """In one move: the shipments that are tried although they were in no tour."""
 SKIP_EVERY: Final = 97
@@ -317,7 +319,9 @@ def _best_insertion(model: Model, search: Search, pickup: int, most: float) -> R
     best, counters, shipment = search.insertion[0], search.counters[0], search.shipments[pickup]
     may_be_late = counters.soft > 0 and shipment.worth > 0 and most == np.inf
     best.vehicle, best.penalty, best.cost = NOWHERE, ANY_PENALTY if may_be_late else 0, most
-    best.late, best.trials, best.floor = may_be_late and best.careless, MOST_TRIALS, -np.inf
+    best.late, best.floor = may_be_late and best.careless, -np.inf
+    if best.late or not counters.plain:
+        _grant_trials(search, best)
     while True:
         best.screening, best.listed = not (counters.plain or best.late), 0
         penalty, cost = best.penalty, best.cost
@@ -328,7 +332,14 @@ def _best_insertion(model: Model, search: Search, pickup: int, most: float) -> R
                 continue
         if best.late or not best.penalty:
             return best
-        best.late, best.trials = 1, MOST_TRIALS
+        best.late = 1
+        _grant_trials(search, best)
+
+
+@inlined
+def _grant_trials(search: Search, best: Record) -> None:
+    for vehicle in search.vehicles:
+        search.plan.trials[vehicle] = MOST_LATE_TRIALS if best.late else MOST_TRIALS
 
 
 @inner
@@ -343,6 +354,7 @@ def _scan_fleet(model: Model, search: Search, pickup: int, best: Record) -> None
                 continue
             search.scanned_in[kind] = counters.scan
         fits = model.admits[kind, pickup] and tour.length + 2 <= search.plan.slots.shape[1]
+        fits = fits and not (best.screening and search.plan.trials[vehicle] <= 0)
         if fits and (alone or _may_carry(search, vehicle, pickup)):
             scan_tour(model, search.plan, vehicle, pickup, best)
 

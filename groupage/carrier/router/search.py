@@ -99,7 +99,9 @@ class Search:
 
     @property
     def steps(self) -> int:
-        return int(self._search.insertion["steps"][0])
+        return int(
+            self._search.insertion["steps"][0] + self._search.plan.workspace.tally["steps"][0]
+        )
 
     def move_to(self, tours: Mapping[int, Stops]) -> None:
         """Go on from these tours of the same vehicles. One that cannot be driven is left out."""
