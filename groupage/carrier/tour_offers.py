@@ -54,6 +54,8 @@ class Tender:
     def answer(self, call: CallForTours, pickup_of: Mapping[int, int]) -> TourOffers:
         present: list[int] = []
         self._survey = call.survey
+        if call.on_time:
+            self._pricing.forbid_lateness()
         deadline = time.monotonic() + call.effort.seconds
         if call.near_present:
             present = [self._offer(self._router.tours[v]) for v, own in self._held.items() if own]
@@ -65,6 +67,8 @@ class Tender:
         movable = [*(pickup_of[id] for id in call.as_own), *prizes]
         if movable and (call.as_own or not self._complete, self._required):
             search = self._router.search(self._opened, call.effort.seed, movable, prizes)
+            if call.on_time:
+                search.forbid_lateness()
             search.collect(self._group_of)
             search.fill()
             cool(call.effort, deadline, 0, 1, search)

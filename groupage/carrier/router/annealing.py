@@ -90,6 +90,8 @@ def price_bundles(
     A bundle is a row of pickups that ends at NOWHERE. The tours are left as they were.
     """
     now, counters = search.scores[0], search.counters[0]
+    # Any finite limit ends a try at the first shipment that does not fit on time.
+    limit = np.inf if counters.soft else 1e300
     for page in range(len(vehicles)):
         vehicle, bundle, note = vehicles[page], bundles[page], found.notes[page]
         tour = search.plan.tours[vehicle]
@@ -102,7 +104,7 @@ def price_bundles(
                 if pickup != NOWHERE and search.shipments[pickup].vehicle != vehicle:
                     first = _to_the_back(search, pickup, first)
             whole = now.unserved - _worth(search, first)
-            placed = settle(model, search) and recreate(model, search, first, np.inf, attempt > 1)
+            placed = settle(model, search) and recreate(model, search, first, limit, attempt > 1)
             better = not note.length or (tour.penalty, tour.cost) < (note.penalty, note.cost)
             if placed and now.unserved < whole + 0.5 and better:
                 _write(search, vehicle, found, page)

@@ -125,6 +125,10 @@ class Search:
         self._groups[list(groups)] = keys[list(groups.values())]
         self._seen = _notebook(PAGES, self._best.stops.shape[1])
 
+    def forbid_lateness(self) -> None:
+        """Leave a shipment out rather than make any stop later than it should be or already is."""
+        self._search.counters["soft"] = 0
+
     def fill(self) -> None:
         """Put every absent shipment where it adds least."""
         if self.can_move:

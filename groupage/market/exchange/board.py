@@ -141,6 +141,17 @@ class Board:
     def is_served(self, order: str) -> bool:
         return self.loads[order][0].id in self.routings
 
+    def is_on_time(self, lots: Lots) -> bool:
+        """Whether all these loads are served, and none is or may be late."""
+        late, present = (
+            {id for own in self.drafts.values() for id in own.late},
+            lots.present.values(),
+        )
+        return len(present) == len(lots.routings) and not any(
+            one.tardiness or one.delay or any(s.id in late for s in one.shipments)
+            for one in present
+        )
+
     def clusters(self) -> list[Cluster]:
         found, shipments = [], self.catalogue.shipments
         for draft in self.drafts.values():

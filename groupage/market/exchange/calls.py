@@ -31,7 +31,10 @@ class Calls:
         # Its present shipments must leave a carrier's drafts, whichever routings are put up.
         for shipment in (s for routing in lots.present.values() for s in routing.shipments):
             opened.setdefault(holder[shipment.id], {}).setdefault(shipment.id, 0)
-        self._calls = {to: CallForTours(opened[to], Effort(0)) for to in sorted(opened)}
+        on_time = board.is_on_time(lots)
+        self._calls = {
+            to: CallForTours(opened[to], Effort(0), on_time=on_time) for to in sorted(opened)
+        }
         self._put: set[tuple[str, tuple[int, ...]]] = set()
 
     def __len__(self) -> int:
@@ -40,7 +43,9 @@ class Calls:
     def one_by_one(self) -> dict[str, CallForTours]:
         """For the price of each shipment by itself."""
         singles = {to: tuple((id,) for id in call.open) for to, call in self._calls.items()}
-        return {to: replace(self._first(to), bundles=own) for to, own in singles.items()}
+        return {
+            to: replace(self._first(to), bundles=own, on_time=False) for to, own in singles.items()
+        }
 
     def survey(self) -> dict[str, CallForTours]:
         return {to: replace(self._first(to), near_present=True, survey=True) for to in self._calls}

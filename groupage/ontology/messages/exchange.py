@@ -100,6 +100,8 @@ class CallForTours(Content, frozen=True, omit_defaults=True):
     """Price these."""
     near_present: bool = False
     """Price each draft as it is, and with one open shipment more or fewer."""
+    on_time: bool = False
+    """No open order is late or unserved, so a bundle that is late has no chance."""
     survey: bool = False
     """Nothing will be awarded. The windows at hubs are wide open, and offers state their leeway."""
 
