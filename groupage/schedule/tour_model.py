@@ -9,7 +9,7 @@ import numpy as np
 from msgspec.structs import replace
 from numpy.typing import NDArray
 
-from groupage.ontology.positions import Booking, Hop
+from groupage.ontology.positions import Booking, HandlingTimes, Hop
 from groupage.ontology.scenario import Settings
 from groupage.ontology.shipments import Shipment
 from groupage.ontology.units import DAY, NEVER, Span
@@ -204,8 +204,13 @@ class TourModel:
                     ride,
                     loading=None if loading.start == ride[0].depart else loading,
                     unloading=None if handling.end == ride[-1].arrive else handling,
+                    needs=self._needs(stop - 1),
                 )
         return bookings
+
+    def _needs(self, pickup: int) -> HandlingTimes | None:
+        stops = self.arrays.stops[pickup : pickup + 2]
+        return HandlingTimes(*stops["seconds"].tolist()) if stops["stop_time"].any() else None
 
     def _times(self, plan: Tours, number: int) -> list[tuple[tuple[Span, ...], Span]]:
         """For each slot after the first: the spells of the drive to it, and its own handling."""

@@ -29,11 +29,11 @@ log: Final = logging.getLogger(__name__)
 
 LONGEST_SLICE: Final = 1.0
 """In seconds. A longer search is asked for in slices, so that it can be stopped."""
-AS_OWN: Final = 0.004
+AS_OWN: Final = 0.008
 FOR_PRIZES: Final = 0.001
 """A carrier's seconds of search for each open load, in the first step and in each later one."""
-LATER_STEPS: Final = 3
-HEAT: Final = 0.8
+LATER_STEPS: Final = 2
+HEAT: Final = 0.9
 MOST_FINDINGS: Final = 6
 MOST_PASSES: Final = 4
 

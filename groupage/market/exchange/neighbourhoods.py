@@ -12,7 +12,9 @@ from groupage.market.exchange.board import Board, Cluster
 from groupage.market.exchange.geography import Geography
 from groupage.market.exchange.winners import Lots
 
-ORDERS_A_CALL: Final = 40
+ORDERS_A_CALL: Final = (20, 20, 40, 60)
+"""Small calls are quick, and large ones can do away with a tour. Each call draws one size."""
+MEETINGS_TIMES_ORDERS: Final = 40
 MOST_MEETINGS: Final = 10
 A_DAY_APART: Final = 0.03
 """A second between the starts of two tours counts as this much driving between them."""
@@ -34,7 +36,7 @@ class Agenda:
         board, rng = self._board, self._rng
         if not (clusters := board.clusters()):
             return None
-        orders = neighbourhood(clusters, board.geography, ORDERS_A_CALL, rng)
+        orders = neighbourhood(clusters, board.geography, rng.choice(ORDERS_A_CALL), rng)
         rates = [(self._gains[kind] + 1) / (self._calls[kind] + 1) for kind in (False, True)]
         if len(orders) == len(board.orders) and self._calls[False] > 1:
             # With every order in each call, only new meetings are likely to bring anything new.
@@ -49,7 +51,7 @@ class Agenda:
     def _meetings(self, orders: Sequence[str]) -> list[Meeting]:
         """Some that suit one of the orders, and some that are agreed already."""
         board, rng = self._board, self._rng
-        count = max(1, min(MOST_MEETINGS, ORDERS_A_CALL // len(orders)))
+        count = max(1, min(MOST_MEETINGS, MEETINGS_TIMES_ORDERS // len(orders)))
         seeds = [board.orders[rng.choice(orders)] for _ in range(count)]
         new = [board.alternatives.meeting_for(order, board.loads[order.id][0]) for order in seeds]
         agreed = board.meetings(orders)
