@@ -4,11 +4,13 @@ import io
 import os
 import pkgutil
 import sys
+import warnings
 from collections.abc import Sequence
 from typing import Annotated, Any, Final, NoReturn
 
 import typer
 
+from groupage.cli.inputs import warn
 from groupage.ontology.errors import GroupageError, InputError
 from groupage.report.wording import printable
 
@@ -58,7 +60,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        application()(arguments, prog_name="groupage")
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: warn(str(message))
+            application()(arguments, prog_name="groupage")
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
     except GroupageError as error:

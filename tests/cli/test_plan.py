@@ -139,3 +139,14 @@ def test_a_wrong_option_is_named(small, tmp_path, groupage, arguments):
     done = groupage("plan", small, "--out", tmp_path / "out", *arguments)
     assert done.status == 2
     assert arguments[0] in done.stderr
+
+
+def test_a_file_of_the_users_is_kept_with_a_plain_warning(groupage, small, tmp_path):
+    theirs = tmp_path / "out" / "drivers.html"
+    theirs.parent.mkdir()
+    theirs.write_text("our rota")
+    quickly = ("--transport", "memory", "--rounds", 0)
+    status, _, stderr = groupage("plan", small, "--out", theirs.parent, *quickly)
+    assert (status, theirs.read_text()) == (0, "our rota")
+    assert f"Warning: {theirs} is not from an earlier plan" in stderr
+    assert "UserWarning" not in stderr
