@@ -3,7 +3,7 @@
 from bisect import bisect_left, bisect_right
 from datetime import date, datetime, time, timedelta
 from functools import lru_cache
-from typing import Final
+from typing import Final, NamedTuple
 from zoneinfo import ZoneInfo
 
 from groupage.ontology.scenario import Hours, Settings
@@ -12,14 +12,21 @@ from groupage.ontology.units import DAY, NEVER, Moment, Seconds, Span
 FIRST_REACH: Final = 28 * DAY
 
 
+class _Dated(NamedTuple):
+    """The periods around a stretch of time. It is never changed, so threads may share it."""
+
+    since: Moment
+    until: Moment
+    starts: list[Moment]
+    ends: list[Moment]
+
+
 class Calendar:
     """Periods include both their ends, and those that touch are one. `hours` is not empty."""
 
     def __init__(self, hours: Hours, timezone: str, holidays: tuple[date, ...] = ()) -> None:
         self._hours, self._zone, self._holidays = hours, ZoneInfo(timezone), set(holidays)
-        self._starts: list[Moment] = []
-        self._ends: list[Moment] = []
-        self._since, self._until = NEVER, 0
+        self._dated = _Dated(NEVER, 0, [], [])
         # However the holidays fall, some period begins within this time.
         self._margin = (9 + 7 * len(holidays)) * DAY
 
@@ -31,41 +38,42 @@ class Calendar:
         """The moment itself if it lies in a period, or else the end of the one before."""
         if not self._margin + FIRST_REACH < moment < NEVER // 8:
             return moment
-        self._cover(moment, moment)
-        return min(moment, self._ends[bisect_right(self._starts, moment) - 1])
+        dated = self._covering(moment, moment)
+        return min(moment, dated.ends[bisect_right(dated.starts, moment) - 1])
 
     def period_from(self, moment: Moment) -> Span:
         """The period in which the moment lies, or else the next."""
-        self._cover(moment, moment)
-        index = bisect_left(self._ends, moment)
-        return Span(self._starts[index], self._ends[index])
+        dated = self._covering(moment, moment)
+        index = bisect_left(dated.ends, moment)
+        return Span(dated.starts[index], dated.ends[index])
 
     def periods(self, since: Moment, until: Moment) -> list[Span]:
         """Those that touch that time, whole."""
-        self._cover(since, until)
-        found = slice(bisect_left(self._ends, since), bisect_right(self._starts, until))
-        return list(map(Span, self._starts[found], self._ends[found]))
+        dated = self._covering(since, until)
+        found = slice(bisect_left(dated.ends, since), bisect_right(dated.starts, until))
+        return list(map(Span, dated.starts[found], dated.ends[found]))
 
-    def _cover(self, since: Moment, until: Moment) -> None:
-        if self._since <= since and until <= self._until:
-            return
-        reach = max(FIRST_REACH, self._until - self._since)
-        if since < self._since:
-            self._since = since - FIRST_REACH
-        if until > self._until:
-            self._until = until + reach
-        self._starts, self._ends = [], []
-        for start, end in sorted(self._written_out()):
-            if self._ends and start <= self._ends[-1]:
-                self._ends[-1] = max(self._ends[-1], end)
+    def _covering(self, since: Moment, until: Moment) -> _Dated:
+        known = self._dated
+        if known.since <= since and until <= known.until:
+            return known
+        reach = max(FIRST_REACH, known.until - known.since)
+        since = since - FIRST_REACH if since < known.since else known.since
+        until = until + reach if until > known.until else known.until
+        dated = _Dated(since, until, [], [])
+        for start, end in sorted(self._written_out(since, until)):
+            if dated.ends and start <= dated.ends[-1]:
+                dated.ends[-1] = max(dated.ends[-1], end)
             else:
-                self._starts.append(start)
-                self._ends.append(end)
+                dated.starts.append(start)
+                dated.ends.append(end)
+        self._dated = dated
+        return dated
 
-    def _written_out(self) -> list[tuple[Moment, Moment]]:
+    def _written_out(self, since: Moment, until: Moment) -> list[tuple[Moment, Moment]]:
         zone = self._zone
-        first = local_day(self._since - self._margin, zone)
-        count = (self._until - self._since + 2 * self._margin) // DAY + 2
+        first = local_day(since - self._margin, zone)
+        count = (until - since + 2 * self._margin) // DAY + 2
         days = (first + timedelta(n) for n in range(count))
         return [
             (on_the_clock(day, period.start, zone), on_the_clock(day, period.end, zone))
