@@ -36,6 +36,7 @@ COMMANDS: Final[dict[str, dict[str, str]]] = {
     "Work with a running party": {
         "orders": "groupage.cli.orders:orders",
         "fleet": "groupage.cli.fleet:fleet",
+        "statement": "groupage.cli.money:statement",
         "status": "groupage.cli.parties:status",
         "export": "groupage.cli.parties:export",
     },

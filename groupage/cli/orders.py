@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Final
 import typer
 
 from groupage.cli.inputs import warn
+from groupage.cli.money import quote_live
 from groupage.cli.parties import ConfigPath
 from groupage.ontology.errors import InputError, RunError
 
@@ -18,6 +19,7 @@ RECEIPT_WITHIN: Final = 10
 LOOK_EVERY: Final = 0.2
 
 orders = typer.Typer(help="Submit, follow and cancel a shipper's orders.", no_args_is_help=True)
+orders.command("quote")(quote_live)
 
 
 @orders.command()

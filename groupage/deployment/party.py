@@ -9,7 +9,8 @@ from typing import Any, Final
 from groupage.agents.base import Account, GroupageAgent
 from groupage.behaviours.link import Handler, Handlers, R
 from groupage.deployment.config import Limits, MemberConfig
-from groupage.deployment.store import StoreError
+from groupage.deployment.errands import Errands
+from groupage.deployment.store import Store, StoreError
 from groupage.ontology.acl import Content, Done, PeerError, Refusal
 from groupage.ontology.messages.waves import SignOff
 
@@ -68,6 +69,10 @@ class MemberAgent(PartyAgent):
     async def work(self) -> None:
         """Runs until it is cancelled."""
         raise NotImplementedError
+
+    def run_errands(self, store: Store, look_every: float) -> None:
+        """Pass its commands' questions on to the platform, until the agent stops."""
+        self.spawn(Errands(store).run(self.link, self._platform, look_every), "running errands")
 
     async def sign_off(self) -> None:
         if not self.fault:

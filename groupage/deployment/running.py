@@ -37,6 +37,7 @@ from groupage.ontology.errors import InputError, RunError
 from groupage.report.output import Outputs
 from groupage.runtime.host import Host
 from groupage.runtime.machine_code import compile_if_needed, needs_machine_code
+from groupage.scenario.reader import read_rate_cards
 
 log: Final = logging.getLogger(__name__)
 
@@ -125,7 +126,8 @@ def _venue(config: PlatformConfig, store: Store, *, once: bool) -> Venue:
             f"{Path(config.folder, 'locations.csv')} lacks {lost[0]!r}, which a stored order or "
             "trip uses. Put it back until they are archived."
         )
-    return Venue(config, settings, places, books, roster, clock)
+    cards = read_rate_cards(Path(config.folder), locations, config.carriers, warn=_warn)
+    return Venue(config, settings, places, books, roster, clock, cards)
 
 
 def _platform_agents(host: Host, venue: Venue) -> tuple[PlatformAgent, GuardedPathFinder]:

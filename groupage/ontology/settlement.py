@@ -5,6 +5,7 @@ from typing import Final, Literal, TypeAlias, get_args
 from msgspec import Struct
 
 from groupage.ontology.money import Cents
+from groupage.ontology.rate_cards import CardPrice
 
 Sharing: TypeAlias = Literal["shapley", "equal", "proportional"]
 SHARING_RULES: Final[tuple[Sharing, ...]] = get_args(Sharing)
@@ -24,6 +25,8 @@ class CarrierBalance(Struct, frozen=True):
     """What it asked for its vehicles' work."""
     bought_in: Cents = 0
     """The part of `alone` that it pays for service which its own plan did not give."""
+    card_margin: Cents = 0
+    """The part of `receives` that it gains or loses by its rate card."""
 
 
 class ShipperBalance(Struct, frozen=True):
@@ -68,7 +71,9 @@ class Settlement(Struct, frozen=True):
     groups_tried: bool = False
     """The smaller groups of carriers were asked what they would save. Otherwise Shapley shares
     are estimated from the plan, and no breakaway can be seen."""
+    card_prices: dict[str, CardPrice] = {}
+    """By order, for those that a rate card covers."""
 
     @property
     def saving(self) -> Cents:
-        return sum(carrier.gain for carrier in self.carriers)
+        return sum(carrier.gain - carrier.card_margin for carrier in self.carriers)

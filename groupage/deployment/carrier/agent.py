@@ -65,6 +65,7 @@ class CarrierAgent(MemberAgent):
         }
 
     async def work(self) -> None:
+        self.run_errands(self._books.store, LOOK_EVERY)
         books, loop = self._books, asyncio.get_running_loop()
         while True:
             said = self._attendance()

@@ -10,6 +10,7 @@ from typing import Final, NamedTuple
 from groupage.agents.base import Account
 from groupage.behaviours.link import Handlers
 from groupage.deployment.party import LOOK_EVERY, PartyAgent
+from groupage.deployment.platform.enquiries import Enquiries, Enquiry, TrialWave
 from groupage.deployment.platform.negotiation import Baselines
 from groupage.deployment.platform.reception import Reception
 from groupage.deployment.platform.wave import Venue, Wave
@@ -42,6 +43,7 @@ class PlatformAgent(PartyAgent):
         super().__init__(account)
         self._venue, self._books, self._roster = venue, venue.books, venue.roster
         self._reception = Reception(venue)
+        self._enquiries = Enquiries(venue)
         self._backlog_as_of: tuple[object, _Backlog] | None = None
         self._closing: list[asyncio.Task[None]] = []
         self.left_out: dict[str, str] = {}
@@ -50,7 +52,7 @@ class PlatformAgent(PartyAgent):
         self.baselines = Baselines()
 
     def handlers(self) -> Handlers:
-        return self._reception.handlers()
+        return {**self._reception.handlers(), **self._enquiries.handlers()}
 
     async def work(self) -> None:
         """Hold waves until it is cancelled."""
@@ -72,6 +74,9 @@ class PlatformAgent(PartyAgent):
                 ended = clock()
                 # Only what this wave has seen counts as tried, not what came in meanwhile.
                 tried = None if self.left_out or self.fault else backlog
+            if enquiry := self._enquiries.waiting():
+                await self._hold_guarded(enquiry)
+                enquiry.over.set()
 
     async def plan_once(self) -> None:
         """Wait for everyone, plan all their orders, and see that they have stored the result."""
@@ -98,9 +103,9 @@ class PlatformAgent(PartyAgent):
                 names = ", ".join(sorted(roster.names[address] for address in missing))
                 raise RunError(f"{names} did not join. Start them, or take them off the list.")
 
-    async def _hold_guarded(self) -> None:
+    async def _hold_guarded(self, enquiry: Enquiry | None = None) -> None:
         try:
-            await self._hold()
+            await self._hold(enquiry)
             self.fault = None
         except StoreError:
             raise
@@ -110,14 +115,15 @@ class PlatformAgent(PartyAgent):
             cause = None if isinstance(error, GroupageError) else error
             log.error("wave failed", exc_info=cause, extra={"reason": str(error)})
 
-    async def _hold(self) -> None:
+    async def _hold(self, enquiry: Enquiry | None = None) -> None:
         """Each repeat leaves out a party or takes in a carrier's revisions, so they are few."""
         self._archive()
         left_out: dict[str, str] = {}
         revised: set[str] = set()
         finished = False
         while not finished:
-            wave = Wave(self.link, self._venue, left_out)
+            setting = self.link, self._venue, left_out
+            wave = TrialWave(*setting, enquiry) if enquiry else Wave(*setting)
             try:
                 finished = await wave.run(revised)
             finally:

@@ -9,6 +9,7 @@ from msgspec.structs import replace
 from groupage.ontology.messages.orders import OrderReport, OrderState
 from groupage.ontology.plan import Reason
 from groupage.ontology.positions import Booking
+from groupage.ontology.rate_cards import CardPrice
 from groupage.ontology.scenario import Order
 from groupage.ontology.units import Moment
 
@@ -43,6 +44,8 @@ class Consignment(Struct, frozen=True, omit_defaults=True):
     notices: tuple[str, ...] = ()
     uprooted: bool = False
     """It was booked once and a carrier could not keep to that, so it is never given up."""
+    card_price: CardPrice | None = None
+    """Fixed when it is first booked."""
 
     @property
     def state(self) -> OrderState:

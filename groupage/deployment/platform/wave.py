@@ -17,7 +17,7 @@ from msgspec.structs import replace
 
 from groupage.behaviours.link import Link
 from groupage.deployment.config import PlatformConfig
-from groupage.deployment.platform import objections
+from groupage.deployment.platform import billing, objections
 from groupage.deployment.platform.agenda import Clerk
 from groupage.deployment.platform.books import PlatformBooks, Standing, bookings_by_carrier
 from groupage.deployment.platform.clock import Clock
@@ -27,9 +27,11 @@ from groupage.deployment.platform.publishing import stories_after
 from groupage.deployment.platform.roster import Roster
 from groupage.deployment.platform.vetted_link import LeftOut, poll
 from groupage.market.budget import Budget
+from groupage.market.rating import Distances, Rater
 from groupage.ontology.errors import RunError
 from groupage.ontology.messages.auction import Itineraries
 from groupage.ontology.messages.waves import CloseWave, OpenWave, PrepareWave, WaveOpened
+from groupage.ontology.rate_cards import RateCard
 from groupage.ontology.record import Record, Story
 from groupage.ontology.scenario import Location, Settings
 from groupage.ontology.units import DAY, MINUTE
@@ -53,6 +55,7 @@ class Venue:
     books: PlatformBooks
     roster: Roster
     clock: Clock
+    rate_cards: tuple[RateCard, ...] = ()
 
     @cached_property
     def travel(self) -> Travel:
@@ -163,6 +166,8 @@ class Wave:
         standings = await self._prepare(changed)
         if venue.clock.frozen_until() > self._horizon:
             raise RunError(f"Wave {self.number} took so long that it reaches the frozen period.")
+        if venue.rate_cards:
+            changed = billing.with_card_prices(changed, self._orders, self._rater(standings))
         stories = stories_after(self._books, changed.values(), ledger.record)
         self._commit(changed, standings, stories, ledger.record)
         self.baselines = negotiation.baselines
@@ -228,6 +233,13 @@ class Wave:
         self._books.commit_wave(changed.values(), standings, stories, record.cycles, record.rounds)
         details = {"wave": self.number, "orders": len(changed), "carriers": len(standings)}
         log.info("wave committed", extra=details)
+
+    def _rater(self, standings: Mapping[str, Standing]) -> Rater:
+        venue, negotiation = self._venue, self._negotiation
+        lines = (negotiation.scrutiny.lines(name) for name in standings) if negotiation else ()
+        public = venue.travel if any(line.rates for own in lines for line in own) else None
+        distances = Distances(public, billing.legs_driven(standings.values()))
+        return Rater(venue.rate_cards, venue.locations.values(), distances)
 
     def _leave_out(self, reasons: Mapping[str, str]) -> None:
         for address, reason in reasons.items():

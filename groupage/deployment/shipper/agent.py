@@ -42,6 +42,7 @@ class ShipperAgent(MemberAgent):
         return {**dict.fromkeys(questions, self._judge), ListHauls: self._take_part}
 
     async def work(self) -> None:
+        self.run_errands(self._books.store, LOOK_EVERY)
         # It counts as present once it follows, and a wave should then find all of its orders.
         await self._send_instructions()
         following = self.spawn(self._follow(), "following its orders")

@@ -241,6 +241,7 @@ class Simulation:
             books,
             Roster(config, asyncio.get_running_loop().time),
             running_clock(self.waves, books, self.now),
+            self.scenario.rate_cards,
         )
         path_finder = GuardedPathFinder(self.host.account("path-finder"), venue)
         return [PlatformAgent(account, venue), path_finder]
