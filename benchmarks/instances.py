@@ -1,7 +1,7 @@
 """Published benchmark instances, read from their publishers' own files as scenarios."""
 
 import csv
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 from itertools import permutations
 from math import ceil, dist
@@ -47,6 +47,25 @@ class Instance(NamedTuple):
             return convert(self.source.read_text("utf-8"))
         except (ValueError, LookupError) as error:
             raise InputError(f"{self.source} is not as its publisher wrote it: {error}") from error
+
+
+def choose_instances(folder: Path, choices: Sequence[str]) -> dict[str, list[Instance]]:
+    """By set. A choice is `SET` or `SET/INSTANCE`, and no choice at all means every set."""
+    found = {path.name: find_instances(path) for path in sorted(folder.iterdir()) if path.is_dir()}
+    found = {name: instances for name, instances in found.items() if instances}
+    if not found:
+        raise InputError(f"No folder in {folder} holds instances; docs/quality.md has the layout.")
+    chosen: dict[str, list[Instance]] = {}
+    for choice in choices or found:
+        name, _, wanted = choice.partition("/")
+        if name not in found:
+            raise InputError(f"{folder / name} holds no instances. The sets are {list(found)}.")
+        matches = [one for one in found[name] if wanted in ("", one.name)]
+        if not matches:
+            names = [one.name for one in found[name]]
+            raise InputError(f"{folder / name} has no instance {wanted}. It has {names}.")
+        chosen[name] = list(dict.fromkeys([*chosen.get(name, ()), *matches]))
+    return chosen
 
 
 def find_instances(folder: Path) -> list[Instance]:

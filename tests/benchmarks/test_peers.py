@@ -1,0 +1,83 @@
+import pytest
+from msgspec.structs import replace
+
+from benchmarks.peers import main, run_peer
+from benchmarks.routing import Problem, Step
+from benchmarks.solvers import PEERS
+from groupage import (
+    Carrier,
+    InputError,
+    Location,
+    Order,
+    Scenario,
+    Settings,
+    Tariff,
+    Vehicle,
+    check,
+)
+from groupage.ontology.scenario import RoadSettings
+from groupage.ontology.units import DAY, MINUTE
+from groupage.scenario.writer import write_scenario
+
+START = 20_000 * DAY
+
+
+def needs(peer):
+    pytest.importorskip(PEERS[peer].module, reason="the extra `benchmarks` is not installed")
+
+
+def road(capacity=10, load_min=0, **vehicle):
+    """Two orders go from km 10 to km 20. The near depot's van has the higher fixed cost."""
+    places = {"far": -5, "near": 0, "A": 10, "B": 20}
+    order = Order("one", "A", "B", START, START + 60 * MINUTE, 5, objective="cost", split="no")
+    order = replace(order, load_time=load_min * MINUTE)
+    vans = {
+        home: Vehicle("van", capacity, home=home, end=home, tariff=Tariff(per_km=1, fixed=fixed))
+        for home, fixed in (("near", 100), ("far", 50))
+    }
+    return Scenario(
+        Settings(START, roads=RoadSettings(detour=1)),
+        tuple(Location(id, x=x, y=0, transfer=False) for id, x in places.items()),
+        (order, replace(order, id="two")),
+        tuple(Carrier(home, (), (replace(van, **vehicle),)) for home, van in vans.items()),
+    )
+
+
+@pytest.mark.parametrize("peer", PEERS)
+@pytest.mark.parametrize(
+    ("case", "cost"),
+    [
+        pytest.param(road(), 50 + 50, id="the fixed cost outweighs the distance"),
+        pytest.param(road(capacity=5), 50 + 70, id="one load at a time"),
+        pytest.param(road(load_min=19), 100 + 40, id="only the near van is in time"),
+    ],
+)
+def test_a_peer_is_told_of_costs_capacity_and_times(peer, case, cost):
+    needs(peer)
+    run = run_peer(peer, case, Problem(case), seconds=0.3)
+    assert run.sound_cost == pytest.approx(cost)
+
+
+def test_tours_that_break_a_rule_make_a_plan_that_the_checker_refuses():
+    case = road(capacity=5)
+    together = [Step(0, True), Step(1, True), Step(0, False), Step(1, False)]
+    violations = check(case, Problem(case).plan({0: together}))
+    assert {violation.code for violation in violations} == {"over-capacity"}
+
+
+def test_a_rule_that_the_peers_would_not_be_told_is_refused():
+    with pytest.raises(InputError, match="vehicle van has a shift, driver rules"):
+        Problem(road(driver_rules="eu"))
+
+
+def test_the_table_has_the_chosen_instances_and_peers(tmp_path):
+    needs("VROOM")
+    for name in ("chosen", "other"):
+        write_scenario(road(), tmp_path / "roads" / name)
+    page = tmp_path / "page.md"
+    page.write_text("")
+    flags = ["--peers", "VROOM", "--transport", "memory", "--write", str(page)]
+    assert main([str(tmp_path), "roads/chosen", *flags]) == 0
+    text = page.read_text()
+    assert "| chosen | 2 | 100.0 | 100.0 | 100.0 |" in text and "| other" not in text
+    assert "It is cheaper on 0, Groupage on 0, and 1 are level." in text
