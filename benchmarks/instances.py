@@ -1,12 +1,15 @@
 """Published benchmark instances, read from their publishers' own files as scenarios."""
 
 import csv
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Callable, Iterator, Sequence
 from datetime import UTC, datetime
 from itertools import permutations
 from math import ceil, dist
 from pathlib import Path
 from typing import Final, NamedTuple
+
+from msgspec.structs import replace
 
 from groupage.ontology.errors import InputError
 from groupage.ontology.scenario import (
@@ -14,16 +17,20 @@ from groupage.ontology.scenario import (
     Leg,
     Location,
     Order,
+    RoadSettings,
     Scenario,
     Settings,
     Tariff,
     Vehicle,
 )
-from groupage.ontology.units import DAY, HOUR
+from groupage.ontology.units import DAY, HOUR, MINUTE
 from groupage.scenario.reader import read_scenario
 
 START: Final = int(datetime(2027, 1, 4, tzinfo=UTC).timestamp())
-CTSNDP_CARRIERS: Final = 3
+CARRIERS: Final = 3
+"""Where an instance is dealt out to carriers."""
+VEHICLE_COST: Final = 100
+"""The published records put the fewest vehicles first. Here a vehicle has a price instead."""
 PDPT_HORIZON: Final = 14 * DAY
 """The published windows never bind, and neither does this."""
 
@@ -37,12 +44,13 @@ class Instance(NamedTuple):
 
     @property
     def is_ctsndp(self) -> bool:
-        return self.source.is_file() and _first_word(self.source) == "NODES"
+        return self.source.is_file() and _converter(self.source) is from_ctsndp
 
     def scenario(self) -> Scenario:
         if self.source.is_dir():
             return read_scenario(self.source)
-        convert = from_ctsndp if self.is_ctsndp else from_pdpt
+        convert = _converter(self.source)
+        assert convert, "only a file in a known format is an instance"
         try:
             return convert(self.source.read_text("utf-8"))
         except (ValueError, LookupError) as error:
@@ -104,7 +112,7 @@ def from_ctsndp(text: str) -> Scenario:
             tariff=Tariff(per_trip=float(fixed_cost), per_unit=float(unit_cost)),
         )
         lanes.append((leg, truck))
-    hands = [lanes[n::CTSNDP_CARRIERS] for n in range(min(CTSNDP_CARRIERS, len(lanes)))]
+    hands = [lanes[n::CARRIERS] for n in range(min(CARRIERS, len(lanes)))]
     carriers = [Carrier(f"C{n}", *zip(*hand, strict=True)) for n, hand in enumerate(hands, 1)]
     orders = [
         _order(f"K{id}", f"N{tail}", f"N{head}", _hour(ready), _hour(due), float(quantity))
@@ -141,18 +149,94 @@ def from_pdpt(text: str) -> Scenario:
     return Scenario(Settings(START), tuple(locations), tuple(orders), tuple(carriers))
 
 
+def from_li_lim(text: str) -> Scenario:
+    """One carrier. A unit of distance is a km, takes a minute and costs 1."""
+    (count, capacity, _), *nodes = [line.split() for line in text.splitlines() if line.strip()]
+    vans = _vans(int(count), capacity, nodes[0], Tariff(per_km=1, fixed=VEHICLE_COST))
+    return Scenario(
+        Settings(START, roads=RoadSettings(detour=1, speed_kmh=60)),
+        tuple(Location(f"N{id}", x=float(x), y=float(y), transfer=False) for id, x, y, *_ in nodes),
+        tuple(_paired_orders(nodes)),
+        (Carrier("C1", (), vans),),
+    )
+
+
+def from_sartori_buriol(text: str) -> Scenario:
+    """The orders are dealt in turn to carriers who share the depot. A minute's driving costs 1."""
+    head, *tables = re.split(r"^(?:NODES|EDGES|EOF)\s*$", text, flags=re.MULTILINE)
+    nodes, minutes = ([row.split() for row in table.strip().splitlines()] for table in tables[:2])
+    capacity = dict(re.findall(r"(\S+): *(\S+)", head))["CAPACITY"]
+    places = [Location(f"N{n[0]}", lat=float(n[1]), lon=float(n[2]), transfer=False) for n in nodes]
+    legs = [
+        Leg(origin.id, destination.id, float(length))
+        for origin, row in zip(places, minutes, strict=True)
+        for destination, length in zip(places, row, strict=True)
+        if origin is not destination
+    ]
+    orders = _paired_orders(nodes)
+    # The published fleet has no limit, so each carrier has about a van for each of its orders.
+    count = max(1, len(orders) // CARRIERS)
+    vans = _vans(count, capacity, nodes[0], Tariff(per_hour=60, fixed=VEHICLE_COST))
+    return Scenario(
+        Settings(START),
+        tuple(places),
+        tuple(replace(order, carrier=f"C{n % CARRIERS + 1}") for n, order in enumerate(orders)),
+        tuple(Carrier(f"C{n + 1}", (), vans) for n in range(CARRIERS)),
+        tuple(legs),
+    )
+
+
 def _sources(folder: Path) -> Iterator[tuple[str, Path]]:
     for path in sorted(folder.iterdir()):
         source = path / "source.txt" if path.is_dir() else path
-        if source.suffix == ".txt" and source.is_file() and _first_word(source) in ("NODES", "nr"):
+        if source.suffix == ".txt" and source.is_file() and _converter(source):
             yield path.name.removesuffix(".txt"), source
         elif (path / "orders.csv").is_file():
             yield path.name, path
 
 
-def _first_word(file: Path) -> str:
+def _converter(file: Path) -> Callable[[str], Scenario] | None:
+    """A format is known by its first line."""
+    formats = {
+        r"NODES\b": from_ctsndp,
+        r"nr\b": from_pdpt,
+        r"\d+\s+\d+\s+\d+$": from_li_lim,
+        r"NAME:": from_sartori_buriol,
+    }
     with file.open(encoding="utf-8", errors="replace") as lines:
-        return next(iter(lines.readline().replace(",", " ").split()), "")
+        first = lines.readline().strip()
+    return next((convert for start, convert in formats.items() if re.match(start, first)), None)
+
+
+def _paired_orders(nodes: Sequence[Sequence[str]]) -> list[Order]:
+    """A node is: id, two coordinates, load, earliest, latest, service, its pickup, its delivery."""
+    by_id, orders = {node[0]: node for node in nodes}, []
+    for id, _, _, load, earliest, latest, service, _, partner in nodes:
+        if partner != "0":
+            opens, closes, unloading = by_id[partner][4:7]
+            due = _minute(closes)
+            order = _order(f"R{id}", f"N{id}", f"N{partner}", _minute(earliest), due, float(load))
+            orders.append(
+                replace(
+                    order,
+                    pickup_by=_minute(latest),
+                    deliver_from=_minute(opens),
+                    deliver_by=due,
+                    load_time=int(service) * MINUTE,
+                    unload_time=int(unloading) * MINUTE,
+                )
+            )
+    return orders
+
+
+def _vans(count: int, capacity: str, depot: Sequence[str], tariff: Tariff) -> tuple[Vehicle, ...]:
+    home, closes = f"N{depot[0]}", _minute(depot[5])
+    van = Vehicle("", float(capacity), movement="free", home=home, end=home, tariff=tariff)
+    return tuple(replace(van, id=f"V{n + 1}", available_until=closes) for n in range(count))
+
+
+def _minute(text: str) -> int:
+    return START + int(text) * MINUTE
 
 
 def _hour(text: str) -> int:

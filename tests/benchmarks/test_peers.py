@@ -1,6 +1,7 @@
 import pytest
 from msgspec.structs import replace
 
+from benchmarks.instances import find_instances
 from benchmarks.peers import main, run_peer
 from benchmarks.routing import Problem, Step
 from benchmarks.solvers import PEERS
@@ -20,6 +21,27 @@ from groupage.ontology.units import DAY, MINUTE
 from groupage.scenario.writer import write_scenario
 
 START = 20_000 * DAY
+
+# In both, the one order takes 20 minutes of driving.
+LI_LIM = """\
+2\t50\t1
+0\t0\t0\t0\t0\t200\t0\t0\t0
+1\t6\t8\t-7\t40\t90\t3\t2\t0
+2\t3\t4\t7\t20\t30\t2\t0\t1
+"""
+SARTORI_BURIOL = """\
+NAME: tiny
+CAPACITY: 50
+NODES
+0 41.0 2.0 0 0 200 0 0 0
+1 41.1 2.0 7 20 30 2 0 2
+2 41.2 2.0 -7 40 90 3 1 0
+EDGES
+0 5 9
+6 0 4
+11 8 0
+EOF
+"""
 
 
 def needs(peer):
@@ -56,6 +78,19 @@ def test_a_peer_is_told_of_costs_capacity_and_times(peer, case, cost):
     needs(peer)
     run = run_peer(peer, case, Problem(case), seconds=0.3)
     assert run.sound_cost == pytest.approx(cost)
+
+
+@pytest.mark.parametrize("text", [LI_LIM, SARTORI_BURIOL], ids=["li-lim", "sartori-buriol"])
+def test_a_publishers_file_keeps_its_windows_and_costs(text, tmp_path):
+    (tmp_path / "tiny.txt").write_text(text)
+    case = find_instances(tmp_path)[0].scenario()
+    problem = Problem(case)
+    ((pickup, delivery, quantity),) = problem.shipments
+    minutes = [seconds / MINUTE for seconds in (*pickup[1:], *delivery[1:])]
+    assert (minutes, quantity) == ([20, 30, 2, 40, 90, 3], 7)
+    plan = problem.plan({0: [Step(0, True), Step(0, False)]})
+    assert check(case, plan) == []
+    assert sum(trip.cost for trip in plan.trips) == pytest.approx(100 + 20)
 
 
 def test_tours_that_break_a_rule_make_a_plan_that_the_checker_refuses():
