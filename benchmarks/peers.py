@@ -4,6 +4,7 @@ The peers get every carrier's data and the same time limit.
 """
 
 import sys
+from argparse import Namespace
 from collections.abc import Mapping, Sequence
 from importlib import import_module
 from importlib.metadata import version
@@ -58,14 +59,14 @@ def run_peer(name: str, scenario: Scenario, problem: Problem, seconds: float) ->
     return Planned(figures.cost, *took, shortfall(figures.late_orders, figures.unserved_orders))
 
 
-def measure(instance: Instance, peers: Sequence[str], seconds: float, transport: str) -> Row:
+def measure(instance: Instance, options: Namespace) -> Row:
     scenario = instance.scenario()
     try:
         problem = Problem(scenario)
     except InputError as error:
         raise InputError(f"{instance.source}: {error}") from error
-    runs = {OURS: plan(scenario, seconds, transport)}
-    runs |= {name: run_peer(name, scenario, problem, seconds) for name in peers}
+    runs = {OURS: plan(scenario, options)}
+    runs |= {name: run_peer(name, scenario, problem, options.time_limit) for name in options.peers}
     return Row(instance, len(scenario.orders), runs)
 
 
@@ -100,7 +101,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             rows = []
             for instance in instances:
                 progress(f"{name}: {instance.name}")
-                rows.append(measure(instance, options.peers, options.time_limit, options.transport))
+                rows.append(measure(instance, options))
             faults += sum(bool(row.runs[OURS].fault) for row in rows)
             publish(f"peers on {name}", table(rows), options)
     except (GroupageError, OSError) as error:

@@ -1,6 +1,7 @@
 """The price of privacy: carriers who keep their data, against one carrier that has all of it."""
 
 import sys
+from argparse import Namespace
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -28,10 +29,10 @@ class Row(NamedTuple):
         return gap(self.exchange.sound_cost, self.central.sound_cost)
 
 
-def measure(name: str, seed: int, seconds: float, transport: str) -> Row:
+def measure(name: str, seed: int, options: Namespace) -> Row:
     progress(f"{name}, seed {seed}")
     scenario = rivals(RECIPES[name], seed)
-    exchange, central = (plan(one, seconds, transport) for one in (scenario, merged(scenario)))
+    exchange, central = (plan(one, options) for one in (scenario, merged(scenario)))
     return Row(name, seed, exchange, central)
 
 
@@ -49,9 +50,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if unknown := [name for name in options.names if name not in RECIPES]:
         parser.error(f"There is no instance {unknown[0]}. Choose from {', '.join(RECIPES)}.")
     rows = [
-        measure(name, seed, options.time_limit, options.transport)
-        for name in options.names or RECIPES
-        for seed in options.seeds
+        measure(name, seed, options) for name in options.names or RECIPES for seed in options.seeds
     ]
     publish("privacy", table(rows), options)
     return 1 if any(row.price is None for row in rows) else 0

@@ -1,6 +1,7 @@
 """Plan every public instance in a folder, and tabulate the costs against the best known."""
 
 import sys
+from argparse import Namespace
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -27,10 +28,11 @@ class Row(NamedTuple):
         return self.instance.bound or (self.theirs.bound if self.theirs else None)
 
 
-def measure(instance: Instance, seconds: float, transport: str, with_central: bool) -> Row:
+def measure(instance: Instance, options: Namespace) -> Row:
     scenario = instance.scenario()
-    ours = plan(scenario, seconds, transport)
-    theirs = central.solve(scenario, seconds) if with_central and instance.is_ctsndp else None
+    ours = plan(scenario, options)
+    with_central = instance.is_ctsndp and not options.no_central
+    theirs = central.solve(scenario, options.time_limit) if with_central else None
     return Row(instance, len(scenario.orders), ours, theirs)
 
 
@@ -44,13 +46,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("sets", nargs="*", metavar="SET[/INSTANCE]", help="default: all")
     parser.add_argument("--no-central", action="store_true", help="skip the central MIP")
     options = parser.parse_args(arguments)
-    limit, transport, faults = options.time_limit, options.transport, 0
+    faults = 0
     try:
         for name, instances in choose_instances(options.folder, options.sets).items():
             rows = []
             for instance in instances:
                 progress(f"{name}: {instance.name}")
-                rows.append(measure(instance, limit, transport, not options.no_central))
+                rows.append(measure(instance, options))
             faults += sum(bool(row.ours.fault) for row in rows)
             publish(name, table(rows), options)
     except (GroupageError, OSError) as error:

@@ -47,6 +47,9 @@ class Stopwatch:
 def parser_for(name: str, description: str | None) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog=f"python -m benchmarks.{name}", description=description)
     parser.add_argument("--time-limit", type=float, default=30, metavar="SECONDS")
+    parser.add_argument(
+        "--default-effort", action="store_true", help="give Groupage no limit, so that it repeats"
+    )
     parser.add_argument("--transport", choices=["xmpp", "memory"], default="xmpp")
     parser.add_argument("--write", type=page, metavar="PAGE", help="put the tables in this page")
     return parser
@@ -63,16 +66,15 @@ def progress(line: str) -> None:
     print(line, file=sys.stderr, flush=True)
 
 
-def plan(scenario: Scenario, seconds: float, transport: str) -> Planned:
+def plan(scenario: Scenario, options: argparse.Namespace) -> Planned:
     """Through the command, as a user would, and then through the checker."""
     compile_if_needed(scenario.carriers, progress)
+    limit = () if options.default_effort else ("--time-limit", options.time_limit)
     with tempfile.TemporaryDirectory() as scratch:
         folder, out = Path(scratch, "scenario"), Path(scratch, "out")
         write_scenario(scenario, folder)
         stopwatch = Stopwatch()
-        run = _groupage(
-            "plan", folder, "--out", out, "--time-limit", seconds, "--transport", transport
-        )
+        run = _groupage("plan", folder, "--out", out, "--transport", options.transport, *limit)
         took = stopwatch.read()
         if run.returncode:
             progress(run.stderr)

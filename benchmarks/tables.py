@@ -61,9 +61,10 @@ def score(other: str, costs: Sequence[tuple[float | None, float | None]]) -> str
 
 def publish(name: str, table: str, options: argparse.Namespace) -> None:
     """Print a table with how it was measured, and put it in the page if one was named."""
+    limit = f"{options.time_limit:g} s{' but none for Groupage' if options.default_effort else ''}"
     text = (
         f"{table}\nMeasured on {_version()}. "
-        f"Limit {options.time_limit:g} s, transport {options.transport}, {_machine()}."
+        f"Limit {limit}, transport {options.transport}, {_machine()}."
     )
     print(f"### {name}\n\n{text}\n", flush=True)
     if page := options.write:

@@ -111,7 +111,7 @@ def test_the_table_has_the_chosen_instances_and_peers(tmp_path):
         write_scenario(road(), tmp_path / "roads" / name)
     page = tmp_path / "page.md"
     page.write_text("")
-    flags = ["--peers", "VROOM", "--transport", "memory", "--write", str(page)]
+    flags = ["--peers", "VROOM", "--default-effort", "--transport", "memory", "--write", str(page)]
     assert main([str(tmp_path), "roads/chosen", *flags]) == 0
     text = page.read_text()
     assert "| chosen | 2 | 100.0 | 100.0 | 100.0 |" in text and "| other" not in text

@@ -32,5 +32,5 @@ def test_a_plan_that_leaves_an_order_out_has_no_price():
 
 def test_both_sides_plan_a_generated_week(monkeypatch, capsys):
     monkeypatch.setitem(RECIPES, "tiny", Recipe(days=2, carriers=2, orders=3))
-    assert main(["tiny", "--transport", "memory"]) == 0
+    assert main(["tiny", "--default-effort", "--transport", "memory"]) == 0
     assert re.search(r"\| tiny \| 0 \| 2 \| (\S+) \| \1 \| 0.00% \|", capsys.readouterr().out)

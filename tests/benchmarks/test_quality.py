@@ -62,7 +62,10 @@ def test_the_table_replaces_its_own_block_of_the_page(tmp_path):
     (tmp_path / "vans" / "reference.csv").write_text("instance,best\ntiny,10\n")
     page = tmp_path / "page.md"
     page.write_text("before\n<!-- vans -->\nstale\n<!-- /vans -->\nafter\n")
-    assert main([str(tmp_path), "--transport", "memory", "--write", str(page)]) == 0
+    assert (
+        main([str(tmp_path), "--default-effort", "--transport", "memory", "--write", str(page)])
+        == 0
+    )
     text = page.read_text()
     assert "| 12.0 | 20.00% |" in text
     assert text.startswith("before\n") and text.endswith("after\n") and "stale" not in text
