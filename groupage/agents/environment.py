@@ -9,9 +9,11 @@ from groupage.behaviours.auction import Auctioneer, collect_itineraries, open_ma
 from groupage.behaviours.baseline import shipped_alone
 from groupage.behaviours.renegotiation import renegotiate
 from groupage.behaviours.renegotiation.haste import cost_of_haste, leaving_time
+from groupage.behaviours.trials import try_groups
 from groupage.market.budget import Budget
 from groupage.market.kpis import totals
 from groupage.market.ledger import Ledger
+from groupage.market.settlement.worths import Group
 from groupage.ontology.messages.auction import ListOrders, OrderList
 from groupage.ontology.messages.exchange import ListOwnBookings, OwnBookings
 from groupage.ontology.money import Cents
@@ -44,6 +46,8 @@ class Agreement(NamedTuple):
     itineraries: list[Itinerary]
     auction_alone: Totals
     shipped_alone: Totals | None
+    tried: dict[Group, Cents] | None = None
+    """What smaller groups of carriers would save among themselves, if they were tried."""
 
     def asked(self) -> dict[str, Cents]:
         """By carrier: the binding price of its part of the plan."""
@@ -79,6 +83,9 @@ class EnvironmentAgent(GroupageAgent):
         for answer in (await link.ask_all(questions, OwnBookings)).values():
             ledger.journeys.update(answer.journeys)
         planned = set(ledger.journeys)
+        tried = None
+        if baselines and parties.with_own_orders and budget.rounds != 0:
+            tried = await try_groups(link, market, ledger, budget)
 
         for_auction = {id: agent for id, agent in agent_of.items() if id not in planned}
         auctioneer = Auctioneer(link, market, ledger, for_auction)
@@ -98,4 +105,4 @@ class EnvironmentAgent(GroupageAgent):
             alone = await shipped_alone(link, market, ledger)
         if baselines:
             ledger.record.cost_of_haste = await cost_of_haste(link, market, ledger, budget)
-        return Agreement(ledger, itineraries, auction_alone, alone)
+        return Agreement(ledger, itineraries, auction_alone, alone, tried)

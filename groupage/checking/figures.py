@@ -81,11 +81,10 @@ def _counts(audit: Audit, lateness: list[float]) -> dict[str, int]:
 
 def _amounts(audit: Audit, lateness: list[float]) -> dict[str, float]:
     drives = audit.drives.values()
-    fixed = sum(_fixed_cost(audit, duty) for duty in audit.duties.values())
     tardiness = [minutes for minutes in lateness if minutes > 0] or [0]
     earliness = [-minutes for minutes in lateness if minutes < 0] or [0]
     return {
-        "cost": sum(map(_running_cost, drives)) + fixed + _hand_over_cost(audit),
+        "cost": sum(carrier_costs(audit).values()) + hand_over_cost(audit),
         "total_km": sum(drive.leg.km * drive.trip.count for drive in drives),
         "loaded_km": sum(drive.leg.km * drive.trip.count for drive in drives if drive.loads),
         "tmax_min": max(tardiness),
@@ -109,7 +108,15 @@ def _fixed_cost(audit: Audit, duty: Duty) -> float:
     return duty.vehicle.tariff.fixed + duty.vehicle.tariff.per_day * len(days)
 
 
-def _hand_over_cost(audit: Audit) -> float:
+def carrier_costs(audit: Audit) -> dict[str, float]:
+    costs: dict[str, float] = {}
+    for (carrier, _), duty in audit.duties.items():
+        running = sum(map(_running_cost, duty.drives))
+        costs[carrier] = costs.get(carrier, 0) + running + _fixed_cost(audit, duty)
+    return costs
+
+
+def hand_over_cost(audit: Audit) -> float:
     return sum(
         job.place.transfer_cost * job.quantity
         for duty in audit.duties.values()

@@ -12,7 +12,9 @@ from msgspec import Meta, Struct
 
 from groupage.checking.violation import Violation
 from groupage.ontology.errors import InputError
+from groupage.ontology.money import cents
 from groupage.ontology.plan import Handling, Outcome, Part, Plan, Reason, Trip
+from groupage.ontology.settlement import CarrierBalance, Settlement, Sharing, ShipperBalance
 from groupage.ontology.units import Moment, Span
 
 FORMAT: Final = 1
@@ -69,10 +71,30 @@ class _Order(Struct):
     reason: _Reason | None = None
 
 
+class _Carrier(Struct):
+    id: str
+    alone: _Number
+    cost: _Number
+    receives: _Number
+    gain: _Number
+
+
+class _Shipper(Struct):
+    id: str
+    pays: _Number
+
+
+class _Settlement(Struct):
+    carriers: list[_Carrier]
+    shippers: list[_Shipper]
+    sharing: Sharing = "shapley"
+
+
 class _Plan(Struct):
     trips: list[_Trip]
     orders: list[_Order]
     kpis: dict[str, object] = {}
+    settlement: _Settlement | None = None
 
 
 def read_plan_file(file: Path, zone: ZoneInfo) -> PlanFile:
@@ -117,7 +139,18 @@ def read_plan_file(file: Path, zone: ZoneInfo) -> PlanFile:
         for order in stated.orders
     )
     cmax = _moment(str(stated.kpis.get("cmax")), zone)
-    return PlanFile(Plan(trips, outcomes), stated.kpis, cmax, list(_contradictions(stated)))
+    settlement = _in_cents(stated.settlement) if stated.settlement else None
+    plan = Plan(trips, outcomes, settlement=settlement)
+    return PlanFile(plan, stated.kpis, cmax, list(_contradictions(stated)))
+
+
+def _in_cents(stated: _Settlement) -> Settlement:
+    carriers = (
+        CarrierBalance(c.id, cents(c.alone), cents(c.cost), cents(c.receives), cents(c.gain))
+        for c in stated.carriers
+    )
+    shippers = (ShipperBalance(one.id, cents(one.pays)) for one in stated.shippers)
+    return Settlement(stated.sharing, tuple(carriers), tuple(shippers))
 
 
 def _load(file: Path) -> _Plan:

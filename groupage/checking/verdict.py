@@ -10,6 +10,7 @@ from groupage.checking.figures import check_kpis, check_trip_figures
 from groupage.checking.handling import check_handling
 from groupage.checking.journeys import check_journeys
 from groupage.checking.plan_file import read_plan_file
+from groupage.checking.settlement import check_settlement
 from groupage.checking.vehicles import check_vehicles
 from groupage.checking.violation import Violation
 from groupage.ontology.plan import Plan
@@ -21,7 +22,11 @@ def check(scenario: Scenario, plan: Plan) -> list[Violation]:
     if dangling := list(dangling_references(scenario, plan)):
         return dangling
     audit = Audit(scenario, plan)
-    return [*_broken_rules(audit), *check_trip_figures(audit)]
+    return [
+        *_broken_rules(audit),
+        *check_trip_figures(audit),
+        *check_settlement(audit, plan.settlement),
+    ]
 
 
 def check_file(scenario: Scenario, file: Path) -> list[Violation]:
@@ -31,7 +36,12 @@ def check_file(scenario: Scenario, file: Path) -> list[Violation]:
         return [*dangling, *stated.violations]
     audit = Audit(scenario, stated.plan)
     kpis = check_kpis(audit, stated.kpis, stated.cmax)
-    return [*stated.violations, *_broken_rules(audit), *kpis]
+    return [
+        *stated.violations,
+        *_broken_rules(audit),
+        *kpis,
+        *check_settlement(audit, stated.plan.settlement),
+    ]
 
 
 def _broken_rules(audit: Audit) -> list[Violation]:

@@ -63,6 +63,7 @@ Code: TypeAlias = Literal[
     "delivery-time",
     # What the plan says of itself.
     "figure",
+    "settlement",
 ]
 
 

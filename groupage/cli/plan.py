@@ -25,6 +25,7 @@ from groupage.runtime.garbage import collect_rarely
 
 if TYPE_CHECKING:
     from groupage.market.budget import Budget
+    from groupage.ontology.settlement import Sharing
     from groupage.ontology.strategies import Strategies
     from groupage.runtime.local import Negotiated
 
@@ -73,6 +74,10 @@ def plan(
     ] = False,
     bad_rows: BadRows = None,
     more_orders: MoreOrders = None,
+    sharing: Annotated[
+        Literal["shapley", "equal", "proportional"],
+        typer.Option(help="How carriers share what they save against working alone."),
+    ] = "shapley",
 ) -> None:
     """Let the agents negotiate a plan for a scenario."""
     began = time.monotonic()
@@ -102,7 +107,7 @@ def plan(
             deadline = began + time_limit - min(reserve, time_limit / 3)
         budget = Budget(rounds, seed, deadline)
         made, record, traffic = _negotiate(
-            stated, transport, budget, strategies, out if trace else None
+            stated, transport, budget, strategies, sharing, out if trace else None
         )
     from groupage.checking import check
     from groupage.workbench.trace.recording import TRACE
@@ -128,6 +133,7 @@ def _negotiate(
     transport: Literal["xmpp", "memory"],
     budget: "Budget",
     strategies: "Strategies",
+    sharing: "Sharing",
     trace_to: Path | None,
 ) -> "Negotiated":
     import asyncio
@@ -143,7 +149,12 @@ def _negotiate(
             stopping_on_interrupt(progress, budget.stop),
         ):
             options = Options(
-                transport, budget, progress=progress, observer=observer, strategies=strategies
+                transport,
+                budget,
+                progress=progress,
+                observer=observer,
+                strategies=strategies,
+                sharing=sharing,
             )
             return await negotiate(scenario, options)
 

@@ -1,6 +1,6 @@
 """What the environment knows of the carriers: their adverts, and who speaks for them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from functools import cached_property
 from itertools import pairwise
 from typing import TypeAlias
@@ -46,6 +46,14 @@ class Market:
         self.coverage = Coverage(self.lines, self.travel)
         self.sites = sites_of(settings, self.locations.values())
         self._teams: dict[object, tuple[TeamKey, ...]] = {}
+
+    def among(self, carriers: Container[str]) -> "Market":
+        """The market that these carriers would form by themselves."""
+        adverts: dict[str, list[Line]] = {}
+        for line in self.lines:
+            if line.carrier in carriers:
+                adverts.setdefault(self.address_of_team[line.carrier, line.team], []).append(line)
+        return Market(self.settings, self.locations.values(), adverts, self.travel)
 
     def lines_serving(self, origin: str, destination: str) -> list[Line]:
         """Those that can drive this leg."""

@@ -8,6 +8,7 @@ from msgspec import Struct
 
 from groupage.ontology.money import Cents, cents
 from groupage.ontology.positions import Hop
+from groupage.ontology.settlement import Settlement
 from groupage.ontology.units import Moment, Span
 
 
@@ -125,3 +126,4 @@ class Plan(Struct, frozen=True):
     """The plan as the auction left it."""
     shipped_alone: Totals | None = None
     """Each served order shipped by itself."""
+    settlement: Settlement | None = None

@@ -73,7 +73,5 @@ class Settlement(Struct, frozen=True):
     are estimated from the plan, and no breakaway can be seen."""
     card_prices: dict[str, CardPrice] = {}
     """By order, for those that a rate card covers."""
-
-    @property
-    def saving(self) -> Cents:
-        return sum(carrier.gain - carrier.card_margin for carrier in self.carriers)
+    saving: Cents = 0
+    """Against the carriers working alone: their gains, less any mark-ups that orders pay."""

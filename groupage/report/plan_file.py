@@ -10,6 +10,7 @@ from groupage.ontology.plan import Handling, Outcome, Part, Trip
 from groupage.ontology.record import Record
 from groupage.ontology.units import Span
 from groupage.report.results import Results, status, tidy
+from groupage.report.settlement import settlement_entry
 from groupage.report.timetables import TimetableUse
 
 FORMAT: Final = 1
@@ -32,6 +33,8 @@ def plan_json(results: Results, record: Record) -> bytes:
         "baselines": {name: totals and _figures(totals) for name, totals in baselines.items()},
         "kpis": kpis,
     }
+    if plan.settlement:
+        head["settlement"] = settlement_entry(plan.settlement)
     if results.timetables:
         head["timetables"] = [_timetable(use) for use in results.timetables]
     members = [

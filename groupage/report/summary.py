@@ -6,15 +6,18 @@ from typing import Final
 from msgspec.structs import astuple
 
 from groupage.market.kpis import Kpis
+from groupage.ontology.money import money
 from groupage.ontology.plan import Plan, Totals
 from groupage.ontology.record import Record
 from groupage.ontology.scenario import Location, Order, Scenario, Settings
 from groupage.ontology.units import MINUTE
 from groupage.report.notices import notices
 from groupage.report.results import Results
+from groupage.report.settlement import headline, sentences
 from groupage.report.wording import Wording, counted, duration, printable
 
 MOST_UNSERVED: Final = 5
+MOST_CARRIERS: Final = 8
 MUCH_DEARER: Final = 0.05
 """The share of a plan's cost from which the haste of its `early` orders is worth a note."""
 
@@ -32,6 +35,7 @@ def summary(
     kpis = results.kpis
     paragraphs = [
         list(_headline(settings, len(orders), kpis, record)),
+        list(_gains(results)),
         list(_comparison(settings, plan, kpis)),
         [f"Note: {notice}" for notice in [*_haste(settings, kpis, record), *notices(results)]],
         list(_unserved(plan)),
@@ -57,6 +61,22 @@ def _headline(settings: Settings, orders: int, kpis: Kpis, record: Record) -> It
     )
 
 
+def _gains(results: Results) -> Iterator[str]:
+    settlement = results.plan.settlement
+    if not (settlement and (together := headline(settlement, results.words))):
+        return
+    yield from sentences(together, results.words)
+    carriers = sorted(settlement.carriers, key=lambda one: -one.gain)
+    rows = [
+        [one.id, *(f"{money(x):,.2f}" for x in (one.alone, one.cost, one.receives, one.gain))]
+        for one in carriers[:MOST_CARRIERS]
+    ]
+    yield from _aligned([["", "alone", "cost", "receives", "gain"], *rows])
+    if len(carriers) > MOST_CARRIERS:
+        yield f"and {len(carriers) - MOST_CARRIERS:,} more, on the sheet Settlement of plan.xlsx."
+    yield from (f"Note: {note}" for note in together.notes)
+
+
 def _comparison(settings: Settings, plan: Plan, kpis: Kpis) -> Iterator[str]:
     if not plan.trips:
         return
@@ -71,12 +91,16 @@ def _comparison(settings: Settings, plan: Plan, kpis: Kpis) -> Iterator[str]:
         if baseline and _amounts(baseline) != _amounts(kpis.totals):
             changes = map(_change, astuple(kpis.totals), astuple(baseline))
             rows.append(["  this plan against it", *changes])
+    yield from _aligned(rows)
+    if kpis.co2_kg is not None and kpis.km_without_co2:
+        yield f"CO2e leaves out {kpis.km_without_co2:,.0f} km by vehicles with no co2_g_per_km."
+
+
+def _aligned(rows: Sequence[Sequence[str]]) -> Iterator[str]:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for label, *cells in rows:
         figures = (cell.rjust(width) for cell, width in zip(cells, widths[1:], strict=True))
         yield "   ".join([label.ljust(widths[0]), *figures])
-    if kpis.co2_kg is not None and kpis.km_without_co2:
-        yield f"CO2e leaves out {kpis.km_without_co2:,.0f} km by vehicles with no co2_g_per_km."
 
 
 def _haste(settings: Settings, kpis: Kpis, record: Record) -> Iterator[str]:

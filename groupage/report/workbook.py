@@ -7,6 +7,7 @@ from typing import Final
 from groupage.report import tables
 from groupage.report.results import Results
 from groupage.report.run_sheets import run_sheets
+from groupage.report.settlement import headline, sentences, settlement_table
 from groupage.report.xlsx import Sheet, has_category, write_xlsx
 
 MOST_ACTIVITIES: Final = 20_000
@@ -16,6 +17,9 @@ _CATEGORY: Final = "Groupage plan"
 
 
 def write_workbook(file: Path, results: Results, notices: Iterable[str]) -> None:
+    settlement = results.plan.settlement
+    if together := headline(settlement, results.words):
+        notices = [*sentences(together, results.words), *together.notes, *notices]
     sheets = [
         Sheet("Summary", tables.key_figures(results, notices)),
         Sheet("Orders", tables.orders(results), filtered=True),
@@ -25,6 +29,8 @@ def write_workbook(file: Path, results: Results, notices: Iterable[str]) -> None
     ]
     if sum(len(duty.activities) for duty in results.duties) <= MOST_ACTIVITIES:
         sheets.append(Sheet("Activities", tables.activities(results), filtered=True))
+    if settlement:
+        sheets.append(Sheet("Settlement", settlement_table(settlement)))
     write_xlsx(file, sheets, _CATEGORY)
 
 

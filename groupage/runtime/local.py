@@ -18,9 +18,11 @@ from groupage.carrier.own_orders import OwnOrders
 from groupage.market.accounts import profits
 from groupage.market.budget import Budget
 from groupage.market.ledger import Ledger
-from groupage.ontology.plan import Plan, Totals
+from groupage.market.settlement.whole_plan import settle_plan
+from groupage.ontology.plan import Plan, Totals, asked_by_carrier
 from groupage.ontology.record import Record
 from groupage.ontology.scenario import Order, Scenario
+from groupage.ontology.settlement import Sharing
 from groupage.ontology.strategies import Strategies
 from groupage.runtime.faults import Faults
 from groupage.runtime.host import Observer, TransportName, open_host
@@ -51,6 +53,7 @@ class Options:
     observer: Observer | None = None
     faults: Faults | None = None
     strategies: Strategies = field(default_factory=Strategies)
+    sharing: Sharing = "shapley"
 
 
 class Negotiated(NamedTuple):
@@ -71,6 +74,7 @@ async def negotiate(scenario: Scenario, options: Options) -> Negotiated:
     fleets = pool_vehicles(scenario, options.pooling, travel, {order.carrier for order in own})
     alone = await _plan_in_house(scenario, options, travel, fleets, own)
     books = {name: OwnOrders(one.orders.values(), one.journeys) for name, one in alone.items()}
+    own_plans = {fleets[to].carrier: one.plan(fleets[to].costs()) for to, one in alone.items()}
     public = replace(scenario, orders=tuple(o for o in scenario.orders if not o.private))
     auction = _AuctionMargin(options.progress, fleets.values())
     watched = dataclasses.replace(options, progress=auction)
@@ -79,7 +83,8 @@ async def negotiate(scenario: Scenario, options: Options) -> Negotiated:
     for name, its_own in alone.items():
         ledger.merge(its_own, books[name].private())
     # The platform has heard only prices. This process has every carrier's files, and so its costs.
-    plan = ledger.plan(one for fleet in fleets.values() for one in fleet.costs())
+    costs = [one for fleet in fleets.values() for one in fleet.costs()]
+    plan = ledger.plan(costs)
     ledger.record.profits = profits(agreement.asked(), plan)
     outcomes = {outcome.id: outcome for outcome in plan.orders}
     plan = replace(plan, orders=tuple(outcomes[order.id] for order in scenario.orders))
@@ -91,7 +96,10 @@ async def negotiate(scenario: Scenario, options: Options) -> Negotiated:
             auction_alone=_at_cost(agreement.auction_alone, auction.margin),
             shipped_alone=_at_cost(agreement.shipped_alone, charters),
         )
-    return Negotiated(plan, ledger.record, traffic)
+    at_cost = asked_by_carrier(costs)
+    mark_ups = {id: price - at_cost.get(id, 0) for id, price in agreement.asked().items()}
+    settlement = settle_plan(scenario, plan, mark_ups, own_plans, agreement.tried, options.sharing)
+    return Negotiated(replace(plan, settlement=settlement), ledger.record, traffic)
 
 
 class _AuctionMargin:

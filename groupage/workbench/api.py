@@ -10,6 +10,7 @@ import msgspec
 
 from groupage.ontology.errors import InputError
 from groupage.ontology.scenario import Scenario
+from groupage.ontology.settlement import SHARING_RULES, Sharing
 from groupage.ontology.strategies import Choice, Pricing, Rule
 from groupage.runtime.plugins import Assigned, assign
 from groupage.scenario.problems import InvalidFiles
@@ -40,6 +41,7 @@ def plan(
     time_limit: float | None = None,
     transport: Literal["memory", "xmpp"] = "memory",
     trace: bool = False,
+    sharing: Sharing = "shapley",
 ) -> Result:
     """Let the agents negotiate, and return their checked plan.
 
@@ -57,6 +59,7 @@ def plan(
             time_limit=time_limit,
             transport=transport,
             trace=trace,
+            sharing=sharing,
         )
     )
 
@@ -72,13 +75,16 @@ async def plan_async(
     time_limit: float | None = None,
     transport: Literal["memory", "xmpp"] = "memory",
     trace: bool = False,
+    sharing: Sharing = "shapley",
 ) -> Result:
     """`plan`, with the agents on the caller's event loop. Cancelling it stops them."""
     budget = budget_for(rounds, seed, time_limit)
     if transport not in ("memory", "xmpp"):
         raise InputError(f'transport must be "memory" or "xmpp", not {transport!r}.')
+    if sharing not in SHARING_RULES:
+        raise InputError(f"sharing must be one of {', '.join(SHARING_RULES)}, not {sharing!r}.")
     ruled, strategies = assign(_sound(scenario), rule, pricing, choice)
-    return await run(ruled, strategies, budget, transport, traced=trace)
+    return await run(ruled, strategies, budget, transport, traced=trace, sharing=sharing)
 
 
 def _sound(scenario: Scenario) -> Scenario:

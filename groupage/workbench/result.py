@@ -16,6 +16,7 @@ from groupage.market.manifests import manifests
 from groupage.ontology.plan import Plan
 from groupage.ontology.record import Record
 from groupage.ontology.scenario import Scenario
+from groupage.ontology.settlement import Settlement
 from groupage.ontology.units import MINUTE
 from groupage.report.results import tidy
 
@@ -45,6 +46,12 @@ class Result:
     trace: tuple[Mapping[str, Any], ...] = field(repr=False)
     """Every message, as in trace.jsonl. Empty unless it was asked for."""
     _record: Record = field(repr=False)
+
+    @property
+    def settlement(self) -> Settlement:
+        """Who pays whom, in whole cents."""
+        assert self.plan.settlement
+        return self.plan.settlement
 
     def figures(self) -> dict[str, Figure]:
         """One flat row, for a table or a data frame. A mean over nothing is None."""

@@ -16,6 +16,7 @@ from groupage.market.budget import Budget
 from groupage.market.kpis import measure
 from groupage.ontology.errors import InputError, RunError
 from groupage.ontology.scenario import Scenario
+from groupage.ontology.settlement import Sharing
 from groupage.ontology.strategies import Strategies
 from groupage.runtime.faults import Faults
 from groupage.runtime.host import TransportName
@@ -45,13 +46,16 @@ async def run(
     transport: TransportName = "memory",
     faults: Faults | None = None,
     traced: bool = False,
+    sharing: Sharing = "shapley",
 ) -> Result:
     compiling = compile_if_needed(scenario.carriers, partial(print, file=sys.stderr))
     if budget.deadline is not None:
         budget = replace(budget, deadline=budget.deadline + compiling)
     trace: list[dict[str, Any]] = []
     observer = Recorder(trace.append) if traced else None
-    options = Options(transport, budget, observer=observer, faults=faults, strategies=strategies)
+    options = Options(
+        transport, budget, observer=observer, faults=faults, strategies=strategies, sharing=sharing
+    )
     plan, record, traffic = await negotiate(scenario, options)
     if violations := check(scenario, plan):
         raise RunError(f"The agents' plan is invalid. Please report this.\n  {violations[0]}")

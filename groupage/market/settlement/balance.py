@@ -59,7 +59,8 @@ def settle(
     saving -= sum(earns.values()) + transfer_cost
 
     spare = {s.carrier: max(0, min(s.pooled_mark_up, earns[s.carrier] - s.cost)) for s in stakes}
-    for carrier, waived in apportion(min(max(0, -saving), sum(spare.values())), spare).items():
+    waivers = apportion(min(max(0, -saving), sum(spare.values())), spare)
+    for carrier, waived in waivers.items():
         earns[carrier] -= waived
         saving += waived
     surcharges = _surcharges(max(0, -saving), bills)
@@ -93,6 +94,7 @@ def settle(
         charges,
         _breakaways(carriers, worths),
         worths.tried is not None,
+        saving=saving + sum(spare.values()) - sum(waivers.values()),
     )
 
 
@@ -102,10 +104,8 @@ def _is_charged(bill: Bill) -> bool:
 
 def _surcharges(shortfall: Cents, bills: Sequence[Bill]) -> dict[str, Cents]:
     """By order. It falls on those that the carriers' own plans did not serve, or served later."""
-    flexible = [bill for bill in bills if not bill.fixed]
-    better = [bill for bill in flexible if bill.carrier is None or bill.alone != "served"]
-    agreed = [bill for bill in bills if bill.fixed and _is_charged(bill)]
-    return apportion(shortfall, {bill.order: bill.amount for bill in better or agreed or bills})
+    better = [bill for bill in bills if bill.carrier is None or bill.alone != "served"]
+    return apportion(shortfall, {bill.order: bill.amount for bill in better or bills})
 
 
 def _claims(

@@ -23,8 +23,6 @@ class Bill(NamedTuple):
     amount: Cents
     alone: Literal["unserved", "later", "served"] = "unserved"
     """How it fared in its carrier's own plan, compared with this one."""
-    fixed: bool = False
-    """The amount is an agreed price in place of a share, so it is the last to be surcharged."""
 
 
 def transfer_cost(plan: Plan, locations: Iterable[Location]) -> Cents:

@@ -7,7 +7,7 @@ from itertools import combinations
 from math import comb
 from typing import NamedTuple, TypeAlias
 
-from groupage.ontology.money import Cents
+from groupage.ontology.money import Cents, apportion
 
 Group: TypeAlias = frozenset[str]
 
@@ -18,7 +18,7 @@ class Worths(NamedTuple):
     tried: Mapping[Group, Cents] | None = None
     """Savings that these groups were seen to make without the others. None if none was tried."""
     credited: Mapping[Group, Cents] = {}
-    """Otherwise: the plan's saving in parts, each under the carriers that it takes to make it."""
+    """The plan's saving in parts, each under the carriers that it takes to make it."""
 
 
 def shapley(carriers: Sequence[str], saving: Cents, worths: Worths) -> dict[str, Fraction]:
@@ -30,13 +30,26 @@ def shapley(carriers: Sequence[str], saving: Cents, worths: Worths) -> dict[str,
             for carrier in group:
                 values[carrier] += Fraction(part, len(group))
         return values
-    players = sorted(frozenset[str]().union(*worths.tried))
-    worth = _every_worth(players, worths.tried, saving)
+    players = sorted(frozenset[str]().union(*worths.tried, *worths.credited))
+    known = dict(worths.tried)
+    for pool, part in _pools(worths.credited, saving).items():
+        known[pool] = max(part, known.get(pool, 0))
+    worth = _every_worth(players, known, saving)
     for group, value in list(worth.items()):
         for carrier in group:
             ways = len(players) * comb(len(players) - 1, len(group) - 1)
             values[carrier] += Fraction(value - worth[group - {carrier}], ways)
     return values
+
+
+def _pools(credited: Mapping[Group, Cents], saving: Cents) -> dict[Group, Cents]:
+    """The groups that keep to themselves in the plan, each with its part of the saving."""
+    pools: dict[Group, Cents] = {}
+    for group, part in credited.items():
+        joined = [pool for pool in pools if pool & group]
+        part += sum(map(pools.pop, joined))
+        pools[group.union(*joined)] = part
+    return apportion(saving, pools)
 
 
 def _every_worth(

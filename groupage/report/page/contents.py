@@ -19,6 +19,7 @@ from groupage.report.explain.renegotiation import gist
 from groupage.report.notices import notices
 from groupage.report.page.outlines import outlines_around
 from groupage.report.results import Results
+from groupage.report.settlement import headline
 from groupage.schedule.calendar import calendar_of
 
 BATCH: Final = 100
@@ -43,6 +44,7 @@ def pack_contents(
         "plan": plan,
         "continuations": continuations(plan),
         "kpis": results.kpis,
+        "together": headline(plan.settlement, results.words),
         "shares": results.shares,
         "diagnoses": [narrator.diagnosis(order) for order in orders],
         "cycles": record.cycles,

@@ -31,7 +31,6 @@ def markets(draw):
         st.sampled_from([None, *ids]),
         AMOUNTS,
         st.sampled_from(["unserved", "later", "served"]),
-        st.booleans(),
     )
     bills = [Bill(f"O{n}", *row) for n, row in enumerate(draw(st.lists(rows, max_size=5)))]
     known = st.dictionaries(st.sampled_from(groups(ids)), AMOUNTS)

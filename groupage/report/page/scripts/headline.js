@@ -40,12 +40,12 @@ export function drawHeadline(plan) {
   );
 }
 
-function scopeOf({ orders, trips, carriers, clock, kpis }) {
+function scopeOf({ orders, trips, carriers, clock, kpis, together, settlement }) {
   const ends = trips.length ? [trips[0].depart, d3.max(trips, (trip) => trip.arrive)] : [];
   const period = [...new Set(ends.map(clock.date))].join(" to ");
   const counts = [
     counted(orders.length, "order"),
-    counted(carriers.size, "carrier"),
+    counted(together ? settlement.carriers.length : carriers.size, "carrier"),
     counted(kpis.trips, "trip"),
   ];
   return [period, ...counts, `times in ${clock.zone}`].filter(Boolean).join(" · ");

@@ -3,6 +3,7 @@
 import { drawCarriers, drawOrder } from "./aside.js";
 import { byId } from "./dom.js";
 import { applyFilters, offerFilters, onFilter } from "./filters.js";
+import { drawGains } from "./gains.js";
 import { Gantt } from "./gantt.js";
 import { drawHeadline } from "./headline.js";
 import { drawIndicators } from "./indicators.js";
@@ -24,6 +25,7 @@ export class Page {
     this.plan = await readPlan(contents);
     byId("notice").hidden = true;
     document.querySelector("main").hidden = false;
+    drawGains(this.plan);
     drawHeadline(this.plan);
     offerFilters(this.plan);
     this.shown = applyFilters(this.plan);

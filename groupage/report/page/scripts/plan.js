@@ -49,6 +49,8 @@ export async function readPlan({ overview, batch, batches }) {
     places: [...places.values()],
     trips: [...trips.values()],
     ordersById: new Map(orders.map((order) => [order.id, order])),
+    settlement: packed.plan.settlement,
+    together: packed.together,
     auctionAlone: packed.plan.auction_alone,
     shippedAlone: packed.plan.shipped_alone,
     clock: new Clock(settings.timezone ?? "UTC"),
