@@ -107,13 +107,13 @@ def read_input(
 
 def refuse_plan(scenario: Path) -> None:
     """A plan has an orders.csv too, so the reader would list what it lacks as a scenario."""
-    from groupage.report.output import FILES, PLAN
+    from groupage.report.output import FILES, PLAN, STATEMENTS
     from groupage.workbench.trace.recording import TRACE
 
     # os.path, because Path raises for a name that is too long, which the reader explains.
     if os.path.isdir(scenario) and os.access(scenario, os.R_OK):
         names = {name for name in os.listdir(scenario) if not name.startswith(".")}
-        is_plan = PLAN in names and names <= {*FILES, TRACE}
+        is_plan = PLAN in names and names <= {*FILES, STATEMENTS, TRACE}
     else:
         is_plan = scenario.name == PLAN
     if is_plan:

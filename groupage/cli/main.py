@@ -24,6 +24,7 @@ COMMANDS: Final[dict[str, dict[str, str]]] = {
     },
     "Plan": {
         "plan": "groupage.cli.plan:plan",
+        "quote": "groupage.cli.money:quote",
         "explain": "groupage.cli.explain:explain",
         "check": "groupage.cli.check:check",
     },

@@ -1,4 +1,4 @@
-"""`groupage orders quote` and `groupage statement`"""
+"""`groupage quote`, `groupage orders quote` and `groupage statement`"""
 
 import time
 from collections.abc import Iterable, Sequence
@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, TypeAlias
 
 import typer
 
-from groupage.cli.inputs import warn
+from groupage.cli.inputs import Rounds, ScenarioPath, Seed, read_input, warn
 from groupage.cli.parties import ConfigPath
 from groupage.ontology.errors import InputError
 from groupage.ontology.money import money
@@ -21,6 +21,26 @@ if TYPE_CHECKING:
 Enquiry: TypeAlias = Annotated[
     Path, typer.Argument(help="The orders to ask about, like orders.csv.")
 ]
+
+
+def quote(scenario: ScenarioPath, file: Enquiry, rounds: Rounds = None, seed: Seed = 0) -> None:
+    """Give a price and a delivery time for more orders, and write nothing."""
+    import asyncio
+
+    from groupage.market.budget import Budget
+    from groupage.report.results import Results
+    from groupage.report.statements import Bookkeeper
+    from groupage.runtime.local import Options, negotiate
+    from groupage.scenario.reader import ids_of_orders
+
+    stated = read_input(scenario, more_orders=file)
+    ids = ids_of_orders(scenario, file)
+    if not ids:
+        raise InputError(f"{file} has no orders. Add a row below the header.")
+    plan = asyncio.run(negotiate(stated, Options("memory", Budget(rounds, seed)))).plan
+    assert plan.settlement is not None
+    results = Results(stated.settings, stated.locations, stated.orders, plan)
+    _tell(Bookkeeper(results, plan.settlement).quotes(ids), stated.orders, results.words)
 
 
 def quote_live(config: ConfigPath, file: Enquiry) -> None:

@@ -4,8 +4,10 @@ from collections.abc import Iterator, Sequence
 from typing import Final
 
 from groupage.checking.drivers import Work, broken_rules
+from groupage.market.settlement.cards import PLATFORM
 from groupage.ontology.cargo import TOLERANCE
 from groupage.ontology.driver_rules import DRIVER_RULES
+from groupage.ontology.money import money
 from groupage.ontology.plan import Trip
 from groupage.ontology.units import NEVER
 from groupage.report.duties import Activity, Duty
@@ -20,7 +22,7 @@ _PACKING_STEPS: Final = 20_000
 
 def notices(results: Results) -> list[str]:
     """Each says what is amiss, and which column mends it."""
-    kinds = _night_stops, _tired_drivers, _loads_across_trucks, _timetables
+    kinds = _night_stops, _tired_drivers, _loads_across_trucks, _timetables, _rate_cards
     return [notice for kind in kinds for notice in kind(results)]
 
 
@@ -42,6 +44,22 @@ def _night_stops(results: Results) -> Iterator[str]:
             f"{'falls' if count == 1 else 'fall'} at night, between {DAYTIME.stop}:00 and "
             f"{DAYTIME.start:02}:00, where no hours are stated. Fill in the column open of the "
             "locations, or the column shift of the vehicles, with hours like Mon-Fri 07:00-17:00."
+        )
+
+
+def _rate_cards(results: Results) -> Iterator[str]:
+    if not (results.has_rate_cards and (settlement := results.plan.settlement)):
+        return
+    served = (outcome.id for outcome in results.plan.orders if outcome.parts)
+    if uncovered := [id for id in served if id not in settlement.card_prices]:
+        yield (
+            f"No rate card covers {listed(uncovered)}. Add a band that does, or the weight or "
+            "the distance that the card goes by."
+        )
+    if (loss := sum(one.pays for one in settlement.shippers if one.id == PLATFORM)) > 0:
+        yield (
+            f"The rate cards ask less than the cost, so the platform pays "
+            f"{results.words.money(money(loss))}. Raise their price or minimum."
         )
 
 

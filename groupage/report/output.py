@@ -9,7 +9,7 @@ from typing import Final, NamedTuple
 
 import msgspec
 
-from groupage.ontology.errors import InputError
+from groupage.ontology.errors import GroupageError, InputError
 from groupage.ontology.plan import Plan
 from groupage.ontology.record import Record
 from groupage.ontology.scenario import Location, Order, Scenario, Settings
@@ -19,6 +19,8 @@ from groupage.report.notices import notices
 from groupage.report.page import render_page
 from groupage.report.plan_file import plan_json
 from groupage.report.results import Results
+from groupage.report.statement_files import replace_statements
+from groupage.report.statements import Bookkeeper
 
 PLAN: Final = "plan.json"
 RECORD: Final = "record.json.gz"
@@ -29,6 +31,8 @@ PAGE: Final = "report.html"
 ACTIVITIES: Final = "activities.csv"
 DRIVERS: Final = "drivers.html"
 GEOJSON: Final = "plan.geojson"
+STATEMENTS: Final = "statements"
+"""A folder, with a file for each party."""
 _ESSENTIAL: Final = (WORKBOOK, TRIPS, ORDERS, PAGE, RECORD, PLAN)
 _OPTIONAL: Final = (ACTIVITIES, DRIVERS, GEOJSON)
 """The first release left these names free, so a user's file under one must not stop a plan."""
@@ -75,7 +79,7 @@ def write_outputs(
     record: Record,
     scenario: Scenario | None = None,
 ) -> None:
-    """No file is replaced until all are written, and plan.json is replaced last.
+    """No file is replaced until all are written, and plan.json last. The statements follow it.
 
     `scenario` is as for `Results`.
     """
@@ -104,6 +108,11 @@ def write_outputs(
                 stacklevel=2,
             )
     out_folder.replace_files(out, writers)
+    statements = Bookkeeper(results, plan.settlement).statements() if plan.settlement else []
+    try:
+        replace_statements(out / STATEMENTS, statements, settings.timezone)
+    except (GroupageError, OSError) as error:
+        warnings.warn(f"{out / STATEMENTS} lacks this plan's statements. {error}", stacklevel=2)
 
 
 def read_outputs(out: Path) -> Outputs:

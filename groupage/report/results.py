@@ -37,6 +37,7 @@ class Results:
         self.local = cache(self._local)
         self.words = Wording(settings, self.locations.values())
         self._scenario = scenario
+        self.has_rate_cards = bool(scenario and scenario.rate_cards)
 
     @cached_property
     def kpis(self) -> Kpis:

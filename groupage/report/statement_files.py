@@ -16,8 +16,6 @@ from groupage.report import csv_file, out_folder
 from groupage.report.tables import Row, Table
 from groupage.report.wording import Wording, printable
 
-FOLDER: Final = "statements"
-"""Within a plan's folder."""
 COLUMNS: Final = (
     *("party", "item", "order", "from", "to", "quantity", "unloaded", "vehicles", "details"),
     *("settled_with", "owes", "is_owed"),

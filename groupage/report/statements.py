@@ -37,6 +37,8 @@ class Bookkeeper:
             for one in self._settlement.carriers
             for own in [sold[one.id]]
         ]
+        without_vehicles = sorted(sold.keys() - {one.party for one in members})
+        members += [Statement("carrier", id, tuple(sold[id])) for id in without_vehicles]
         members += [Statement("shipper", id, tuple(own)) for id, own in sorted(shipped.items())]
         return [self._platform(), *members]
 

@@ -18,6 +18,8 @@ from groupage.carrier.own_orders import OwnOrders
 from groupage.market.accounts import profits
 from groupage.market.budget import Budget
 from groupage.market.ledger import Ledger
+from groupage.market.rating import card_prices
+from groupage.market.settlement.cards import with_cards
 from groupage.market.settlement.whole_plan import settle_plan
 from groupage.ontology.plan import Plan, Totals, asked_by_carrier
 from groupage.ontology.record import Record
@@ -99,6 +101,7 @@ async def negotiate(scenario: Scenario, options: Options) -> Negotiated:
     at_cost = asked_by_carrier(costs)
     mark_ups = {id: price - at_cost.get(id, 0) for id, price in agreement.asked().items()}
     settlement = settle_plan(scenario, plan, mark_ups, own_plans, agreement.tried, options.sharing)
+    settlement = with_cards(settlement, card_prices(scenario, plan))
     return Negotiated(replace(plan, settlement=settlement), ledger.record, traffic)
 
 

@@ -208,6 +208,13 @@ class _Reading:
             problems.warning(self._stated.places[key], f"{reason}, so this has nothing to apply to")
 
 
+def ids_of_orders(path: Path, file: Path) -> list[str]:
+    """Those in a file that `read_scenario` has accepted as `more_orders` for this scenario."""
+    problems = Problems()
+    table = read_table(file, ORDERS, _open(path, problems)[1].notation, problems)
+    return [id for row in (table.rows if table else ()) if (id := row.text("id"))]
+
+
 def read_network(folder: Path, *, warn: Warn = keep_quiet) -> tuple[Settings, tuple[Location, ...]]:
     """What all parties share. The settings' `start` is 0 unless one is stated."""
     with gathering(warn) as problems:

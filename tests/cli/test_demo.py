@@ -3,7 +3,7 @@ import json
 import pytest
 
 from groupage.ontology.scenario import RULES
-from groupage.report.output import FILES
+from groupage.report.output import FILES, STATEMENTS
 from groupage.scenario.examples import PYRENEES, WEEK
 
 
@@ -13,7 +13,7 @@ def test_the_demo_plans_every_order_on_time(groupage, tmp_path, monkeypatch):
     assert status == 0
     assert "60 of 60 orders planned, none late" in stdout
     assert "Note:" not in stdout
-    assert {file.name for file in (tmp_path / "groupage-demo").iterdir()} == set(FILES)
+    assert {file.name for file in (tmp_path / "groupage-demo").iterdir()} == {*FILES, STATEMENTS}
     assert groupage("check", WEEK, "groupage-demo").status == 0
 
 

@@ -22,8 +22,11 @@ PLATFORM: Final = "(platform)"
 def with_cards(settlement: Settlement, prices: Mapping[str, CardPrice]) -> Settlement:
     """`prices` is by order. What a carrier's own customer pays it stays between those two."""
     margins, extra, charges = Counter[str | None](), Counter[str](), []
+    # A carrier with no vehicles is among the shippers, and its card is for its own customers.
+    sellers = {None, *(one.id for one in settlement.carriers)}
     for charge in settlement.charges:
-        if charge.carrier is None and (price := prices.get(charge.order)):
+        price = prices.get(charge.order)
+        if charge.carrier is None and price and price.carrier in sellers:
             margins[price.carrier] += price.total - charge.pays
             extra[charge.shipper] += price.total - charge.pays
             charge = replace(charge, pays=price.total, surcharge=0)

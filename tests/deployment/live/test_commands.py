@@ -3,6 +3,7 @@
 import csv
 import json
 from datetime import UTC, datetime
+from decimal import Decimal
 from urllib.request import ProxyHandler, build_opener
 
 import pytest
@@ -12,6 +13,7 @@ from groupage.deployment.config import read_any_config
 from groupage.deployment.holdings import open_store
 from groupage.deployment.layout import Hosting, write_deployment
 from groupage.deployment.vitals import Vitals, note_vitals, starting
+from groupage.ontology.rate_cards import Rate, RateCard
 from tests.builders import at, order
 from tests.deployment.live.networks import NORTH, RAIL, network
 from tests.deployment.live.processes import configure, until
@@ -21,7 +23,8 @@ MORE = "id,from,to,ready,due,quantity\n=O2,A,H,2027-03-01 20:00,2027-03-02 08:00
 
 
 def test_a_day_in_a_running_deployment(deploy, groupage, tmp_path):
-    deployed = deploy(SCENARIO)
+    card = RateCard("north", (Rate(Decimal(22), "unit", destination="H"),))
+    deployed = deploy(replace(SCENARIO, rate_cards=(card,)))
     platform, mill = deployed.file("platform"), deployed.file("shipper", "mill")
     north = deployed.file("carrier", "north")
     waves = {"every_s": 0.1, "rounds": 0, "clock_starts": datetime.fromtimestamp(at(0), UTC)}
@@ -33,11 +36,18 @@ def test_a_day_in_a_running_deployment(deploy, groupage, tmp_path):
 
     says("O1: booked, in C at Mon 1 Mar 12:00", "orders", "follow", mill)
     (tmp_path / "more.csv").write_text(MORE)
+    quoted = groupage("orders", "quote", mill, tmp_path / "more.csv").stdout
+    assert quoted.startswith("=O2: 88.00, in H at Mon 1 Mar 22:00 (by the rate card of north")
     assert groupage("orders", "submit", mill, tmp_path / "more.csv").stdout == "Accepted 1 order.\n"
     followed = groupage("orders", "follow", mill, "=O2", "--wait").stdout
     assert "Mon 1 Mar 20:00 to Mon 1 Mar 22:00, A → H: 4 units on N1 (north)" in followed
 
     says("2 bookings", "status", north)
+    owed = groupage("statement", north, "--out", tmp_path / "own")
+    assert (owed.stderr, owed.stdout[:38]) == ("", "Owed by the platform to north: 300.00\n")
+    assert "bears a loss" in groupage("statement", platform, "--out", tmp_path / "all").stdout
+    [own] = (tmp_path / "own").iterdir()
+    assert own.read_bytes() == (tmp_path / "all" / own.name).read_bytes()
     late = groupage("fleet", "delay", north, "N1", "--minutes", 60)
     assert late.stdout == "N1, A → H, arrives at Mon 1 Mar 11:00, 1 h late.\n"
     says("O1: booked, in C at Mon 1 Mar 16:00", "orders", "follow", mill)
@@ -89,6 +99,7 @@ def test_commands_keep_what_they_are_given_while_the_party_is_down(folder, group
     submitted = groupage("orders", "submit", mill, tmp_path / "more.csv")
     assert (submitted.status, "the shipper is not running" in submitted.stdout) == (0, True)
     assert groupage("orders", "follow", mill).stdout == "=O2: submitting\n"
+    assert "Start it first" in groupage("orders", "quote", mill, tmp_path / "more.csv").stderr
 
     broken = groupage("fleet", "breakdown", north, "N1")
     assert broken.stdout == "N1 is out of service until you report it repaired.\n"
