@@ -10,6 +10,7 @@ from groupage.behaviours.baseline import shipped_alone
 from groupage.behaviours.renegotiation import renegotiate
 from groupage.behaviours.renegotiation.haste import cost_of_haste, leaving_time
 from groupage.behaviours.trials import try_groups
+from groupage.behaviours.renegotiation.price_limits import keep_price_limits
 from groupage.market.budget import Budget
 from groupage.market.kpis import totals
 from groupage.market.ledger import Ledger
@@ -74,10 +75,12 @@ class EnvironmentAgent(GroupageAgent):
             parties.path_finder,
             self._travel,
         )
-        lists = await link.ask_all(dict.fromkeys(parties.order_agents, ListOrders()), OrderList)
+        listing = ListOrders(dict(sorted(market.address_of, reverse=True)))
+        lists = await link.ask_all(dict.fromkeys(parties.order_agents, listing), OrderList)
         agent_of = {order.id: agent for agent, own in lists.items() for order in own.orders}
         orders = sorted((one for own in lists.values() for one in own.orders), key=lambda o: o.id)
         ledger = Ledger({order.id: order for order in orders})
+        ledger.ranks = {id: one for own in lists.values() for id, one in own.ranks.items()}
 
         questions = dict.fromkeys(parties.with_own_orders, ListOwnBookings())
         for answer in (await link.ask_all(questions, OwnBookings)).values():
@@ -99,7 +102,7 @@ class EnvironmentAgent(GroupageAgent):
         progress.round(0, cost)
         shorter = leaving_time(budget, ledger) if baselines else budget
         await renegotiate(link, market, ledger, shorter, lambda n, s: progress.round(n, cost - s))
-        if ledger.record.rounds:
+        if await keep_price_limits(link, market, ledger) or ledger.record.rounds:
             itineraries = await collect_itineraries(link, market)
         if baselines and ledger.reasons.keys() != unserved:
             alone = await shipped_alone(link, market, ledger)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from groupage.behaviours.link import Handlers, Link
 from groupage.market.auction.order_book import OrderBook
+from groupage.market.preferences import rank_carriers
 from groupage.ontology.messages.auction import (
     JudgeBids,
     ListOrders,
@@ -32,11 +33,20 @@ class ShipperRole:
 
     def handlers(self) -> Handlers:
         return {
-            ListOrders: lambda _sender, _request: OrderList(tuple(self._orders.values())),
+            ListOrders: self._list,
             OpenAuction: self._open,
             JudgeBids: self._judge,
             TasksConfirmed: self._confirm,
         }
+
+    def _list(self, _sender: str, request: ListOrders) -> OrderList:
+        ranks = {
+            id: own
+            for id, order in self._orders.items()
+            if (choice := (self._choices or {}).get(order.shipper))
+            and (own := rank_carriers(order, choice, request.carriers))
+        }
+        return OrderList(tuple(self._orders.values()), ranks)
 
     async def _open(self, _sender: str, auction: OpenAuction) -> Moves:
         self._book, self._path_finder = (

@@ -105,6 +105,8 @@ class PlatformConfig(Config, frozen=True, kw_only=True, tag="platform"):
     view: View | None = None
     carriers: dict[str, Accounts] = {}
     shippers: dict[str, Accounts] = {}
+    acts_for: dict[str, tuple[str, ...]] = {}
+    """By shipper: the carriers whose own customers' orders it may submit."""
 
     def parties(self) -> list[Party]:
         """Everyone who is listed, and the platform itself."""
@@ -235,6 +237,13 @@ def _check_roles_apart(file: Path, config: AnyConfig) -> None:
     if isinstance(config, PlatformConfig):
         listed = [party.accounts.agent for party in config.parties()]
         listed.append(config.path_finder)
+        for shipper, carriers in config.acts_for.items():
+            unknown = [name for name in carriers if name not in config.carriers]
+            if unknown := unknown if shipper in config.shippers else [shipper]:
+                raise InputError(
+                    f"{file}: acts_for: {unknown[0]} is not listed. "
+                    'Write a listed shipper = ["a listed carrier"].'
+                )
     else:
         listed = [config.accounts.agent, config.platform.agent]
     if twice := next((address for address in listed if listed.count(address) > 1), None):

@@ -185,6 +185,11 @@ def _write(scenario: Scenario, out: Path, hosting: Hosting) -> list[AnyConfig]:
         path_finder=hub.path_finder,
         carriers={c.name: c.accounts for c, _ in holdings if c.role == "carrier"},
         shippers={c.name: c.accounts for c, _ in holdings if c.role == "shipper"},
+        acts_for={
+            config.name: tuple(sorted(carriers))
+            for config, files in holdings
+            if (carriers := {order.carrier for order in files.orders if order.carrier})
+        },
     )
     holdings.insert(0, (platform, msgspec.structs.replace(network, rate_cards=scenario.rate_cards)))
 

@@ -11,6 +11,7 @@ from math import fsum
 from typing import Final, NamedTuple
 
 from groupage.market.ledger import Ledger
+from groupage.market.preferences import barred
 from groupage.market.proposal import Journey, Proposal
 from groupage.ontology.cargo import TOLERANCE
 from groupage.ontology.plan import Reason
@@ -90,12 +91,13 @@ def is_sound(
             if id in ledger.promised:
                 return False
             continue
-        order = ledger.orders[id]
+        order, shunned = ledger.orders[id], barred(ledger, id)
         carried = fsum(journey[0].load.quantity for journey in journeys.values())
         if (
             abs(carried - order.quantity) > TOLERANCE * max(1, order.quantity)
             or (order.split == "no" and len(journeys) > 1)
             or _delivery(journeys.values()) > deadlines[id]
+            or any(one.carrier in shunned for journey in journeys.values() for one in journey)
             or not all(_may_ride(order, journey, sites) for journey in journeys.values())
         ):
             return False

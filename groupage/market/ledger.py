@@ -33,6 +33,8 @@ class Ledger:
     """Orders whose bookings may no longer change."""
     promised: dict[str, Moment] = field(default_factory=dict)
     """For orders booked before this negotiation: the latest delivery that they may be given."""
+    ranks: dict[str, dict[str, int]] = field(default_factory=dict)
+    """By order and carrier, as its shipper's choice ranks them. The best have 0 or no entry."""
 
     def story(self, order: str) -> Story:
         if order not in self.record.stories:

@@ -206,6 +206,7 @@ ORDERS: Final = _table(
             _minutes("load_min", "loading_min load_minutes loading_minutes"),
             _minutes("unload_min", "unloading_min unload_minutes unloading_minutes"),
             Column("priority", "prio", "number", least=-limits.LARGEST_AMOUNT, whole=True),
+            Column("max_price", "price_limit maximum_price", "number"),
             Column("vehicle"),
             Column("max_hand_overs", "max_transfers", "number", whole=True),
             Column("carrier"),

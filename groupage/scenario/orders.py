@@ -89,6 +89,7 @@ def _order(row: Row, id: str, way: tuple[str, str], objective: Objective) -> Ord
         unload_time=row.duration("unload_min"),
         max_hand_overs=row.whole_number("max_hand_overs"),
         priority=row.whole_number("priority") or 0,
+        max_price=row.number("max_price"),
         note=row.note("note"),
         pickup_address=address(row, "pickup_address", "from_postcode", "from_town"),
         pickup_contact=contact(row, "pickup_contact", "from_phone"),

@@ -66,6 +66,7 @@ def order_rows(orders: Iterable[Order], zone: ZoneInfo) -> list[Cells]:
             "load_min": _minutes(order.load_time),
             "unload_min": _minutes(order.unload_time),
             "priority": order.priority or None,
+            "max_price": order.max_price,
             "vehicle": "/".join(order.vehicle or ()) or None,
             "max_hand_overs": order.max_hand_overs,
             "carrier": order.carrier,

@@ -86,7 +86,7 @@ def test_a_run_that_fails_leaves_its_trace(groupage, tmp_path, monkeypatch):
     )
     assert failed.status == 1
     assert "The strategy bribing:Bribe is refused" in failed.stderr
-    assert "cfp" in {one["performative"] for one in messages(groupage, "out")}
+    assert "request" in {one["performative"] for one in messages(groupage, "out")}
 
 
 def test_a_file_of_the_users_is_not_replaced_by_a_trace(groupage, tmp_path):

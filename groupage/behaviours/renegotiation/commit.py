@@ -2,7 +2,7 @@
 
 import logging
 from collections import defaultdict
-from collections.abc import Iterable, KeysView
+from collections.abc import Collection, Iterable, KeysView
 from math import fsum
 
 from groupage.behaviours.link import Link
@@ -35,9 +35,7 @@ async def commit(
         return None
     # The ledger decides: from here on, the round has happened whoever hears of it.
     guarantees.enter(proposal, ledger, turn.round, gain.saving)
-    done = await link.ask_all(dict.fromkeys(prepared, CommitAmendment(turn.round)), Done)
-    if silent := sorted(prepared - done.keys()):
-        raise NoAnswer(f"{', '.join(silent)} agreed to round {turn.round} but did not confirm it.")
+    await _confirm(link, prepared, turn.round)
     return gain
 
 
@@ -48,6 +46,29 @@ async def appraise(
     gain, prepared = await _prepare(link, market, ledger, turn, proposal)
     await link.ask_all(dict.fromkeys(prepared, DropAmendment(turn.round)), Done)
     return gain
+
+
+async def release(link: Link, market: Market, ledger: Ledger, order: str) -> bool:
+    """Have this market's vehicles give up an order, all or none. The ledger stays as it is."""
+    journeys, round = ledger.journeys[order], ledger.record.rounds + 1
+    here = {
+        load: tuple(one for one in journey if (one.carrier, one.vehicle) in market.address_of)
+        for load, journey in journeys.items()
+    }
+    amendments = _amendments({order: {}}, market, Ledger(journeys={order: here}), round)
+    answers = await link.ask_all(amendments, AmendmentPriced)
+    prepared = [address for address, one in answers.items() if one.price is not None]
+    if len(prepared) < len(amendments):
+        await link.ask_all(dict.fromkeys(prepared, DropAmendment(round)), Done)
+        return False
+    await _confirm(link, prepared, round)
+    return True
+
+
+async def _confirm(link: Link, prepared: Collection[str], round: int) -> None:
+    done = await link.ask_all(dict.fromkeys(prepared, CommitAmendment(round)), Done)
+    if silent := sorted(set(prepared) - done.keys()):
+        raise NoAnswer(f"{', '.join(silent)} agreed to round {round} but did not confirm it.")
 
 
 async def _prepare(

@@ -20,6 +20,9 @@ from groupage.scenario.tables.spelling import fold
 MOST_ORDERS: Final = 100_000
 """Of one shipper, outside the archive."""
 STALE_NUMBER: Final = "its number is below an earlier instruction's; check the shipper's clock"
+NOT_ITS_CARRIER: Final = (
+    "It counts as your own order, as the platform does not list you for its carrier under acts_for."
+)
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,8 @@ class Desk:
     places: Container[str]
     now: Moment
     horizon: Moment
+    acts_for: Container[str] = ()
+    """The carriers whose own customers' orders this shipper may submit."""
 
     def carry_out(
         self, shipper: str, so_far: Correspondence, instructions: Sequence[Instruction]
@@ -69,11 +74,15 @@ class Desk:
     def _submit(self, order: Order, known: Consignment | None, name: str) -> Consignment:
         if fault := self._fault(order):
             raise Refusal(fault)
+        # Whose customer's order it is decides who pays, so a shipper cannot just claim that.
+        stranger = order.carrier is not None and order.carrier not in self.acts_for
+        order = replace(order, carrier=None) if stranger else order
         old = None if known else self.archived(key_of(order.shipper, order.id))
         if old and old.order == order and old.state == "booked":
             raise Refusal("it has been delivered already")
         if known is None or known.state in ("cancelled", "unserved"):
-            return consign(order, known.name if known else name, self.now)
+            new = consign(order, known.name if known else name, self.now)
+            return new.noting(NOT_ITS_CARRIER) if stranger else new
         if known.order != order:
             raise Refusal("it differs from the order with that id; cancel that one first")
         return known
@@ -113,6 +122,8 @@ class Desk:
             return "its pickup_by is before it is ready"
         if len(order.carrier or "") > limits.TEXT_LENGTH:
             return f"a carrier has at most {limits.TEXT_LENGTH} characters"
+        if not 0 <= (order.max_price or 0) <= limits.LARGEST_AMOUNT:
+            return f"a max_price is from 0 to {limits.LARGEST_AMOUNT:,.0f}"
         if abs(order.priority) > limits.LARGEST_AMOUNT:
             return f"a priority is at most {limits.LARGEST_AMOUNT:,.0f} either side of 0"
         terms = order.terms(order.quantity)

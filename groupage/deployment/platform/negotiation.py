@@ -9,6 +9,7 @@ from groupage.behaviours.auction import Auctioneer, collect_itineraries, open_ma
 from groupage.behaviours.baseline import shipped_alone
 from groupage.behaviours.link import Link
 from groupage.behaviours.renegotiation import renegotiate
+from groupage.behaviours.renegotiation.price_limits import keep_price_limits
 from groupage.deployment.platform import agenda
 from groupage.deployment.platform.consignments import Consignment
 from groupage.deployment.platform.roster import Roster
@@ -93,10 +94,12 @@ class Negotiation:
         link, market, ledger = self._link, self._market, self.ledger
         if ledger.promised or market.addresses != self._flexible.addresses:
             await self.improve(budget)
+            await self.keep_price_limits()
             return
         plan = ledger.plan(await collect_itineraries(link, market))
         auctioned = totals(plan, ledger.orders.values(), self._locations.values())
         await self.improve(budget)
+        await self.keep_price_limits()
         self.baselines = Baselines(auctioned, await shipped_alone(link, market, ledger))
 
     async def improve(self, budget: Budget) -> None:
@@ -109,6 +112,10 @@ class Negotiation:
             # Offers that contradict each other can surface anywhere in the search. The ledger
             # is sound between rounds, and every carrier checks its share when it prepares.
             log.exception("renegotiation cut short")
+
+    async def keep_price_limits(self) -> None:
+        """A carrier that does not renegotiate hears of a lost order when the wave is prepared."""
+        await keep_price_limits(self._link, self._market, self.ledger, self._flexible)
 
     def is_fruitless(self) -> bool:
         """Whether the auction ran out of time for every order in it."""

@@ -11,6 +11,7 @@ from msgspec.structs import replace
 from groupage.ontology.acl import PeerError
 from groupage.ontology.adverts import Line, Service
 from groupage.ontology.messages.waves import Revision
+from groupage.ontology.money import cents, money
 from groupage.ontology.offers import Departure, Offers, Quote
 from groupage.ontology.plan import Itinerary
 from groupage.ontology.positions import Booking, Hop
@@ -141,6 +142,10 @@ def check_itineraries(
             ),
             f"a trip of vehicle {one.vehicle} is impossible",
         )
+        require(
+            one.price is None or _is_total(one.price, one),
+            f"its price for vehicle {one.vehicle} is not that of its trips, in whole cents",
+        )
     for booking in bookings:
         require(
             all((booking.vehicle, hop) in trips for hop in booking.hops),
@@ -189,6 +194,16 @@ def is_handled_in_turn(booking: Booking) -> bool:
     loaded, unloaded, hops = booking.loaded, booking.unloaded, booking.hops
     return _in_order(
         [loaded.start, loaded.end, hops[0].depart, hops[-1].arrive, unloaded.start, unloaded.end]
+    )
+
+
+def _is_total(price: float, itinerary: Itinerary) -> bool:
+    """Another program may round half a cent the other way."""
+    if not 0 <= price <= DEAREST:
+        return False
+    return (
+        money(cents(price)) == price
+        and abs(cents(price) - replace(itinerary, price=None).asked) <= 1
     )
 
 

@@ -82,7 +82,8 @@ class Reception:
     def _instruct(self, sender: str, request: Instruct) -> Receipt:
         books, clock, shipper = self._books, self._venue.clock, self._roster.shippers[sender]
         horizon = max(clock.frozen_until(), books.head.horizon)
-        desk = Desk(books.consignments, books.archived, self._venue.locations, clock.now(), horizon)
+        places, acts_for = self._venue.locations, self._venue.config.acts_for.get(shipper, ())
+        desk = Desk(books.consignments, books.archived, places, clock.now(), horizon, acts_for)
         so_far = books.correspondence(shipper)
         correspondence, changed = desk.carry_out(shipper, so_far, request.instructions)
         books.take_instructions(shipper, correspondence, changed)

@@ -6,6 +6,7 @@ from itertools import pairwise
 from math import isclose
 from typing import Final
 
+from groupage.deployment.platform.exchange_scrutiny import ExchangeScrutiny
 from groupage.deployment.platform.objections import (
     DEAREST,
     check_advert,
@@ -27,7 +28,8 @@ from groupage.ontology.messages.auction import (
     Proposals,
     Verdict,
 )
-from groupage.ontology.messages.renegotiation import OffersMade
+from groupage.ontology.messages.exchange import DraftBookings, DraftTours, TourOffers
+from groupage.ontology.messages.renegotiation import AmendmentPriced, OffersMade
 from groupage.ontology.messages.routes import Advert
 from groupage.ontology.positions import Bid, Booking, Hop, Position, Task
 from groupage.ontology.scenario import Order
@@ -78,6 +80,7 @@ class Scrutiny:
         self._sites, self._travel = sites, travel
         self._latest = horizon + 2 * limits.HORIZON
         self._bidders: dict[str, _Bidder] = {}
+        self._traders: dict[str, ExchangeScrutiny] = {}
         self.orders: dict[str, dict[str, Order]] = {}
         """By shipper and id: those in the auction."""
         self._in_play: dict[str, Task] = {}
@@ -92,6 +95,8 @@ class Scrutiny:
             case _, Advert(lines=lines):
                 check_advert(party, lines, self._sites)
                 self._bidders[party] = _Bidder(lines, self._travel)
+                crewed = {v for x in lines if x.mode in ("circuit", "free") for v in x.vehicles}
+                self._traders[party] = ExchangeScrutiny(party, crewed, self._sites)
             case CallForProposals() as call, Proposals(bids=bids, given_up=given_up):
                 self._check_bids(party, call, bids)
                 require(
@@ -107,6 +112,10 @@ class Scrutiny:
                 self._check_moves(self.orders[party], shown, moves)
             case _, OffersMade(offers=offers):
                 check_offers(party, offers, self._bidders[party].line_of)
+            case _, (DraftTours() | TourOffers() | DraftBookings()) as trade:
+                self._traders[party].check(question, trade)
+            case _, AmendmentPriced(price=price):
+                require(abs(price or 0) <= DEAREST, "its price for an amendment is impossible")
 
     def _start_afresh(self, orders: Container[str]) -> None:
         """The platform itself may have released what these orders held."""

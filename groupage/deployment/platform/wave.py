@@ -197,6 +197,7 @@ class Wave:
             alarm.cancel()
         if not auctioned:
             raise negotiation.blame(limit)
+        await negotiation.keep_price_limits()
 
     async def _prepare(self, changed: Mapping[str, Consignment]) -> dict[str, Standing]:
         """A carrier that only loses bookings is not needed: it hears of that in its next wave."""

@@ -26,7 +26,7 @@ from groupage.ontology.messages.orders import (
 log: Final = logging.getLogger(__name__)
 
 INSTRUCTIONS_AT_ONCE: Final = 2000
-LIMITS: Final = (*Terms.__struct_fields__, "max_hand_overs", "priority")
+LIMITS: Final = (*Terms.__struct_fields__, "max_hand_overs", "priority", "max_price")
 """The fields of an order that came after the first release and bind its plan."""
 
 

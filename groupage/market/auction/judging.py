@@ -22,7 +22,7 @@ class Prospect:
     position: Position
     bid: int
     score: tuple[float, ...]
-    """The merit, unless the order has a choice of its own."""
+    """The merit, or what its own choice gives. Any excess over its `max_price` comes first."""
 
     def order(self) -> tuple[tuple[float, ...], Moment, int]:
         return self.score, self.position.end, self.bid
@@ -54,12 +54,15 @@ def judge(
             deliveries[key] = progress.delivery(position, stays)
         delivery, price = deliveries[key], progress.price_with(position.price, stays)
         worth = merit(order, delivery, price)
-        if choice is None:
-            return Prospect(worth, delivery, position, number, worth)
-        at = position
-        option = Option(bid.carrier, at.vehicle, at.start, at.end, at.price, delivery, price)
-        # A position that misses the last onward departure is no option, whatever the choice.
-        score = (1,) if delivery >= NEVER else (0, *vetting.score(choice, order, option))
+        score: tuple[float, ...] = worth
+        if choice:
+            at = position
+            option = Option(bid.carrier, at.vehicle, at.start, at.end, at.price, delivery, price)
+            # A position that misses the last onward departure is no option, whatever the choice.
+            score = (1,) if delivery >= NEVER else (0, *vetting.score(choice, order, option))
+        if order.max_price is not None:
+            limit = order.max_price * progress.load.quantity / order.quantity
+            score = (delivery >= NEVER, max(0, round(price - limit, 2)), *score)
         return Prospect(worth, delivery, position, number, score)
 
     potentials = [prospect(n, bid.potential) for n, bid in enumerate(bids) if bid.potential]
@@ -71,7 +74,11 @@ def judge(
     ranking = tuple(dict.fromkeys([one.bid for one in effectives + potentials]))[:RANKED]
     potential = (potentials or effectives)[0]
     # Routes are compared by the objective, also where the choice among bids is another.
-    contenders = potentials + effectives if choice else [potential, *effectives[:1]]
+    contenders = (
+        potentials + effectives
+        if choice or order.max_price is not None
+        else [potential, *effectives[:1]]
+    )
     hope = min([one.merit for one in contenders])
     if not effectives:
         return Judgement(ranking, potential, hope, validates=False, tolerable=False)
@@ -80,6 +87,7 @@ def judge(
         order.objective == "early"
         and effective.position.end <= potential.position.end
         and effective.delivery <= potential.delivery
+        and (order.max_price is None or effective.score[:2] <= potential.score[:2])
     )
     no_later = effective.delivery <= max(order.due, potential.delivery)
     # Only a rival's position can be gained by waiting; the own queue is already in order.

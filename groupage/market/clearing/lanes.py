@@ -122,6 +122,7 @@ class Lane(ABC):
             and (self.products is None or product is None or product in self.products)
             and (self.working_day or (self.instant and shipment.ends.terms == NO_TERMS))
             and (shipment.carrier is None or shipment.carrier == self.carrier)
+            and self.carrier not in shipment.barred
             and (shipment.vehicle is None or shipment.vehicle == (self.carrier, self.vehicle))
         )
 

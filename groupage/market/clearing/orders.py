@@ -45,6 +45,8 @@ class OpenOrder:
     wish: Moment = NEVER
     mixed: bool = False
     """Some of its bookings are not in play."""
+    barred: frozenset[str] = frozenset()
+    """Carriers that may not have it."""
 
 
 def opened(

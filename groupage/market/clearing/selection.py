@@ -1,6 +1,7 @@
 """Which orders are cleared together, and for which period and legs carriers are asked."""
 
 from collections.abc import Container, Iterable, Sequence
+from dataclasses import replace
 from itertools import pairwise, permutations
 from math import ceil, inf
 from typing import Final, TypeAlias
@@ -10,6 +11,7 @@ import numpy as np
 from groupage.market.clearing.orders import OpenOrder, opened
 from groupage.market.directory import Market
 from groupage.market.ledger import Ledger
+from groupage.market.preferences import barred
 from groupage.market.turn import Turn
 from groupage.ontology.adverts import Line
 from groupage.ontology.scenario import Order
@@ -44,7 +46,7 @@ def open_orders(
         one = opened(order, journeys, vehicles, turn.deadlines[id], turn.wishes.get(id, NEVER))
         # A load whose loading began before this negotiation's horizon can no longer be moved.
         if one.pieces and all(keeps_limits(order, j, market.sites) for j in journeys.values()):
-            found.append(one)
+            found.append(replace(one, barred=barred(ledger, id)))
     return found
 
 

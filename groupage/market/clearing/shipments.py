@@ -52,6 +52,7 @@ class Shipment:
 
     __slots__ = (
         "arrive_by",
+        "barred",
         "carrier",
         "clashes",
         "connections",
@@ -97,6 +98,7 @@ class Shipment:
         self.carrier = stated.carrier if stated.private else None
         self.vehicle = stated.vehicle
         """If not None, no other carrier or vehicle may carry it."""
+        self.barred = order.opened.barred
         self.ready = ends.ready
         self.deadline = min(ends.arrive_by(order.opened.deadline), horizon)
         wanted = max(min(order.due, order.wish), ends.delivery(self.ready))

@@ -216,6 +216,7 @@ class Alternatives:
                 (trip, booking)
                 for trip in dict.fromkeys(trips)
                 if order.vehicle in (None, (trip.carrier, trip.vehicle))
+                and trip.carrier not in self._geography.barred[order.id]
                 and (trip.pickup or trip is onward)
                 and (trip.drop_off or ends[1] != path[-1])
                 and (trip.max_wait is None or trip.hop.depart - depart <= trip.max_wait)

@@ -14,6 +14,7 @@ from groupage.market.exchange.scope import Scope
 from groupage.market.exchange.trunk import Trunk
 from groupage.market.exchange.winners import Lots
 from groupage.market.ledger import Ledger
+from groupage.market.preferences import barred
 from groupage.market.proposal import Journey, Proposal
 from groupage.market.turn import Turn
 from groupage.ontology.cargo import Load, load_id, order_of
@@ -63,7 +64,9 @@ class Board:
         self._market, self._ledger, self._scope, self._turn = market, ledger, scope, turn
         self.orders = {order.id: order for order in scope.orders}
         self.trunk, self.catalogue = trunk, Catalogue(market, scope, turn, trunk)
-        self.geography = Geography(market, scope.lines, scope.places(trunk.places, turn.rng))
+        places = scope.places(trunk.places, turn.rng)
+        shunned = {id: barred(ledger, id) for id in self.orders}
+        self.geography = Geography(market, scope.lines, places, shunned)
         self.alternatives = Alternatives(self.catalogue, self.geography, turn.rng)
         self.hubs = self.alternatives.hubs if len(scope.crewed) > 1 else []
         """Where one crewed vehicle might hand a load to another."""

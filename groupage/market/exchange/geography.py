@@ -1,13 +1,13 @@
 """What the platform knows of crewed vehicles from their adverts: where they go, and how soon."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Mapping, Sequence
 from typing import Final
 
 import numpy as np
 
 from groupage.market.directory import Market
 from groupage.ontology.adverts import Line
-from groupage.ontology.cargo import Load
+from groupage.ontology.cargo import Load, order_of
 from groupage.ontology.units import MINUTE
 from groupage.schedule.stowage import takes
 from groupage.travel.paths import ShortestPaths
@@ -18,8 +18,15 @@ FAR: Final = 1e7
 
 
 class Geography:
-    def __init__(self, market: Market, lines: Sequence[Line], places: Sequence[str]) -> None:
-        self._market, self.places = market, places
+    def __init__(
+        self,
+        market: Market,
+        lines: Sequence[Line],
+        places: Sequence[str],
+        barred: Mapping[str, Container[str]],
+    ) -> None:
+        """`barred` is by order: the carriers that may not have it."""
+        self._market, self.places, self.barred = market, places, barred
         self.index = {place: number for number, place in enumerate(places)}
         self._lines: dict[str, list[Line]] = {}
         """By address."""
@@ -48,10 +55,13 @@ class Geography:
                 if self._market.serves(line, origin, destination)
                 and self.driving(origin, destination) < FAR
             ]
+        barred = self.barred[order_of(load.id)]
         able = (
             address
             for address, line in self._callers[origin, destination]
-            if takes(line.hold, load) and (pinned is None or line.has(*pinned))
+            if takes(line.hold, load)
+            and (pinned is None or line.has(*pinned))
+            and line.carrier not in barred
         )
         return list(dict.fromkeys(able))
 

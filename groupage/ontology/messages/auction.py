@@ -12,15 +12,20 @@ from groupage.ontology.scenario import Order
 from groupage.ontology.units import Moment, Seconds, Span
 
 
-class ListOrders(Content, frozen=True):
+class ListOrders(Content, frozen=True, omit_defaults=True):
     """The environment asks an order agent for the orders that it speaks for."""
 
+    carriers: dict[str, str] = {}
+    """Those that take part, each with one of its vehicles."""
 
-class OrderList(Content, frozen=True):
+
+class OrderList(Content, frozen=True, omit_defaults=True):
     """An order agent's orders."""
 
     performative: ClassVar[str] = "inform"
     orders: tuple[Order, ...]
+    ranks: dict[str, dict[str, int]] = {}
+    """By order: the carriers that it likes less than others. The higher the rank, the less."""
 
 
 class OpenAuction(Content, frozen=True):

@@ -115,6 +115,7 @@ class Simulation:
         self.carriers = {carrier.id: carrier for carrier in scenario.carriers}
         self.parties = ["platform", *self.carriers, *shippers]
         self.stores, self.agents, self.said, self.observers = {}, {}, [], []
+        self.pricings, self.acts_for = {}, {}
         self._skipped = -24 * 3600
 
     def observe(self, envelope, content):
@@ -224,7 +225,8 @@ class Simulation:
         hub = configs.PlatformAddresses(self.address("platform"), self.address("path-finder"))
         if name in self.carriers:
             config = configs.CarrierConfig(**common, platform=hub)
-            return [CarrierAgent(account, config, books, self.carriers[name], places, self.now)]
+            fleet, pricing = self.carriers[name], self.pricings.get(name)
+            return [CarrierAgent(account, config, books, fleet, places, self.now, pricing)]
         if name in self.shippers:
             return [ShipperAgent(account, configs.ShipperConfig(**common, platform=hub), books)]
         config = configs.PlatformConfig(
@@ -233,6 +235,7 @@ class Simulation:
             waves=self.waves,
             carriers={party: accounts[party] for party in self.carriers},
             shippers={party: accounts[party] for party in self.shippers},
+            acts_for=self.acts_for,
         )
         venue = Venue(
             config,
