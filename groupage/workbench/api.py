@@ -45,7 +45,7 @@ def plan(
 ) -> Result:
     """Let the agents negotiate, and return their checked plan.
 
-    Strategies decide the auction, and `rounds=0` stops after it. A strategy is a name or an
+    With `rounds=0` they stop after the auction. A strategy is a name or an
     instance, or a mapping to those from carriers (from shippers for `choice`).
     """
     return finish(
