@@ -15,6 +15,7 @@ from groupage.market.budget import Budget
 from groupage.market.kpis import totals
 from groupage.market.ledger import Ledger
 from groupage.market.settlement.worths import Group
+from groupage.market.rating import Rater
 from groupage.ontology.messages.auction import ListOrders, OrderList
 from groupage.ontology.messages.exchange import ListOwnBookings, OwnBookings
 from groupage.ontology.money import Cents
@@ -57,11 +58,16 @@ class Agreement(NamedTuple):
 
 class EnvironmentAgent(GroupageAgent):
     def __init__(
-        self, account: Account, settings: Settings, locations: Iterable[Location], travel: Travel
+        self,
+        account: Account,
+        settings: Settings,
+        locations: Iterable[Location],
+        travel: Travel,
+        rater: Rater | None = None,
     ) -> None:
         super().__init__(account)
         self._settings, self._locations = settings, tuple(locations)
-        self._travel = travel
+        self._travel, self._rater = travel, rater
 
     async def negotiate(
         self, parties: Parties, budget: Budget, progress: Progress, baselines: bool = True
@@ -102,7 +108,7 @@ class EnvironmentAgent(GroupageAgent):
         progress.round(0, cost)
         shorter = leaving_time(budget, ledger) if baselines else budget
         await renegotiate(link, market, ledger, shorter, lambda n, s: progress.round(n, cost - s))
-        if await keep_price_limits(link, market, ledger) or ledger.record.rounds:
+        if await keep_price_limits(link, market, ledger, self._rater) or ledger.record.rounds:
             itineraries = await collect_itineraries(link, market)
         if baselines and ledger.reasons.keys() != unserved:
             alone = await shipped_alone(link, market, ledger)

@@ -1,4 +1,4 @@
-"""Orders that state the most that they will pay, and whose share of a plan's price is more."""
+"""Orders that state the most that they will pay, and whose card price or share is more."""
 
 from collections.abc import Collection, Container, Sequence
 
@@ -6,7 +6,8 @@ from msgspec.structs import replace
 
 from groupage.market.allocation import allocate
 from groupage.market.ledger import Ledger
-from groupage.ontology.money import cents
+from groupage.market.rating import Rater, rate_plan
+from groupage.ontology.money import cents, money
 from groupage.ontology.plan import Itinerary, Reason
 from groupage.ontology.scenario import Location, Order
 
@@ -21,6 +22,7 @@ def too_dear(
     ledger: Ledger,
     itineraries: Sequence[Itinerary],
     locations: Collection[Location],
+    rater: Rater | None = None,
     kept: Container[str] = (),
 ) -> dict[str, Reason]:
     """The orders to give up next, other than those that are `kept`.
@@ -29,17 +31,17 @@ def too_dear(
     the one that is furthest over its limit goes, and the others are then judged again.
     """
     listed = _on_listed_trips(ledger, itineraries)
-    shares = allocate(listed.plan(itineraries), listed.orders.values(), locations)
-    excess = {
-        id: cents(shares[id].cost) - cents(ledger.orders[id].max_price or 0)
-        for id in limited(ledger)
-        if id not in kept
-    }
+    plan, orders = listed.plan(itineraries), [ledger.orders[id] for id in limited(ledger)]
+    shares = allocate(plan, listed.orders.values(), locations)
+    pays = {id: cents(share.cost) for id, share in shares.items()}
+    if rater:
+        pays |= {id: price.total for id, price in rate_plan(rater, orders, plan).items()}
+    excess = {o.id: pays[o.id] - cents(o.max_price or 0) for o in orders if o.id not in kept}
     reasons, used = {}, set[tuple[str, str]]()
     for id in sorted(excess, key=lambda id: (-excess[id], id)):
         vehicles = {(b.carrier, b.vehicle) for one in ledger.journeys[id].values() for b in one}
         if excess[id] > 0 and used.isdisjoint(vehicles):
-            reasons[id] = over_its_limit(ledger.orders[id], shares[id].cost)
+            reasons[id] = over_its_limit(ledger.orders[id], money(pays[id]))
             used |= vehicles
     return reasons
 

@@ -111,15 +111,20 @@ def chargeable_weight(order: Order, rate: Rate) -> int:
 
 def card_prices(scenario: Scenario, plan: Plan) -> dict[str, CardPrice]:
     """By order, for those that are served and that a card covers."""
+    rater = rater_of(scenario)
+    return rate_plan(rater, scenario.orders, plan) if rater else {}
+
+
+def rater_of(scenario: Scenario) -> Rater | None:
+    """None if it has no rate cards."""
     if not scenario.rate_cards:
-        return {}
+        return None
     public = None
     if not all(carrier.legs for carrier in scenario.carriers) and not scenario.legs:
         public = Travel(scenario.locations, scenario.settings.roads)
     tables = (scenario.legs, *(carrier.legs for carrier in scenario.carriers))
     distances = Distances(public, (leg for table in tables for leg in table))
-    rater = Rater(scenario.rate_cards, scenario.locations, distances)
-    return rate_plan(rater, scenario.orders, plan)
+    return Rater(scenario.rate_cards, scenario.locations, distances)
 
 
 def rate_plan(rater: Rater, orders: Sequence[Order], plan: Plan) -> dict[str, CardPrice]:

@@ -22,6 +22,8 @@ from groupage.market.rating import card_prices
 from groupage.market.settlement.cards import with_cards
 from groupage.market.settlement.whole_plan import settle_plan
 from groupage.ontology.plan import Plan, Totals, asked_by_carrier
+from groupage.market.rating import rater_of
+from groupage.ontology.plan import Plan, Totals
 from groupage.ontology.record import Record
 from groupage.ontology.scenario import Order, Scenario
 from groupage.ontology.settlement import Sharing
@@ -173,7 +175,9 @@ async def _negotiate(
     async with open_host(
         options.transport, names, observer=options.observer, faults=options.faults
     ) as host:
-        environment = EnvironmentAgent(host.account(ENVIRONMENT), settings, locations, travel)
+        environment = EnvironmentAgent(
+            host.account(ENVIRONMENT), settings, locations, travel, rater_of(scenario)
+        )
         path_finder = PathFinderAgent(host.account(PATH_FINDER), settings, locations, travel)
         shippers = [
             OrderAgent(host.account(name), settings, own, strategies.choices)

@@ -46,7 +46,7 @@ class ExchangeRole:
         }
 
     def _aside(self, work: Callable[[], T]) -> Awaitable[T]:
-        return asyncio.wrap_future(self._thread.submit(work))
+        return asyncio.get_running_loop().run_in_executor(self._thread, work)
 
     def _open(self, opening: OpenExchange) -> DraftTours:
         # It brings numba with it, which a run with no crewed vehicle is spared.

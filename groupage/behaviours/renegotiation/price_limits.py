@@ -8,18 +8,19 @@ from groupage.behaviours.renegotiation.commit import release
 from groupage.market.directory import Market
 from groupage.market.ledger import Ledger
 from groupage.market.price_limits import limited, too_dear
+from groupage.market.rating import Rater
 
 log = logging.getLogger(__name__)
 
 
 async def keep_price_limits(
-    link: Link, market: Market, ledger: Ledger, amending: Market | None = None
+    link: Link, market: Market, ledger: Ledger, rater: Rater | None, amending: Market | None = None
 ) -> bool:
     """Whether any order was given up. `amending` has the carriers that renegotiate, if not all."""
     kept, changed = set[str](), False
     while set(limited(ledger)) - kept:
         itineraries = await collect_itineraries(link, market)
-        reasons = too_dear(ledger, itineraries, market.locations.values(), kept)
+        reasons = too_dear(ledger, itineraries, market.locations.values(), rater, kept)
         for id, reason in reasons.items():
             if await release(link, amending or market, ledger, id):
                 del ledger.journeys[id]

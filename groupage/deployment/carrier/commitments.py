@@ -122,7 +122,7 @@ def _itineraries(
     vehicles = {vehicle.id: vehicle for vehicle in premises.carrier.vehicles}
 
     def repriced(id: str, drive: Drive) -> Drive:
-        """A fixed trip that has lost loads or changed its times keeps its agreed rate."""
+        """A fixed trip keeps its price if it is late, and its agreed rate if it loses loads."""
         hop = drive.hop
         if id not in vehicles or ((id, hop) in known and (id, hop) not in touched):
             return drive
@@ -133,7 +133,7 @@ def _itineraries(
         trips = [Laden(one.hop, was_aboard[id, one.hop].loads) for one in agreed]
         if same := same_trips([Laden(hop, aboard[id, hop].loads)], trips):
             old = agreed[same[0]]
-            cost = schedule.drive(old.hop, was_aboard[id, old.hop]).cost
+            cost = schedule.drive(hop, was_aboard[id, old.hop]).cost
             price = (old.cost - old.fixed_cost) * (anew.cost / cost if cost else 1)
         else:
             price = fleet.prices.empty_trip(anew, schedule.vehicle).cost

@@ -20,6 +20,7 @@ from groupage.market.directory import Market
 from groupage.market.guarantees import is_sound
 from groupage.market.kpis import totals
 from groupage.market.ledger import Ledger
+from groupage.market.rating import Rater
 from groupage.market.routes.reasons import out_of_time
 from groupage.ontology.acl import Content, Done
 from groupage.ontology.errors import RunError
@@ -113,9 +114,9 @@ class Negotiation:
             # is sound between rounds, and every carrier checks its share when it prepares.
             log.exception("renegotiation cut short")
 
-    async def keep_price_limits(self) -> None:
+    async def keep_price_limits(self, rater: Rater | None = None) -> None:
         """A carrier that does not renegotiate hears of a lost order when the wave is prepared."""
-        await keep_price_limits(self._link, self._market, self.ledger, self._flexible)
+        await keep_price_limits(self._link, self._market, self.ledger, rater, self._flexible)
 
     def is_fruitless(self) -> bool:
         """Whether the auction ran out of time for every order in it."""

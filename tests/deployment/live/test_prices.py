@@ -16,8 +16,10 @@ from tests.deployment.live.simulation import simulated, simulation
 ROAD = both_ways("A", "B", 60, km=100)
 
 
-def haulier(id="c", per_km=1, **fields):
-    return carrier(id, ROAD, [vehicle("V", 10, per_km=per_km, **{"home": "A"} | fields)])
+def haulier(id="c", rate=1, **fields):
+    """A trip costs 100 times the rate."""
+    truck = vehicle("V", 10, home="A", per_km=0.5 * rate, per_hour=50 * rate, **fields)
+    return carrier(id, ROAD, [truck])
 
 
 async def booked(world, *orders):
@@ -50,7 +52,7 @@ async def test_a_carrier_that_raises_its_rates_keeps_to_what_was_agreed(movement
         await booked(world, *(order(id, ready=8, quantity=2) for id in ("O1", "O2")))
         assert owed(world) == 104_00
 
-        world.carriers["c"] = haulier(per_km=10, per_unit=10, movement=movement)
+        world.carriers["c"] = haulier(rate=10, per_unit=10, movement=movement)
         world.pricings["c"] = Markup(1)
         await world.restart("c")
         await booked(world, order("joins", ready=8, quantity=3))
@@ -133,7 +135,7 @@ async def test_a_carrier_that_says_the_impossible_is_left_out(question, forge, o
 
         return {**handlers, question: forged}
 
-    stated = scenario([], [haulier(), haulier("other", per_km=2)])
+    stated = scenario([], [haulier(), haulier("other", rate=2)])
     async with simulation(stated, start=False, rounds=1) as world:
         await world.start("platform", "other", "mill")
         await world.start("c", tamper=tamper)
