@@ -120,7 +120,7 @@ class Order(Struct, frozen=True, omit_defaults=True):
     loading_metres: float = 0
     """The length of floor that it takes. It counts in rate cards, and not against a capacity."""
     max_price: float | None = None
-    """The most that it will pay. If its card price, or else its share, is more, it is not served."""
+    """The most that it will pay. If its card price or its share is more, it is not served."""
 
     def terms(self, quantity: float) -> Terms:
         """For a part of that quantity."""

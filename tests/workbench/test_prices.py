@@ -1,5 +1,7 @@
 """Pricings, choices and price limits hold in every phase of a plan."""
 
+from decimal import Decimal
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -7,6 +9,7 @@ from hypothesis import strategies as st
 from msgspec.structs import replace
 
 import groupage
+from groupage.ontology.rate_cards import Rate, RateCard
 from groupage.ontology.scenario import Location
 from groupage.ontology.units import HOUR
 from tests.builders import both_ways, carrier, order, scenario, vehicle
@@ -166,3 +169,12 @@ def test_a_fit_on_prices_gives_the_rates_times_any_flat_markup():
     rates, error = rates_fitted_to_the_itineraries(ByLane())
     assert error > 10
     assert rates[0] / rates[1] != pytest.approx(31 / 0.9, rel=0.5)
+
+
+def test_where_a_rate_card_covers_an_order_its_limit_is_held_against_the_card():
+    def reason(card_price):
+        card = RateCard(None, (Rate(Decimal(card_price)),))
+        stated = replace(trickle(), orders=(patient("O1", max_price=80),), rate_cards=(card,))
+        return plan(stated).plan.orders[0].reason
+
+    assert (reason(80), reason(81).code) == (None, "too-dear")

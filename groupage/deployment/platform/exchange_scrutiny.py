@@ -5,7 +5,6 @@ from itertools import pairwise
 
 from groupage.deployment.platform.objections import (
     DEAREST,
-    LATEST,
     is_handled_in_turn,
     is_ride,
     require,
@@ -22,6 +21,7 @@ from groupage.ontology.messages.exchange import (
 )
 from groupage.ontology.positions import Booking
 from groupage.ontology.shipments import Shipment, TourOffer
+from groupage.ontology.units import NEVER
 
 
 class ExchangeScrutiny:
@@ -66,7 +66,7 @@ class ExchangeScrutiny:
         require(
             0 <= drafts.price <= DEAREST
             and _are_times([drafts.tardiness, drafts.delay])
-            and all(0 <= tour.start <= LATEST for tour in drafts.tours),
+            and all(abs(tour.start) <= NEVER for tour in drafts.tours),
             "the price or the times of its drafts are impossible",
         )
 

@@ -8,7 +8,9 @@ from msgspec.structs import replace
 from groupage.behaviours.pricings import Markup
 from groupage.deployment.carrier.incidents import Delay
 from groupage.ontology.messages.exchange import CallForTours, CloseExchange, OpenExchange
+from groupage.ontology.messages.renegotiation import CommitAmendment
 from groupage.ontology.messages.waves import CloseWave, PrepareWave
+from groupage.ontology.scenario import Location
 from groupage.ontology.units import MINUTE
 from tests.builders import at, both_ways, carrier, order, scenario, vehicle
 from tests.deployment.live.simulation import simulated, simulation
@@ -148,3 +150,31 @@ async def test_a_carrier_that_says_the_impossible_is_left_out(question, forge, o
         reasons = [said.left_out for _, said in world.said if isinstance(said, CloseWave)]
         assert any(objection in reason for reason in reasons), reasons
         assert {one.carrier for one in world.told("O1").bookings} == {"other"}
+
+
+@simulated
+async def test_honest_carriers_trade_tours_wave_after_wave_without_an_objection():
+    places = [
+        Location(id, x=40 * (n % 3), y=50 * (n // 3), stop_time=600) for n, id in enumerate("ABCDE")
+    ]
+    fleets = [
+        carrier(
+            id,
+            [],
+            [vehicle(f"V{n}", 10, home=home, end=home, per_km=1, per_day=40) for n in (1, 2)],
+        )
+        for id, home in (("c", "A"), ("other", "E"))
+    ]
+    async with simulation(scenario([], fleets, places), start=False, rounds=1) as world:
+        world.pricings["c"] = Markup(0.1)
+        await world.start(*world.parties)
+        for ways in (["AB", "ED", "CD", "BE", "DA"], ["AC", "EB", "CA"]):
+            loads = (
+                order(a + b, a, b, ready=8, due=30, quantity=3, objective="cost") for a, b in ways
+            )
+            await booked(world, *loads)
+
+        said = [content for _, content in world.said]
+        assert not any(one.left_out for one in said if isinstance(one, CloseWave))
+        assert any(isinstance(one, CommitAmendment) for one in said)
+        assert owed(world, "c") + owed(world, "other") > 0
