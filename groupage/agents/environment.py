@@ -108,7 +108,10 @@ class EnvironmentAgent(GroupageAgent):
         progress.round(0, cost)
         shorter = leaving_time(budget, ledger) if baselines else budget
         await renegotiate(link, market, ledger, shorter, lambda n, s: progress.round(n, cost - s))
-        if await keep_price_limits(link, market, ledger, self._rater) or ledger.record.rounds:
+        if (
+            await keep_price_limits(link, market, ledger, lambda _: self._rater)
+            or ledger.record.rounds
+        ):
             itineraries = await collect_itineraries(link, market)
         if baselines and ledger.reasons.keys() != unserved:
             alone = await shipped_alone(link, market, ledger)

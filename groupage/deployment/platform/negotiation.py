@@ -9,7 +9,7 @@ from groupage.behaviours.auction import Auctioneer, collect_itineraries, open_ma
 from groupage.behaviours.baseline import shipped_alone
 from groupage.behaviours.link import Link
 from groupage.behaviours.renegotiation import renegotiate
-from groupage.behaviours.renegotiation.price_limits import keep_price_limits
+from groupage.behaviours.renegotiation.price_limits import Rating, keep_price_limits
 from groupage.deployment.platform import agenda
 from groupage.deployment.platform.consignments import Consignment
 from groupage.deployment.platform.roster import Roster
@@ -20,7 +20,6 @@ from groupage.market.directory import Market
 from groupage.market.guarantees import is_sound
 from groupage.market.kpis import totals
 from groupage.market.ledger import Ledger
-from groupage.market.rating import Rater
 from groupage.market.routes.reasons import out_of_time
 from groupage.ontology.acl import Content, Done
 from groupage.ontology.errors import RunError
@@ -51,9 +50,10 @@ class Negotiation:
         locations: Mapping[str, Location],
         travel: Travel,
         horizon: Moment,
+        rating: Rating,
     ) -> None:
         self._roster, self._settings, self._locations = roster, settings, locations
-        self._travel, self._horizon = travel, horizon
+        self._travel, self._horizon, self._rating = travel, horizon, rating
         self.scrutiny = Scrutiny(sites_of(settings, locations.values()), travel, horizon)
         self._link = VettedLink(link, self._check)
         self.ledger = Ledger()
@@ -114,9 +114,9 @@ class Negotiation:
             # is sound between rounds, and every carrier checks its share when it prepares.
             log.exception("renegotiation cut short")
 
-    async def keep_price_limits(self, rater: Rater | None = None) -> None:
+    async def keep_price_limits(self) -> None:
         """A carrier that does not renegotiate hears of a lost order when the wave is prepared."""
-        await keep_price_limits(self._link, self._market, self.ledger, rater, self._flexible)
+        await keep_price_limits(self._link, self._market, self.ledger, self._rating, self._flexible)
 
     def is_fruitless(self) -> bool:
         """Whether the auction ran out of time for every order in it."""

@@ -6,7 +6,7 @@ answers. The platform's one transaction then decides, and a wave that has none n
 
 import asyncio
 import logging
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -31,6 +31,7 @@ from groupage.market.rating import Distances, Rater
 from groupage.ontology.errors import RunError
 from groupage.ontology.messages.auction import Itineraries
 from groupage.ontology.messages.waves import CloseWave, OpenWave, PrepareWave, WaveOpened
+from groupage.ontology.plan import Itinerary
 from groupage.ontology.rate_cards import RateCard
 from groupage.ontology.record import Record, Story
 from groupage.ontology.scenario import Location, Settings
@@ -153,7 +154,13 @@ class Wave:
             if self._names[address] not in self._books.leavers
         }
         negotiation = self._negotiation = Negotiation(
-            self._link, venue.roster, self._settings, venue.locations, venue.travel, self._horizon
+            self._link,
+            venue.roster,
+            self._settings,
+            venue.locations,
+            venue.travel,
+            self._horizon,
+            self._draft_rater,
         )
         await self._negotiate(negotiation, bidders)
 
@@ -241,6 +248,16 @@ class Wave:
         public = venue.travel if any(line.rates for own in lines for line in own) else None
         distances = Distances(public, billing.legs_driven(standings.values()))
         return Rater(venue.rate_cards, venue.locations.values(), distances)
+
+    def _draft_rater(self, drafts: Sequence[Itinerary]) -> Rater | None:
+        """For the trips that the carriers hold, and those that they are about to prepare."""
+        if not self._venue.rate_cards:
+            return None
+        standings = {self._names[address]: self._standing(address) for address in self._opened}
+        for one in drafts:
+            held = standings.get(one.carrier, Standing())
+            standings[one.carrier] = replace(held, itineraries=(*held.itineraries, one))
+        return self._rater(standings)
 
     def _leave_out(self, reasons: Mapping[str, str]) -> None:
         for address, reason in reasons.items():
