@@ -9,13 +9,13 @@ from groupage.behaviours.auction import Auctioneer, collect_itineraries, open_ma
 from groupage.behaviours.baseline import shipped_alone
 from groupage.behaviours.renegotiation import renegotiate
 from groupage.behaviours.renegotiation.haste import cost_of_haste, leaving_time
-from groupage.behaviours.trials import try_groups
 from groupage.behaviours.renegotiation.price_limits import keep_price_limits
+from groupage.behaviours.trials import try_groups
 from groupage.market.budget import Budget
 from groupage.market.kpis import totals
 from groupage.market.ledger import Ledger
-from groupage.market.settlement.worths import Group
 from groupage.market.rating import Rater
+from groupage.market.settlement.worths import Group
 from groupage.ontology.messages.auction import ListOrders, OrderList
 from groupage.ontology.messages.exchange import ListOwnBookings, OwnBookings
 from groupage.ontology.money import Cents

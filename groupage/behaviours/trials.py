@@ -95,7 +95,7 @@ def _is_planned_alone(ledger: Ledger) -> bool:
 
 def _part_of(ledger: Ledger, group: Group) -> Ledger:
     own = {id: ways for id, ways in ledger.journeys.items() if ledger.orders[id].carrier in group}
-    return Ledger({id: ledger.orders[id] for id in sorted(own)}, own)
+    return Ledger({id: ledger.orders[id] for id in sorted(own)}, own, ranks=ledger.ranks)
 
 
 async def _try(

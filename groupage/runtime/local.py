@@ -18,12 +18,10 @@ from groupage.carrier.own_orders import OwnOrders
 from groupage.market.accounts import profits
 from groupage.market.budget import Budget
 from groupage.market.ledger import Ledger
-from groupage.market.rating import card_prices
+from groupage.market.rating import card_prices, rater_of
 from groupage.market.settlement.cards import with_cards
 from groupage.market.settlement.whole_plan import settle_plan
 from groupage.ontology.plan import Plan, Totals, asked_by_carrier
-from groupage.market.rating import rater_of
-from groupage.ontology.plan import Plan, Totals
 from groupage.ontology.record import Record
 from groupage.ontology.scenario import Order, Scenario
 from groupage.ontology.settlement import Sharing
