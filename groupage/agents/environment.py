@@ -1,7 +1,7 @@
 """The scheduler environment: the blackboard and the clock of the negotiation."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
 from groupage.agents.base import Account, GroupageAgent
@@ -15,6 +15,7 @@ from groupage.market.budget import Budget
 from groupage.market.kpis import totals
 from groupage.market.ledger import Ledger
 from groupage.market.rating import Rater
+from groupage.market.revision import Journeys
 from groupage.market.settlement.worths import Group
 from groupage.ontology.messages.auction import ListOrders, OrderList
 from groupage.ontology.messages.exchange import ListOwnBookings, OwnBookings
@@ -39,6 +40,8 @@ class Parties:
     vehicle_agents: Sequence[str]
     with_own_orders: Sequence[str] = ()
     """Those vehicle agents that come with a plan for their own customers' orders."""
+    kept: Journeys = field(default_factory=dict)
+    """What the vehicles have booked already, from an earlier plan."""
 
 
 class Agreement(NamedTuple):
@@ -91,9 +94,11 @@ class EnvironmentAgent(GroupageAgent):
         questions = dict.fromkeys(parties.with_own_orders, ListOwnBookings())
         for answer in (await link.ask_all(questions, OwnBookings)).values():
             ledger.journeys.update(answer.journeys)
+        ledger.hold(parties.kept)
         planned = set(ledger.journeys)
         tried = None
-        if baselines and parties.with_own_orders and budget.rounds != 0:
+        # Groups are tried from their own plans, and kept bookings are not those.
+        if baselines and parties.with_own_orders and budget.rounds != 0 and not parties.kept:
             tried = await try_groups(link, market, ledger, budget)
 
         for_auction = {id: agent for id, agent in agent_of.items() if id not in planned}

@@ -178,7 +178,8 @@ class Dispatcher:
                 whole = as_it_rides(ride)
                 key = whole.load.id, whole.hops[0].origin, whole.hops[-1].destination
                 private -= 1
-                if shipment := listed.get(key) or self._own.shipment(private, whole):
+                zone = fleet.settings.timezone
+                if shipment := listed.get(key) or self._own.shipment(private, whole, zone):
                     movable[whole] = shipment, ride
                 else:
                     fixed.append(whole)

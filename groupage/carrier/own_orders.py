@@ -1,12 +1,13 @@
 """The orders of a carrier's own customers, as it has planned them with its own fleet."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 
 from groupage.ontology.cargo import order_of
 from groupage.ontology.positions import Booking
 from groupage.ontology.scenario import Order
 from groupage.ontology.shipments import Shipment
 from groupage.schedule.appointments import private_shipment
+from groupage.schedule.rebooking import as_kept
 
 Journeys = Mapping[str, tuple[Booking, ...]]
 """An order's, by load."""
@@ -15,7 +16,14 @@ Journeys = Mapping[str, tuple[Booking, ...]]
 class OwnOrders:
     """Private orders stay here for good. The journeys of the others go to the platform's ledger."""
 
-    def __init__(self, orders: Iterable[Order] = (), journeys: Mapping[str, Journeys] = {}) -> None:
+    def __init__(
+        self,
+        orders: Iterable[Order] = (),
+        journeys: Mapping[str, Journeys] = {},
+        held: Container[str] = (),
+    ) -> None:
+        """The `held` orders keep their vehicles and their day of pickup."""
+        self._held = held
         self._private = {order.id: order for order in orders if order.private}
         self._journeys = {id: dict(own) for id, own in journeys.items()}
         self._retimed: dict[int, list[tuple[Sequence[Booking], Booking]]] = {}
@@ -26,10 +34,13 @@ class OwnOrders:
     def private(self) -> dict[str, dict[str, tuple[Booking, ...]]]:
         return {id: own for id, own in self._journeys.items() if id in self._private}
 
-    def shipment(self, id: int, ride: Booking) -> Shipment | None:
+    def shipment(self, id: int, ride: Booking, timezone: str) -> Shipment | None:
         """None unless the load is private."""
         order = self._private.get(order_of(ride.load.id))
-        return private_shipment(id, order, ride) if order else None
+        if order is None:
+            return None
+        shipment = private_shipment(id, order, ride)
+        return as_kept(shipment, order, ride, timezone) if order.id in self._held else shipment
 
     def propose(self, round: int, rides: list[tuple[Sequence[Booking], Booking]]) -> None:
         """Private rides, each as booked and as drafted, which change if that round is committed."""

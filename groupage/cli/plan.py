@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from groupage.market.budget import Budget
     from groupage.ontology.settlement import Sharing
     from groupage.ontology.strategies import Strategies
+    from groupage.runtime.keeping.earlier import Earlier
     from groupage.runtime.local import Negotiated
 
 # What a time limit keeps back for starting Python and for checking and writing the plan.
@@ -78,6 +79,13 @@ def plan(
         Literal["shapley", "equal", "proportional"],
         typer.Option(help="How carriers share what they save against working alone."),
     ] = "shapley",
+    keep: Annotated[
+        Path | None,
+        typer.Option(
+            help="Start from this plan: unchanged orders keep their vehicles and days.",
+            metavar="PLAN_DIR",
+        ),
+    ] = None,
 ) -> None:
     """Let the agents negotiate a plan for a scenario."""
     began = time.monotonic()
@@ -88,10 +96,13 @@ def plan(
     collect_rarely()
     with warming_up(transport == "xmpp"):
         from groupage.market.budget import Budget
+        from groupage.report.changes import changes_summary
         from groupage.report.output import check_out_folder, write_outputs
+        from groupage.report.results import Results
         from groupage.report.summary import summary
         from groupage.runtime.machine_code import compile_if_needed
         from groupage.runtime.plugins import assign, by_party
+        from groupage.workbench.earlier_plans import earlier_plan
 
         stated, strategies = assign(
             read_input(scenario, orders, more_orders, bad_rows),
@@ -100,6 +111,7 @@ def plan(
             by_party(choice or ()),
         )
         check_out_folder(out, inputs=[scenario, orders, more_orders, bad_rows])
+        earlier = None if keep is None else earlier_plan(keep, stated)
         began += compile_if_needed(stated.carriers, lambda text: typer.echo(text, err=True))
         deadline = None
         if time_limit is not None:
@@ -107,7 +119,7 @@ def plan(
             deadline = began + time_limit - min(reserve, time_limit / 3)
         budget = Budget(rounds, seed, deadline)
         made, record, traffic = _negotiate(
-            stated, transport, budget, strategies, sharing, out if trace else None
+            stated, transport, budget, strategies, sharing, out if trace else None, earlier
         )
     from groupage.checking import check
     from groupage.workbench.trace.recording import TRACE
@@ -120,6 +132,8 @@ def plan(
     outputs = (stated.settings, stated.locations, stated.orders, made, record, stated)
     write_outputs(out, *outputs)
     typer.echo(summary(*outputs))
+    if record.revision:
+        typer.echo(f"\n{changes_summary(Results(*outputs[:4]), record.revision)}")
     carried = "over XMPP" if transport == "xmpp" else "in memory"
     size = f"{traffic.content_bytes / 1e6:,.1f} MB"
     typer.echo(f"\nThe agents exchanged {traffic.messages:,} messages ({size}) {carried}.")
@@ -135,6 +149,7 @@ def _negotiate(
     strategies: "Strategies",
     sharing: "Sharing",
     trace_to: Path | None,
+    keep: "Earlier | None",
 ) -> "Negotiated":
     import asyncio
 
@@ -155,6 +170,7 @@ def _negotiate(
                 observer=observer,
                 strategies=strategies,
                 sharing=sharing,
+                keep=keep,
             )
             return await negotiate(scenario, options)
 

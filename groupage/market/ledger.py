@@ -12,6 +12,7 @@ from groupage.ontology.positions import Booking, Hop
 from groupage.ontology.record import Record, Story
 from groupage.ontology.scenario import Order
 from groupage.ontology.units import Moment
+from groupage.schedule.rebooking import latest_delivery
 
 _TripKey: TypeAlias = tuple[str, str, Hop]
 """The carrier, the vehicle and its trip."""
@@ -35,6 +36,15 @@ class Ledger:
     """For orders booked before this negotiation: the latest delivery that they may be given."""
     ranks: dict[str, dict[str, int]] = field(default_factory=dict)
     """By order and carrier, as its shipper's choice ranks them. The best have 0 or no entry."""
+    held: set[str] = field(default_factory=set)
+    """Orders that keep their vehicles and their day of pickup. Only their times may change."""
+
+    def hold(self, journeys: Mapping[str, Mapping[str, tuple[Booking, ...]]]) -> None:
+        """Enter journeys that are kept from an earlier plan, by order and then by load."""
+        for id, own in journeys.items():
+            self.journeys[id] = dict(own)
+            self.promised[id] = latest_delivery(self.orders[id], self.delivered(id) or 0)
+            self.held.add(id)
 
     def story(self, order: str) -> Story:
         if order not in self.record.stories:

@@ -5,6 +5,7 @@ from typing import Literal, TypeAlias
 from msgspec import Struct
 
 from groupage.ontology.positions import Bid, Booking
+from groupage.ontology.scenario import Order
 from groupage.ontology.units import Moment
 
 StepResult: TypeAlias = Literal["waited", "validated", "joined", "imposed", "rerouted", "no-bid"]
@@ -93,6 +94,41 @@ class Story(Struct, omit_defaults=True):
     """For each load: the last call in which it moved, and the last in which it was open."""
     planned_by: str | None = None
     """The carrier whose customer's order it is, if that had a plan for it before the auction."""
+    kept: bool = False
+    """It has its vehicles and its day of pickup from an earlier plan."""
+
+
+class Way(Struct, frozen=True, order=True):
+    """How one part of an order travels."""
+
+    pickup: Moment
+    delivery: Moment
+    vehicles: tuple[tuple[str, str], ...]
+    """Each with its carrier first, in the order ridden."""
+
+
+class Difference(Struct, frozen=True, omit_defaults=True):
+    """An order that is not as it was in an earlier plan. An unserved one has no ways."""
+
+    order: str
+    kind: Literal["new", "removed", "edited", "moved"]
+    before: tuple[Way, ...] = ()
+    after: tuple[Way, ...] = ()
+    moved: bool = False
+    """It is in both plans, with other vehicles or another day of pickup."""
+    cause: str = ""
+    was: Order | None = None
+    """An edited order as it was."""
+
+
+class Revision(Struct, frozen=True):
+    """A plan against the earlier one that it started from."""
+
+    kept: int
+    """How many unchanged orders have the same vehicles and day of pickup."""
+    retimed: int
+    """How many of those have other times."""
+    differences: tuple[Difference, ...]
 
 
 class Record(Struct):
@@ -104,3 +140,4 @@ class Record(Struct):
     """By carrier: the price that it asks for its trips, less their cost."""
     cost_of_haste: float = 0
     """At least this would be saved if `early` orders only had to meet their due times."""
+    revision: Revision | None = None

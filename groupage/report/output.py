@@ -4,6 +4,7 @@ import gzip
 import warnings
 import zlib
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Final, NamedTuple
 
@@ -15,6 +16,7 @@ from groupage.ontology.record import Record
 from groupage.ontology.scenario import Location, Order, Scenario, Settings
 from groupage.report import csv_file, driver_sheets, geojson, out_folder, tables, workbook
 from groupage.report.assets import is_our_page
+from groupage.report.changes import OrderChange, changes
 from groupage.report.notices import notices
 from groupage.report.page import render_page
 from groupage.report.plan_file import plan_json
@@ -33,6 +35,7 @@ DRIVERS: Final = "drivers.html"
 GEOJSON: Final = "plan.geojson"
 STATEMENTS: Final = "statements"
 """A folder, with a file for each party."""
+CHANGES: Final = "changes.csv"
 _ESSENTIAL: Final = (WORKBOOK, TRIPS, ORDERS, PAGE, RECORD, PLAN)
 _OPTIONAL: Final = (ACTIVITIES, DRIVERS, GEOJSON)
 """The first release left these names free, so a user's file under one must not stop a plan."""
@@ -87,6 +90,7 @@ def write_outputs(
     results = Results(settings, locations, orders, plan, scenario)
     stored = _Stored(RECORD_FORMAT, settings, tuple(locations), tuple(orders), plan, record)
     page = render_page(settings, locations, orders, plan, record, results)
+    changed = changes(results, record.revision) if record.revision else []
     writers: dict[str, Callable[[Path], object]] = {
         # Windows locks what Excel has open, so these go first: then nothing is replaced.
         WORKBOOK: lambda file: workbook.write_workbook(file, results, notices(results)),
@@ -95,12 +99,15 @@ def write_outputs(
         ACTIVITIES: lambda file: csv_file.write_csv(file, tables.activities(results)),
         DRIVERS: lambda file: driver_sheets.write_sheets(file, settings, locations, results.duties),
         GEOJSON: lambda file: file.write_bytes(geojson.plan_geojson(results)),
+        CHANGES: lambda file: csv_file.write_csv(file, tables.Table(OrderChange._fields, changed)),
         PAGE: lambda file: file.write_bytes(page.encode()),
         RECORD: lambda file: file.write_bytes(_pack(stored)),
         PLAN: lambda file: file.write_bytes(plan_json(results, record)),
     }
-    for name in _OPTIONAL:
-        if out_folder.is_foreign(out / name, _is_replaceable):
+    if record.revision is None:
+        del writers[CHANGES]
+    for name in (*_OPTIONAL, CHANGES):
+        if name in writers and out_folder.is_foreign(out / name, _is_replaceable):
             del writers[name]
             warnings.warn(
                 f"{out / name} is not from an earlier plan, so it was left as it is. "
@@ -113,6 +120,10 @@ def write_outputs(
         replace_statements(out / STATEMENTS, statements, settings.timezone)
     except (GroupageError, OSError) as error:
         warnings.warn(f"{out / STATEMENTS} lacks this plan's statements. {error}", stacklevel=2)
+    if record.revision is None and not out_folder.is_foreign(out / CHANGES, _is_replaceable):
+        # It would pass for this plan's.
+        with suppress(OSError):
+            (out / CHANGES).unlink()
 
 
 def read_outputs(out: Path) -> Outputs:
@@ -148,6 +159,7 @@ def _is_replaceable(file: Path) -> bool:
         TRIPS: tables.TRIP_COLUMNS,
         ORDERS: tables.ORDER_COLUMNS,
         ACTIVITIES: tables.ACTIVITY_COLUMNS,
+        CHANGES: OrderChange._fields,
     }.get(file.name)
     return columns is None or csv_file.starts_with(file, columns)
 

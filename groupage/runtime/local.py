@@ -19,6 +19,7 @@ from groupage.market.accounts import profits
 from groupage.market.budget import Budget
 from groupage.market.ledger import Ledger
 from groupage.market.rating import card_prices, rater_of
+from groupage.market.revision import Journeys
 from groupage.market.settlement.cards import with_cards
 from groupage.market.settlement.whole_plan import settle_plan
 from groupage.ontology.plan import Plan, Totals, asked_by_carrier
@@ -28,6 +29,8 @@ from groupage.ontology.settlement import Sharing
 from groupage.ontology.strategies import Strategies
 from groupage.runtime.faults import Faults
 from groupage.runtime.host import Observer, TransportName, open_host
+from groupage.runtime.keeping.earlier import Earlier
+from groupage.runtime.keeping.replanning import Concluded, Replanning
 from groupage.runtime.pooling import Pooling, pool_orders, pool_vehicles
 from groupage.runtime.transport import Traffic
 from groupage.travel.table import Travel
@@ -56,6 +59,7 @@ class Options:
     faults: Faults | None = None
     strategies: Strategies = field(default_factory=Strategies)
     sharing: Sharing = "shapley"
+    keep: Earlier | None = None
 
 
 class Negotiated(NamedTuple):
@@ -73,17 +77,22 @@ async def negotiate(scenario: Scenario, options: Options) -> Negotiated:
     travel = Travel(scenario.locations, scenario.settings.roads, scenario.legs)
     # With no rounds, the paper's auction has every order that it may hear of.
     own = [o for o in scenario.orders if o.carrier and (o.private or options.budget.rounds != 0)]
-    fleets = pool_vehicles(scenario, options.pooling, travel, {order.carrier for order in own})
+    whole = {order.carrier for order in own}
+    fleets: Mapping[str, Fleet] = pool_vehicles(scenario, options.pooling, travel, whole)
     alone = await _plan_in_house(scenario, options, travel, fleets, own)
     books = {name: OwnOrders(one.orders.values(), one.journeys) for name, one in alone.items()}
     own_plans = {fleets[to].carrier: one.plan(fleets[to].costs()) for to, one in alone.items()}
     public = replace(scenario, orders=tuple(o for o in scenario.orders if not o.private))
-    auction = _AuctionMargin(options.progress, fleets.values())
-    watched = dataclasses.replace(options, progress=auction)
-    agreement, traffic = await _negotiate(public, watched, travel, fleets, books)
+    if options.keep:
+        # The plans in house then only tell what each carrier would do alone.
+        (agreement, fleets, margin), traffic = await _replan(
+            scenario, options, travel, options.keep
+        )
+    else:
+        (agreement, _, margin), traffic = await _open_market(public, options, travel, fleets, books)
+        for name, its_own in alone.items():
+            agreement.ledger.merge(its_own, books[name].private())
     ledger = agreement.ledger
-    for name, its_own in alone.items():
-        ledger.merge(its_own, books[name].private())
     # The platform has heard only prices. This process has every carrier's files, and so its costs.
     costs = [one for fleet in fleets.values() for one in fleet.costs()]
     plan = ledger.plan(costs)
@@ -95,7 +104,7 @@ async def negotiate(scenario: Scenario, options: Options) -> Negotiated:
         charters = fsum(fleet.charter_margin for fleet in fleets.values())
         plan = replace(
             plan,
-            auction_alone=_at_cost(agreement.auction_alone, auction.margin),
+            auction_alone=_at_cost(agreement.auction_alone, margin),
             shipped_alone=_at_cost(agreement.shipped_alone, charters),
         )
     at_cost = asked_by_carrier(costs)
@@ -123,6 +132,45 @@ class _AuctionMargin:
 
 def _at_cost(priced: Totals | None, margin: float) -> Totals | None:
     return priced and replace(priced, cost=priced.cost - margin)
+
+
+async def _open_market(
+    scenario: Scenario,
+    options: Options,
+    travel: Travel,
+    fleets: Mapping[str, Fleet],
+    books: Mapping[str, OwnOrders],
+    kept: Journeys | None = None,
+) -> tuple[Concluded, Traffic]:
+    auction = _AuctionMargin(options.progress, fleets.values())
+    watched = dataclasses.replace(options, progress=auction)
+    agreement, traffic = await _negotiate(scenario, watched, travel, fleets, books, kept=kept)
+    return Concluded(agreement, fleets, auction.margin), traffic
+
+
+async def _replan(
+    scenario: Scenario, options: Options, travel: Travel, earlier: Earlier
+) -> tuple[Concluded, Traffic]:
+    def blank_fleets() -> dict[str, Fleet]:
+        whole = {order.carrier for order in scenario.orders}
+        return pool_vehicles(scenario, options.pooling, travel, whole)
+
+    async def talks(
+        scenario: Scenario,
+        budget: Budget,
+        fleets: Mapping[str, Fleet],
+        books: Mapping[str, OwnOrders],
+        kept: Journeys,
+        aside: bool,
+    ) -> tuple[Concluded, Traffic]:
+        if not aside:
+            in_time = dataclasses.replace(options, budget=budget)
+            return await _open_market(scenario, in_time, travel, fleets, books, kept)
+        at_home = Options("memory", budget, Pooling(1), strategies=options.strategies)
+        agreement, traffic = await _negotiate(scenario, at_home, travel, fleets, books, False)
+        return Concluded(agreement, fleets, 0), traffic
+
+    return await Replanning(scenario, earlier, options.budget, blank_fleets, talks).run()
 
 
 async def _plan_in_house(
@@ -166,6 +214,7 @@ async def _negotiate(
     fleets: Mapping[str, Fleet],
     books: Mapping[str, OwnOrders],
     baselines: bool = True,
+    kept: Journeys | None = None,
 ) -> tuple[Agreement, Traffic]:
     settings, locations, strategies = scenario.settings, scenario.locations, options.strategies
     orders = pool_orders(scenario, options.pooling)
@@ -197,6 +246,7 @@ async def _negotiate(
             [agent.address for agent in shippers],
             [agent.address for agent in vehicles.values()],
             [vehicles[name].address for name in books],
+            kept or {},
         )
         negotiation = environment.negotiate(parties, options.budget, options.progress, baselines)
         return await host.supervise(negotiation), host.traffic

@@ -31,7 +31,7 @@ class Unbookable(Impossible):
             f"Vehicle {booking.vehicle} cannot carry {booking.load.id} "
             f"from {booking.hops[0].origin} to {booking.hops[-1].destination}: {why}."
         )
-        self.booking = booking
+        self.booking, self.why = booking, why
 
 
 @dataclass(frozen=True)

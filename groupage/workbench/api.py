@@ -16,6 +16,7 @@ from groupage.runtime.plugins import Assigned, assign
 from groupage.scenario.problems import InvalidFiles
 from groupage.scenario.reader import read_scenario
 from groupage.scenario.writer import write_scenario
+from groupage.workbench.earlier_plans import earlier_plan
 from groupage.workbench.result import Result
 from groupage.workbench.running import budget_for, finish, run
 
@@ -42,11 +43,13 @@ def plan(
     transport: Literal["memory", "xmpp"] = "memory",
     trace: bool = False,
     sharing: Sharing = "shapley",
+    keep: Result | str | os.PathLike[str] | None = None,
 ) -> Result:
     """Let the agents negotiate, and return their checked plan.
 
     With `rounds=0` they stop after the auction. A strategy is a name or an
-    instance, or a mapping to those from carriers (from shippers for `choice`).
+    instance, or a mapping to those from carriers (from shippers for `choice`). `keep` is an
+    earlier result or a plan's folder, whose unchanged orders keep their vehicles and days.
     """
     return finish(
         plan_async(
@@ -60,6 +63,7 @@ def plan(
             transport=transport,
             trace=trace,
             sharing=sharing,
+            keep=keep,
         )
     )
 
@@ -76,6 +80,7 @@ async def plan_async(
     transport: Literal["memory", "xmpp"] = "memory",
     trace: bool = False,
     sharing: Sharing = "shapley",
+    keep: Result | str | os.PathLike[str] | None = None,
 ) -> Result:
     """`plan`, with the agents on the caller's event loop. Cancelling it stops them."""
     budget = budget_for(rounds, seed, time_limit)
@@ -84,7 +89,10 @@ async def plan_async(
     if sharing not in SHARING_RULES:
         raise InputError(f"sharing must be one of {', '.join(SHARING_RULES)}, not {sharing!r}.")
     ruled, strategies = assign(_sound(scenario), rule, pricing, choice)
-    return await run(ruled, strategies, budget, transport, traced=trace, sharing=sharing)
+    earlier = None if keep is None else earlier_plan(keep, ruled)
+    return await run(
+        ruled, strategies, budget, transport, traced=trace, sharing=sharing, keep=earlier
+    )
 
 
 def _sound(scenario: Scenario) -> Scenario:

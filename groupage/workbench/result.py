@@ -18,7 +18,8 @@ from groupage.ontology.record import Record
 from groupage.ontology.scenario import Scenario
 from groupage.ontology.settlement import Settlement
 from groupage.ontology.units import MINUTE
-from groupage.report.results import tidy
+from groupage.report.changes import OrderChange, changes
+from groupage.report.results import Results, tidy
 
 Figure: TypeAlias = float | str | None
 
@@ -85,6 +86,12 @@ class Result:
         for carrier, account in self.accounts.items():
             row |= {f"revenue:{carrier}": account.revenue, f"cost:{carrier}": account.cost}
         return {name: tidy(x) if isinstance(x, float) else x for name, x in row.items()}
+
+    def changes(self) -> list[OrderChange]:
+        """The rows of changes.csv. There are none unless an earlier plan was kept."""
+        stated, revision = self.scenario, self._record.revision
+        results = Results(stated.settings, stated.locations, stated.orders, self.plan)
+        return changes(results, revision) if revision else []
 
     def save(self, out: str | PathLike[str]) -> None:
         """Write the files of `groupage plan` to that folder."""

@@ -20,6 +20,7 @@ from groupage.ontology.settlement import Sharing
 from groupage.ontology.strategies import Strategies
 from groupage.runtime.faults import Faults
 from groupage.runtime.host import TransportName
+from groupage.runtime.keeping.earlier import Earlier
 from groupage.runtime.local import Options, negotiate
 from groupage.runtime.machine_code import compile_if_needed
 from groupage.workbench.result import Result
@@ -47,6 +48,7 @@ async def run(
     faults: Faults | None = None,
     traced: bool = False,
     sharing: Sharing = "shapley",
+    keep: Earlier | None = None,
 ) -> Result:
     compiling = compile_if_needed(scenario.carriers, partial(print, file=sys.stderr))
     if budget.deadline is not None:
@@ -54,7 +56,13 @@ async def run(
     trace: list[dict[str, Any]] = []
     observer = Recorder(trace.append) if traced else None
     options = Options(
-        transport, budget, observer=observer, faults=faults, strategies=strategies, sharing=sharing
+        transport,
+        budget,
+        observer=observer,
+        faults=faults,
+        strategies=strategies,
+        sharing=sharing,
+        keep=keep,
     )
     plan, record, traffic = await negotiate(scenario, options)
     if violations := check(scenario, plan):

@@ -41,7 +41,8 @@ def open_orders(
     found = []
     for id in ids:
         order, journeys = ledger.orders[id], ledger.journeys.get(id, {})
-        if id in ledger.frozen or (order.vehicle and order.vehicle not in vehicles):
+        stays = id in ledger.frozen or id in ledger.held
+        if stays or (order.vehicle and order.vehicle not in vehicles):
             continue
         one = opened(order, journeys, vehicles, turn.deadlines[id], turn.wishes.get(id, NEVER))
         # A load whose loading began before this negotiation's horizon can no longer be moved.

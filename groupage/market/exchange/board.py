@@ -292,6 +292,9 @@ class Board:
 
     def _as_lots(self, routings: dict[str, list[Routing]]) -> Lots:
         present = {load: self.routings[load] for load in routings if load in self.routings}
+        routings |= {
+            load: [now] for load, now in present.items() if order_of(load) in self._ledger.held
+        }
         orders = dict.fromkeys(map(order_of, routings))
         return Lots(routings, present, {id: self.catalogue.worth(self.orders[id]) for id in orders})
 
@@ -299,7 +302,9 @@ class Board:
         crewed = self._scope.crewed
         self.loads[order.id] = [j[0].load for j in journeys.values()] or self._parts(order)
         for load, journey in journeys.items():
-            routing = self.catalogue.as_booked(order, journey, crewed)
+            routing = self.catalogue.as_booked(
+                order, journey, crewed, order.id in self._ledger.held
+            )
             self.reroute([load], {load: routing})
             fixed = 0
             for ride, booked in zip(routing.rides, rides_in(journey), strict=True):

@@ -14,10 +14,12 @@ from groupage.market.guarantees import weights
 from groupage.market.proposal import Journey
 from groupage.market.turn import Turn
 from groupage.ontology.cargo import Load, Terms
+from groupage.ontology.positions import Booking
 from groupage.ontology.scenario import Order
 from groupage.ontology.shipments import Shipment
 from groupage.ontology.units import NEVER, Moment, Seconds
 from groupage.schedule.appointments import Connections, as_it_rides, rides_in
+from groupage.schedule.rebooking import as_kept
 
 Ride: TypeAlias = Shipment | Journey
 """On one vehicle: a shipment, which a carrier is yet to time, or bookings with their times."""
@@ -68,12 +70,20 @@ class Catalogue:
         )
 
     def shipment(
-        self, order: Order, load: Load, ends: tuple[str, str], ready: Moment, by: Moment = NEVER
+        self,
+        order: Order,
+        load: Load,
+        ends: tuple[str, str],
+        ready: Moment,
+        by: Moment = NEVER,
+        kept: Booking | None = None,
     ) -> Shipment:
-        """It is to be unloaded `by` then, unless it ends the journey."""
+        """It is to be unloaded `by` then, unless it ends the journey. `kept` is its ride now."""
         due, wish = self._soft_limits(order) if by == NEVER else (NEVER, NEVER)
         terms = self.terms(order, load, *ends)
         plain = Shipment(0, load, *ends, ready, terms, by, due, wish, self.worth(order))
+        if kept:
+            plain = as_kept(plain, order, kept, self.market.settings.timezone)
         if plain not in self._ids:
             self._ids[plain] = replace(plain, id=len(self.shipments))
             self.shipments.append(self._ids[plain])
@@ -92,7 +102,11 @@ class Catalogue:
         return Routing(load, tuple(rides), shipments, trips, price, tardiness, delay)
 
     def as_booked(
-        self, order: Order, journey: Journey, crewed: Mapping[tuple[str, str], str]
+        self,
+        order: Order,
+        journey: Journey,
+        crewed: Mapping[tuple[str, str], str],
+        held: bool = False,
     ) -> Routing:
         """Its rides on `crewed` vehicles become shipments. Two of those share the time between."""
         load, rides = journey[0].load, rides_in(journey)
@@ -107,7 +121,8 @@ class Catalogue:
         made: list[Ride] = []
         for n, (whole, ready, by) in enumerate(zip(wholes, readies, [*limits, NEVER], strict=True)):
             ends = whole.hops[0].origin, whole.hops[-1].destination
-            made.append(self.shipment(order, load, ends, ready, by) if floats[n] else (*rides[n],))
+            limited = order, load, ends, ready, by, whole if held else None
+            made.append(self.shipment(*limited) if floats[n] else (*rides[n],))
         return self.routing(order, load, made)
 
     def _soft_limits(self, order: Order) -> tuple[Moment, Moment]:

@@ -22,7 +22,9 @@ class ToldTrade(Struct, frozen=True):
 
 
 def tell_start(order: Order, story: Story) -> str:
-    """Empty unless the order's own carrier planned it."""
+    """Empty unless the order's own carrier planned it, or it was kept."""
+    if story.kept:
+        return "It has its vehicles and its day of pickup from the earlier plan that was kept."
     if story.planned_by is None:
         return ""
     if order.private:
