@@ -50,6 +50,10 @@ def bookkeeper(
         bills(plan, orders, locations, asked),
         transfer_cost(plan, locations),
     )
+    if not settlement.charges:
+        # No order is left to bear what was driven, and the carriers' prices still bind.
+        paid = (replace(c, alone=0, bought_in=0, receives=c.price) for c in settlement.carriers)
+        settlement = replace(settlement, carriers=tuple(paid))
     prices = {one.name: one.card_price for one in held if one.card_price and one.state == "booked"}
     return Bookkeeper(Results(settings, locations, orders, plan), with_cards(settlement, prices))
 

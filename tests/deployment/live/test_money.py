@@ -157,6 +157,18 @@ async def test_all_statements_agree_after_cancellations_a_breakdown_and_a_kill()
         assert sum(balance.values()) + hand_overs + margin == 0
 
 
+@simulated
+async def test_a_carrier_is_paid_for_a_stranded_order_and_its_shipper_is_not_charged():
+    async with simulation(scenario([], [NORTH, RAIL], [HUB])) as world:
+        world.submit(order("O1", "A", "C", ready=8))
+        await world.settle()
+        world.jump_to(9)
+        world.report("rail", Breakdown("R1", world.now(), NEVER, HOUR))
+        await world.until(lambda: world.told("O1").state == "stranded")
+        assert (await statement_of(world, "north")).balances() == {None: 100 * 100}
+        assert (await statement_of(world, "mill")).balances() == {None: 0}
+
+
 def _slow_to_prepare(handlers):
     async def prepare(sender, request):
         answer = handlers[PrepareWave](sender, request)
