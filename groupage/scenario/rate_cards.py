@@ -41,6 +41,11 @@ def rate_cards_in(
     sellers = Ids("carrier", "the carriers", carriers)
     cards: dict[str | None, RateCard] = {}
     for owner, grid in grids:
+        if not any(_is_header(cells) for _, cells in grid.lines[:LINES_ABOVE]):
+            # Version 0.1 ignored a file of this name, so it may hold anything.
+            fix = "to use it as a rate card, give it a column `price`"
+            problems.warning(Place(grid.name), f"the table is ignored; {fix}")
+            continue
         with problems.reading(Place(grid.name)):
             table, prices = _table(grid, notation, problems)
             for seller, rows in _by_seller(table, owner, sellers).items():
@@ -51,6 +56,10 @@ def rate_cards_in(
                 if rates := tuple(_rates(rows, prices, table.units, areas)):
                     cards[seller] = RateCard(seller, rates)
     return tuple(sorted(cards.values(), key=lambda card: card.carrier or ""))
+
+
+def _is_header(cells: list[str]) -> bool:
+    return bool(RATE_CARD.known_headers(cells)) or any(map(band_in, cells))
 
 
 def _table(grid: Grid, notation: Notation, problems: Problems) -> tuple[Table, _Prices]:

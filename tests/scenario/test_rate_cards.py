@@ -96,3 +96,10 @@ def test_cards_read_back_as_they_were_written(tmp_path, write, name):
     written = replace(PLAIN, rate_cards=cards)
     write(written, tmp_path / name)
     assert read_scenario(tmp_path / name) == written
+
+
+def test_some_other_table_of_that_name_is_ignored_with_a_warning(read, tmp_path):
+    assert read("driver,wage\nA,20\n") == ()
+    warnings = []
+    read_scenario(tmp_path, warn=warnings.append)
+    assert ["give it a column `price`" in one for one in warnings] == [True]

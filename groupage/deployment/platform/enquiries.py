@@ -14,7 +14,7 @@ from groupage.deployment.party import heartbeat, only
 from groupage.deployment.platform import billing
 from groupage.deployment.platform.books import Correspondence, Standing
 from groupage.deployment.platform.consignments import Consignment, key_of
-from groupage.deployment.platform.instructions import Desk
+from groupage.deployment.platform.reception import desk_for
 from groupage.deployment.platform.wave import Venue, Wave
 from groupage.ontology.acl import Refusal
 from groupage.ontology.messages.enquiries import (
@@ -90,13 +90,11 @@ class Enquiries:
         """As if they had been submitted, and by the same rules."""
         if not 0 < len(request.orders) <= MOST_QUOTES:
             raise Refusal(f"an enquiry has 1 to {MOST_QUOTES} orders")
-        books, clock = self._venue.books, self._venue.clock
         for order in request.orders:
-            known = books.consignments.get(key_of(shipper, order.id))
+            known = self._venue.books.consignments.get(key_of(shipper, order.id))
             if known and known.state not in ("cancelled", "unserved"):
                 raise Refusal(f"order {order.id} has been submitted; give the enquiry another id")
-        horizon = max(clock.frozen_until(), books.head.horizon)
-        desk = Desk(books.consignments, books.archived, self._venue.locations, clock.now(), horizon)
+        desk = desk_for(self._venue, shipper)
         wishes = [Instruction(n, order.id, order) for n, order in enumerate(request.orders, 1)]
         answer, orders = desk.carry_out(shipper, Correspondence(), wishes)
         for number, reason in answer.refused.items():

@@ -23,6 +23,12 @@ from groupage.ontology.messages.waves import (
 REPORTS_AT_ONCE: Final = 2000
 
 
+def desk_for(venue: Venue, shipper: str) -> Desk:
+    books, clock, acts_for = venue.books, venue.clock, venue.config.acts_for.get(shipper, ())
+    horizon = max(clock.frozen_until(), books.head.horizon)
+    return Desk(books.consignments, books.archived, venue.locations, clock.now(), horizon, acts_for)
+
+
 class Reception:
     """A sender is known by its address alone, never by what it says that it is."""
 
@@ -80,10 +86,8 @@ class Reception:
         return Done()
 
     def _instruct(self, sender: str, request: Instruct) -> Receipt:
-        books, clock, shipper = self._books, self._venue.clock, self._roster.shippers[sender]
-        horizon = max(clock.frozen_until(), books.head.horizon)
-        places, acts_for = self._venue.locations, self._venue.config.acts_for.get(shipper, ())
-        desk = Desk(books.consignments, books.archived, places, clock.now(), horizon, acts_for)
+        books, shipper = self._books, self._roster.shippers[sender]
+        desk = desk_for(self._venue, shipper)
         so_far = books.correspondence(shipper)
         correspondence, changed = desk.carry_out(shipper, so_far, request.instructions)
         books.take_instructions(shipper, correspondence, changed)
