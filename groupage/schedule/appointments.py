@@ -47,7 +47,7 @@ def private_shipment(id: int, order: Order, ride: Booking) -> Shipment:
     return Shipment(id, ride.load, origin, destination, ready, terms, by, worth=PRIVATE_WORTH)
 
 
-class Connections:
+class Appointments:
     """Times for one load between places. `Terms` are those of the leg in question."""
 
     def __init__(self, sites: Mapping[str, Site], load: Load) -> None:

@@ -10,7 +10,7 @@ from groupage.ontology.positions import Booking, HandlingTimes, Hop
 from groupage.ontology.scenario import Order
 from groupage.ontology.shipments import Shipment
 from groupage.ontology.units import DAY, NEVER, Moment, Span
-from groupage.schedule.appointments import Connections
+from groupage.schedule.appointments import Appointments
 from groupage.schedule.base import Request, Schedule, Unbookable
 from groupage.schedule.calendar import local_day, on_the_clock
 from groupage.schedule.handling import Site
@@ -51,7 +51,7 @@ def shipment_of(
     """
     ride, last = journey[n], n == len(journey) - 1
     origin, destination = ride.hops[0].origin, ride.hops[-1].destination
-    times = Connections(sites, ride.load)
+    times = Appointments(sites, ride.load)
 
     def unloaded_by(m: int) -> Moment:
         hub, onward = journey[m].hops[-1].destination, journey[m + 1].loaded.start

@@ -17,7 +17,7 @@ from groupage.ontology.cargo import Load
 from groupage.ontology.positions import Booking
 from groupage.ontology.scenario import Order
 from groupage.ontology.units import DAY, NEVER, Moment
-from groupage.schedule.appointments import Connections, rides_in
+from groupage.schedule.appointments import Appointments, rides_in
 from groupage.schedule.journeys import connects
 
 NEAR_GATEWAYS: Final = 3
@@ -75,7 +75,7 @@ class Alternatives:
             return None
         firsts = [max(one.moment, first) for one, (first, _) in zip(meetings, windows, strict=True)]
         lasts = [last for _, last in windows]
-        readies = [order.ready, *map(Connections(self._sites, load).onward_from, hubs, firsts)]
+        readies = [order.ready, *map(Appointments(self._sites, load).onward_from, hubs, firsts)]
         legs = zip(pairwise(stops), readies, [*lasts, NEVER], strict=True)
         return self._catalogue.routing(
             order, load, [self._catalogue.shipment(order, load, *x) for x in legs]
@@ -86,7 +86,7 @@ class Alternatives:
         stops = (order.origin, *(one.hub for one in meetings), order.destination)
         if (windows := self._windows(order, load, stops)) is None:
             return None
-        times, ready = Connections(self._sites, load), order.ready
+        times, ready = Appointments(self._sites, load), order.ready
         for ends, (hub, moment), (_, last) in zip(pairwise(stops), meetings, windows, strict=False):
             if not self._soonest(order, load, ends, ready) <= moment <= last:
                 return None
@@ -96,7 +96,7 @@ class Alternatives:
     def _meeting_at(self, order: Order, load: Load, meetings: Sequence[Meeting]) -> Routing:
         hubs, limits = [one.hub for one in meetings], [one.moment for one in meetings]
         stops = (order.origin, *hubs, order.destination)
-        times = Connections(self._sites, load)
+        times = Appointments(self._sites, load)
         readies = [order.ready, *map(times.onward_from, hubs, limits)]
         legs = zip(pairwise(stops), readies, [*limits, NEVER], strict=True)
         rides = [self._catalogue.shipment(order, load, *leg) for leg in legs]
@@ -115,7 +115,7 @@ class Alternatives:
         if not 0 <= number < len(pairs):
             return None
         first, last = pairs[number]
-        times, ready = Connections(self._sites, load), order.ready
+        times, ready = Appointments(self._sites, load), order.ready
         if first != order.origin:
             arrival = self._soonest(order, load, (order.origin, first), ready)
             ready = times.onward_from(first, arrival)
@@ -151,7 +151,7 @@ class Alternatives:
         too_many = order.max_hand_overs is not None and len(stops) - 2 > order.max_hand_overs
         if too_many or len(set(stops)) < len(stops):
             return None
-        times, firsts, ready = Connections(self._sites, load), [], order.ready
+        times, firsts, ready = Appointments(self._sites, load), [], order.ready
         for ends in pairwise(stops):
             firsts.append(self._soonest(order, load, ends, ready))
             if firsts[-1] >= NEVER:
@@ -170,7 +170,7 @@ class Alternatives:
         if ready >= NEVER or not self._geography.carriers(load, *ends, order.vehicle):
             return NEVER
         terms, driving = self._catalogue.terms(order, load, *ends), self._geography.driving(*ends)
-        unloading = Connections(self._sites, load).soonest(*ends, ready, driving, terms)
+        unloading = Appointments(self._sites, load).soonest(*ends, ready, driving, terms)
         return unloading.end if unloading else NEVER
 
     def _gateway_pairs(self, order: Order) -> list[tuple[str, str]]:
@@ -202,7 +202,7 @@ class Alternatives:
         """A booking for each leg of the path, or none at all."""
         if {order.origin, order.destination} & set(path[1:-1]):
             return []
-        times, bookings, before = Connections(self._sites, load), list[Booking](), None
+        times, bookings, before = Appointments(self._sites, load), list[Booking](), None
         for ends in pairwise(path):
             terms = self._catalogue.terms(order, load, *ends)
             depart, onward = times.first_departure(ends[0], ready, terms), before and before.next

@@ -18,7 +18,7 @@ from groupage.ontology.positions import Booking
 from groupage.ontology.scenario import Order
 from groupage.ontology.shipments import Shipment
 from groupage.ontology.units import NEVER, Moment, Seconds
-from groupage.schedule.appointments import Connections, as_it_rides, rides_in
+from groupage.schedule.appointments import Appointments, as_it_rides, rides_in
 from groupage.schedule.rebooking import as_kept
 
 Ride: TypeAlias = Shipment | Journey
@@ -110,7 +110,7 @@ class Catalogue:
     ) -> Routing:
         """Its rides on `crewed` vehicles become shipments. Two of those share the time between."""
         load, rides = journey[0].load, rides_in(journey)
-        wholes, times = [as_it_rides(ride) for ride in rides], Connections(self.market.sites, load)
+        wholes, times = [as_it_rides(ride) for ride in rides], Appointments(self.market.sites, load)
         floats = [(whole.carrier, whole.vehicle) in crewed for whole in wholes]
         readies, limits = [order.ready], []
         for n, (before, after) in enumerate(pairwise(wholes)):
