@@ -36,7 +36,7 @@ def summary(
     paragraphs = [
         list(_headline(settings, len(orders), kpis, record)),
         list(_gains(results)),
-        list(_comparison(settings, plan, kpis)),
+        list(_comparison(settings, orders, plan, kpis)),
         [f"Note: {notice}" for notice in [*_haste(settings, kpis, record), *notices(results)]],
         list(_unserved(plan)),
     ]
@@ -77,14 +77,18 @@ def _gains(results: Results) -> Iterator[str]:
     yield from (f"Note: {note}" for note in together.notes)
 
 
-def _comparison(settings: Settings, plan: Plan, kpis: Kpis) -> Iterator[str]:
+def _comparison(
+    settings: Settings, orders: Sequence[Order], plan: Plan, kpis: Kpis
+) -> Iterator[str]:
     if not plan.trips:
         return
     rows = [
         ["", f"cost {settings.currency}".strip(), "km", "empty km", "CO2e kg"],
         ["This plan", *_amounts(kpis.totals)],
     ]
-    baselines = {"The auction alone": plan.auction_alone, "Each order alone": plan.shipped_alone}
+    # Carriers plan their own orders before the auction, so the first plan is then not its alone.
+    first = "Before renegotiation" if any(one.carrier for one in orders) else "The auction alone"
+    baselines = {first: plan.auction_alone, "Each order alone": plan.shipped_alone}
     for name, baseline in baselines.items():
         if baseline:
             rows.append([name, *_amounts(baseline)])

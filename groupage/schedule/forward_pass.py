@@ -31,9 +31,9 @@ NO_PAUSE: Final[Any] = np.int64(0)
 ACTIVITY: Final = record(
     (
         *("kind", "seconds", "earliest", "latest", "hours", "due", "wish"),
-        "deadline",  # The pass sets these two: the last start that the hard limits of this activity and all
-        # that follow allow, and the last that makes none of them late either.
-        "on_time",
+        # The pass sets the next two: the last start that the hard limits of this activity and
+        # all that follow allow, and the last that makes none of them late either.
+        *("deadline", "on_time"),
         "soonest_end",  # The pass sets it, over all states.
     )
 )
