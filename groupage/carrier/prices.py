@@ -6,7 +6,7 @@ the loads aboard, each load's share is priced, and the trip's price is the sum.
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from math import fsum
+from math import fsum, isclose
 from typing import NamedTuple
 
 from msgspec.structs import replace
@@ -49,14 +49,19 @@ class Prices:
         if self.pricing:
             self._heard.update({(vehicle.id, task.load.id): task for vehicle in vehicles})
 
-    def of_task(self, task: Task, cost: float, vehicle: Vehicle) -> float:
-        return vetting.price(self.pricing, task, cost, vehicle) if self.pricing else cost
+    def of_bid(self, task: Task, cost: float, hand_over: float, vehicle: Vehicle) -> float:
+        """The part of the cost that is a `hand_over` goes to the hub, and is passed on as it is."""
+        if not self.pricing:
+            return cost
+        # Where the hand-over is all of it, a rounding error must not leave a cost below zero.
+        own = 0 if isclose(cost, hand_over) else cost - hand_over
+        return vetting.price(self.pricing, task, own, vehicle) + hand_over
 
     def of_load(self, load: Load, stops: tuple[str, ...], cost: float, vehicle: Vehicle) -> float:
         """A load that the auction has not put to this vehicle counts as one with time to spare."""
         task = self._heard.get((vehicle.id, load.id))
         task = task or Task(load, 0, stops, 0, NEVER, NEVER, NEVER, "cost")
-        return self.of_task(task, cost, vehicle)
+        return self.of_bid(task, cost, 0, vehicle)
 
     def listed(self, stops: tuple[str, ...], cost: float, vehicle: Vehicle) -> float:
         """Where no load is known, as in an advert, the price is that for a full one."""

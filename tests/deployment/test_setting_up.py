@@ -8,8 +8,9 @@ from pathlib import Path
 import pytest
 import yaml
 
+from groupage.behaviours.pricings import Markup
 from groupage.deployment.config import PlatformConfig, read_any_config, read_config, read_logins
-from groupage.deployment.holdings import own_orders
+from groupage.deployment.holdings import own_orders, own_pricing
 from groupage.deployment.logs import EventFormatter
 from groupage.ontology.errors import InputError
 from groupage.scenario.examples import PYRENEES
@@ -192,3 +193,25 @@ def test_the_compose_file_runs_every_party_of_the_example(groupage, tmp_path, py
         file.parent for file in tmp_path.rglob("secrets.toml")
     }
     assert {read_any_config(file).server.host for file in named.values()} == {"xmpp"}
+
+
+def test_a_carriers_config_names_its_pricing(parties):
+    file = next(parties.glob("carriers/*/carrier.toml"))
+    written = file.read_text()
+    assert own_pricing(read_any_config(file)) is None
+    file.write_text(f'pricing = "markup(rate=0.15)"\n{written}')
+    assert own_pricing(read_any_config(file)) == Markup(0.15)
+    file.write_text(f'pricing = "mark-up"\n{written}')
+    with pytest.raises(InputError, match=r"carrier .*: pricing: .*markup"):
+        own_pricing(read_any_config(file))
+
+
+def test_a_shipper_is_listed_for_the_carrier_whose_orders_it_has(groupage, tmp_path):
+    folder = write_files(tmp_path / "own", CLEAN | added(ORDERS, carrier=["north"]))
+    assert groupage("deploy", "init", folder, "--out", tmp_path / "parties").status == 0
+    file = tmp_path / "parties" / "platform" / "platform.toml"
+    config = read_any_config(file)
+    assert config.acts_for == dict.fromkeys(config.shippers, ("north",))
+    file.write_text(file.read_text().replace('"north",', '"nobody",'))
+    with pytest.raises(InputError, match="acts_for: nobody is not listed"):
+        read_any_config(file)

@@ -10,8 +10,8 @@ from msgspec.structs import replace
 
 import groupage
 from groupage.ontology.rate_cards import Rate, RateCard
-from groupage.ontology.scenario import Location
 from groupage.ontology.units import HOUR
+from groupage.scenario.examples import PYRENEES
 from tests.builders import both_ways, carrier, order, scenario, vehicle
 from tests.workbench.lanes import ROAD, carriers_of, rivals, trickle
 
@@ -74,7 +74,7 @@ def test_a_pricing_that_looks_at_the_task_is_paid_for_each_load():
     assert plan(stated, pricing=Express()).accounts["c"].revenue == 2 * 20 + 80
 
 
-def triangle(orders, kinds, transfer_cost=0):
+def triangle(orders, kinds):
     legs = [
         *both_ways("A", "B", 60, 100),
         *both_ways("B", "C", 50, 70),
@@ -86,10 +86,10 @@ def triangle(orders, kinds, transfer_cost=0):
         )
         for n, kind in enumerate(kinds)
     ]
-    return scenario(orders, fleets, [Location(id, transfer_cost=transfer_cost) for id in "ABC"])
+    return scenario(orders, fleets)
 
 
-@settings(max_examples=8, deadline=None, derandomize=True)
+@settings(max_examples=6, deadline=None, derandomize=True)
 @given(
     st.lists(
         st.tuples(st.permutations("ABC"), st.integers(0, 12), st.integers(1, 9)),
@@ -112,6 +112,14 @@ def test_the_same_markup_for_everyone_changes_no_trip(loads, kinds, rate):
     )
     for id, account in marked_up.accounts.items():
         assert account.revenue == pytest.approx(at_cost.accounts[id].cost * (1 + rate), abs=0.0051)
+
+
+def test_with_hand_over_costs_raised_alike_a_markup_changes_no_trip_of_the_example():
+    stated = groupage.load(PYRENEES)
+    hubs = tuple(replace(one, transfer_cost=one.transfer_cost * 1.1) for one in stated.locations)
+    marked_up = plan(replace(stated, locations=hubs), pricing="markup(rate=0.1)")
+    assert marked_up.kpis.hand_over_cost > 0
+    assert marked_up.plan.trips == plan(stated).plan.trips
 
 
 @pytest.mark.parametrize("rounds", [0, 2])

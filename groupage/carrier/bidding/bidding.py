@@ -195,7 +195,7 @@ class TeamBidding:
         potential = effective = new_trip = None
         if alone:
             potential = self._position(
-                task, alone, alone.placement.price, self._obstacle(one, alone)
+                one, alone, alone.placement.price, self._obstacle(one, alone)
             )
         queued = False
         if candidate and (trip := candidate.trip):
@@ -204,7 +204,7 @@ class TeamBidding:
             obstacle: Obstacle | None = "waiting" if trip.waited and not trip.queued else "queue"
             if potential and placement.start <= potential.start:
                 obstacle = potential.obstacle
-            effective = self._position(task, candidate, price, obstacle)
+            effective = self._position(one, candidate, price, obstacle)
             if trip.new:
                 new_trip, queued = placement.booking.hops[0].slot, trip.queued
         portions = tuple(islice(self._portions(one), MOST_PORTIONS)) if task.divisible else ()
@@ -224,11 +224,12 @@ class TeamBidding:
         )
 
     def _position(
-        self, task: Task, candidate: Candidate, price: float, obstacle: Obstacle | None
+        self, one: OpenTask, candidate: Candidate, cost: float, obstacle: Obstacle | None
     ) -> Position:
         vehicle, at = self._drafted_on[candidate.vehicle].vehicle, candidate.placement
-        price = self._fleet.prices.of_task(task, price, vehicle)
         aboard, unloading = at.booking.aboard, at.booking.unloading
+        hand_over = 0 if aboard else one.request.hand_over_cost
+        price = self._fleet.prices.of_bid(one.task, cost, hand_over, vehicle)
         return Position(vehicle.id, at.start, at.end, round(price, 4), aboard, obstacle, unloading)
 
     def _obstacle(self, one: OpenTask, candidate: Candidate) -> Obstacle | None:
@@ -252,19 +253,28 @@ class TeamBidding:
             stowage = schedule.stowage
             if not (accepts(stowage.hold, load.product) and schedule.is_allowed(request)):
                 continue
-            unit_price = schedule.vehicle.tariff.per_unit + request.hand_over_cost / load.quantity
+            handing_over = request.hand_over_cost / load.quantity
+            unit_cost = schedule.vehicle.tariff.per_unit + handing_over
             for hop, cargo in schedule.spare_room(request.stops, ready, until):
                 other_trucks = stowage.hold.capacity * (stowage.trucks(cargo.quantity) - 1)
                 room = round(largest_part(stowage.hold, load, cargo) + other_trucks, 9)
                 if 0 < room < load.quantity and stowage.mixes(cargo, load):
-                    yield self._portion(one.task, schedule, room, hop.arrive, room * unit_price)
+                    cost, hand_over = room * unit_cost, room * handing_over
+                    yield self._portion(one.task, schedule, room, hop.arrive, cost, hand_over)
             room = round(stowage.hold.capacity * (stowage.trucks(load.quantity) - 1), 9)
             if room and (at := schedule.earliest(replace(request, load=part_of(load, room)))):
-                yield self._portion(one.task, schedule, room, at.end, at.price)
+                hand_over = 0 if at.booking.aboard else request.hand_over_cost
+                yield self._portion(one.task, schedule, room, at.end, at.price, hand_over)
 
     def _portion(
-        self, task: Task, schedule: Schedule, room: float, end: Moment, price: float
+        self,
+        task: Task,
+        schedule: Schedule,
+        room: float,
+        end: Moment,
+        cost: float,
+        hand_over: float,
     ) -> Portion:
         part = replace(task, load=part_of(task.load, room))
-        price = self._fleet.prices.of_task(part, price, schedule.vehicle)
+        price = self._fleet.prices.of_bid(part, cost, hand_over, schedule.vehicle)
         return Portion(room, end, round(price, 4))

@@ -142,14 +142,15 @@ def check_itineraries(
             ),
             f"a trip of vehicle {one.vehicle} is impossible",
         )
-        require(
-            one.price is None or _is_total(one.price, one),
-            f"its price for vehicle {one.vehicle} is not that of its trips, in whole cents",
-        )
     for booking in bookings:
         require(
             all((booking.vehicle, hop) in trips for hop in booking.hops),
             f"its trips leave out {booking.load.id}",
+        )
+    for one in itineraries:
+        require(
+            one.price is None or _is_total(one.price, one),
+            f"its price for vehicle {one.vehicle} is not that of its trips, in whole cents",
         )
 
 
