@@ -24,14 +24,14 @@ from groupage.market.turn import Turn
 from groupage.ontology.money import Cents, cents
 
 MOST_CARRIERS: Final = 5
-MOST_ORDERS: Final = 6000
-"""Over all the groups. With more, a trial would be too short to find anything."""
 SHARE: Final = 0.1
 """Of the time that is left."""
 SECONDS_AN_ORDER: Final = 0.01
 LEAST_SECONDS: Final = 0.1
 MOST_SECONDS: Final = 6
 """The work of one trial grows with its orders, from the least. The most is for all together."""
+TOO_SHORT: Final = 0.005
+"""With fewer seconds an order, a trial would find next to nothing."""
 WITH_TIME_TO_SPARE: Final = 10
 """With a time limit, a trial may take this many times that work."""
 OVERRUN: Final = 1.5
@@ -41,21 +41,23 @@ OVERRUN: Final = 1.5
 async def try_groups(
     link: Link, market: Market, ledger: Ledger, budget: Budget
 ) -> dict[Group, Cents] | None:
-    """Every group's saving, but that of all together. None if they cannot all be tried."""
+    """Every group's saving. None if they cannot all be tried."""
     carriers = sorted({line.carrier for line in market.lines})
     if len(carriers) > MOST_CARRIERS or not _is_planned_alone(ledger):
         return None
-    groups = [frozenset(own) for n in range(1, len(carriers)) for own in combinations(carriers, n)]
-    ledgers = {group: _part_of(ledger, group) for group in groups if len(group) > 1}
+    # Two carriers have no smaller group. For more, a trial of all shows how much trials can find.
+    sizes = range(2, len(carriers) + 1) if len(carriers) > 2 else ()
+    groups = [frozenset(own) for size in sizes for own in combinations(carriers, size)]
+    ledgers = {group: _part_of(ledger, group) for group in groups}
     work = {
         group: max(LEAST_SECONDS, SECONDS_AN_ORDER * len(own.orders))
         for group, own in ledgers.items()
         if own.orders
     }
-    if sum(len(own.orders) for own in ledgers.values()) > MOST_ORDERS:
-        return None
     left = budget.seconds_left()
     allowed = MOST_SECONDS if left is None else SHARE * left
+    if allowed < TOO_SHORT * sum(len(own.orders) for own in ledgers.values()):
+        return None
     began, abandoned = budget.clock() if left is not None else 0, False
 
     def used() -> float:

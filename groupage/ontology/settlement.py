@@ -70,7 +70,7 @@ class Settlement(Struct, frozen=True):
     """The one with the most to win comes first."""
     groups_tried: bool = False
     """The smaller groups of carriers were asked what they would save. Otherwise Shapley shares
-    are estimated from the plan, and no breakaway can be seen."""
+    are estimated from the plan, and only a group that keeps to itself can be a breakaway."""
     card_prices: dict[str, CardPrice] = {}
     """By order, for those that a rate card covers."""
     saving: Cents = 0

@@ -57,9 +57,9 @@ def _notes(settlement: Settlement, words: Wording) -> Iterator[str]:
         )
     if (more := len(settlement.breakaways) - MOST_BREAKAWAYS) > 0:
         yield f"So would {counted(more, 'other group')}, as plan.json tells."
-    if not settlement.groups_tried:
+    if settlement.saving and not settlement.groups_tried:
         estimated = " The shares are estimated from the plan." * (settlement.sharing == "shapley")
-        yield f"Smaller groups were not tried, so one might do better by leaving.{estimated}"
+        yield f"Smaller groups were not tried, so some might do better by leaving.{estimated}"
     if surcharged := [charge for charge in settlement.charges if charge.surcharge]:
         yield (
             f"The plan costs more than the carriers' own, to serve more orders or serve them "

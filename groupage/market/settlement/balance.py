@@ -92,7 +92,7 @@ def settle(
         tuple(ShipperBalance(*entry) for entry in sorted(shippers.items())),
         transfer_cost,
         charges,
-        _breakaways(carriers, worths),
+        _breakaways(carriers, saving, worths),
         worths.tried is not None,
         saving=saving + sum(spare.values()) - sum(waivers.values()),
     )
@@ -122,10 +122,14 @@ def _claims(
     return next((own for own in (by_rule, equal) if any(own.values())), by_work)
 
 
-def _breakaways(carriers: Iterable[CarrierBalance], worths: Worths) -> tuple[Breakaway, ...]:
+def _breakaways(
+    carriers: Iterable[CarrierBalance], saving: Cents, worths: Worths
+) -> tuple[Breakaway, ...]:
     gains = {carrier.id: carrier.gain for carrier in carriers}
     found = []
-    for group, worth in (worths.tried or {}).items():
+    tried, pools = worths.tried or {}, worths.pools(saving)
+    for group in tried.keys() | pools.keys():
+        worth = max(tried.get(group, 0), pools.get(group, 0))
         gain = sum(gains[id] for id in group)
         # A cent each may be lost to rounding.
         if 1 < len(group) < len(gains) and worth > gain + len(group):

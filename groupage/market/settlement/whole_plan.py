@@ -46,7 +46,7 @@ def settle_plan(
     }
     prices = {id: cost + mark_ups.get(id, 0) for id, cost in costs.items()}
     shares = bills(plan, scenario.orders, scenario.locations, prices)
-    work = _work(plan, orders)
+    work = _work(plan, orders) if own_plans else Work({}, {})
     traders = _traders(work, {order.carrier for order in scenario.orders})
 
     # A carrier that has kept to itself has gone on improving its own plan, which is now this one.

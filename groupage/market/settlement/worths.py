@@ -18,38 +18,38 @@ class Worths(NamedTuple):
     tried: Mapping[Group, Cents] | None = None
     """Savings that these groups were seen to make without the others. None if none was tried."""
     credited: Mapping[Group, Cents] = {}
-    """The plan's saving in parts, each under the carriers that it takes to make it."""
+    """An estimate: the plan's saving in parts, each under the carriers that it takes to make it."""
+
+    def pools(self, saving: Cents) -> dict[Group, Cents]:
+        """The groups that keep to themselves in the plan, each with its part of the saving."""
+        pools: dict[Group, Cents] = {}
+        for group, part in self.credited.items():
+            joined = [pool for pool in pools if pool & group]
+            pools[group.union(*joined)] = part + sum(map(pools.pop, joined))
+        return apportion(saving, pools)
 
 
 def shapley(carriers: Sequence[str], saving: Cents, worths: Worths) -> dict[str, Fraction]:
-    """Each carrier's mean contribution, over all the orders in which they could come together."""
-    values = dict.fromkeys(carriers, Fraction(0))
-    if worths.tried is None:
-        # A part appears when the last of its group joins, and each member is last equally often.
-        for group, part in worths.credited.items():
-            for carrier in group:
-                values[carrier] += Fraction(part, len(group))
-        return values
-    players = sorted(frozenset[str]().union(*worths.tried, *worths.credited))
-    known = dict(worths.tried)
-    for pool, part in _pools(worths.credited, saving).items():
-        known[pool] = max(part, known.get(pool, 0))
-    worth = _every_worth(players, known, saving)
+    """Each carrier's mean contribution, over all the orders in which they could come together.
+
+    The trials decide as much of the saving as they found, and the estimate decides the rest.
+    """
+    tried, values = worths.tried or {}, dict.fromkeys(carriers, Fraction(0))
+    players = frozenset[str]().union(*tried)
+    worth = _every_worth(sorted(players), tried, saving)
     for group, value in list(worth.items()):
         for carrier in group:
             ways = len(players) * comb(len(players) - 1, len(group) - 1)
             values[carrier] += Fraction(value - worth[group - {carrier}], ways)
+
+    unfound = {pool: own - worth[pool & players] for pool, own in worths.pools(saving).items()}
+    for pool, rest in apportion(saving - worth[players], unfound).items():
+        parts = {group: part for group, part in worths.credited.items() if group <= pool}
+        # A part appears when the last of its group joins, and each member is last equally often.
+        for group, part in apportion(rest, parts).items():
+            for carrier in group:
+                values[carrier] += Fraction(part, len(group))
     return values
-
-
-def _pools(credited: Mapping[Group, Cents], saving: Cents) -> dict[Group, Cents]:
-    """The groups that keep to themselves in the plan, each with its part of the saving."""
-    pools: dict[Group, Cents] = {}
-    for group, part in credited.items():
-        joined = [pool for pool in pools if pool & group]
-        part += sum(map(pools.pop, joined))
-        pools[group.union(*joined)] = part
-    return apportion(saving, pools)
 
 
 def _every_worth(
@@ -61,5 +61,4 @@ def _every_worth(
         for group in map(frozenset, combinations(players, size)):
             ways = (own + worth[group - part] for part, own in tried.items() if part <= group)
             worth[group] = min(saving, max([0, *ways]))
-    worth[frozenset(players)] = saving
     return worth

@@ -66,7 +66,9 @@ def test_the_shapley_value_is_the_mean_contribution_over_every_order_of_joining(
 
 THREE = [Stake("a", 100, 100, 100, True), Stake("b", 0, 0, 200, True), Stake("c", 0, 0, 40, True)]
 OWN = [Bill(id, "", id, 0, "served") for id in "abc"]
-PAIRS = Worths({frozenset("ab"): 200, frozenset("ac"): 40, frozenset("bc"): 40})
+PAIRS = Worths(
+    {frozenset("ab"): 200, frozenset("ac"): 40, frozenset("bc"): 40, frozenset("abc"): 240}
+)
 
 
 @pytest.mark.parametrize(
@@ -80,6 +82,12 @@ def test_each_rule_shares_the_saving_its_own_way(sharing, expected):
 def test_a_group_that_saves_more_by_itself_than_it_gains_is_named():
     assert settle(THREE, OWN, 0, "equal", PAIRS).breakaways == (Breakaway(("a", "b"), 200, 160),)
     assert settle(THREE, OWN, 0, "shapley", PAIRS).breakaways == ()
+
+
+def test_what_the_trials_did_not_find_is_shared_by_the_estimate():
+    worths = Worths({frozenset("ab"): 100, frozenset("abc"): 100}, {frozenset("ac"): 1})
+
+    assert gains(settle(THREE, OWN, 0, "shapley", worths)) == [50 + 70, 50, 70]
 
 
 def test_the_order_for_which_a_plan_costs_more_pays_the_difference():

@@ -1,5 +1,7 @@
 """Settlements of plans that the real agents negotiate."""
 
+import json
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -44,6 +46,16 @@ def test_carriers_with_their_own_trucks_are_tried_in_the_exchange():
     assert gains(result) == {"ash": 65, "birch": 65, "cedar": 80}
 
 
+def test_a_private_order_counts_in_the_trials_and_is_in_no_message():
+    secret = replace(THREE.orders[1], id="SECRET", private=True)
+    orders = THREE.orders[0], secret, THREE.orders[2]
+    result = groupage.plan(replace(THREE, orders=orders), trace=True)
+
+    # Birch's truck has to run. With ash it saves 60, with cedar 210, and with both 270.
+    assert gains(result) == {"ash": 65, "birch": 65, "cedar": 140}
+    assert "SECRET" not in json.dumps(result.trace)
+
+
 def test_many_carriers_get_an_estimate_in_which_each_pool_keeps_its_own_saving():
     rates = {"a": 10, "b": 30, "c": 10, "d": 50, "e": 70, "f": 90}
     ends = dict(zip(rates, ["AB", "AB", "CD", "CD", "EF", "GH"], strict=True))
@@ -53,6 +65,9 @@ def test_many_carriers_get_an_estimate_in_which_each_pool_keeps_its_own_saving()
 
     assert gains(result) == {"a": 15, "b": 15, "c": 25, "d": 25, "e": 0, "f": 0}
     assert not result.settlement.groups_tried
+    # In equal parts, c and d would gain 40, and they save 50 by themselves.
+    equal = groupage.plan(result.scenario, sharing="equal").settlement
+    assert [one.carriers for one in equal.breakaways] == [("c", "d")]
 
 
 def test_a_carrier_keeps_what_it_saves_by_taking_a_shippers_load_along():
