@@ -9,7 +9,7 @@ from groupage.report.results import tidy
 from groupage.report.tables import Row, Table
 from groupage.report.wording import Wording, counted, listed
 
-CARRIER_FIGURES: Final = ("alone", "cost", "receives", "gain", "price", "bought_in")
+CARRIER_FIGURES: Final = ("alone", "cost", "receives", "gain", "price", "bought_in", "card_margin")
 MOST_BREAKAWAYS: Final = 3
 
 _RULES: Final = {
@@ -72,10 +72,8 @@ def _notes(settlement: Settlement, words: Wording) -> Iterator[str]:
             f"{amount(sum(one.bought_in for one in bought))} for service that is bought in, "
             "since the own fleet did not give it."
         )
-    if (
-        mark_ups := sum(c.gain - c.card_margin for c in settlement.carriers) - settlement.saving
-    ) > 0:
-        yield f"The gains also include {amount(mark_ups)} of mark-ups that the orders pay."
+    if margins := sum(one.gain for one in settlement.carriers) - settlement.saving:
+        yield f"The gains also include {amount(margins)} from mark-ups and rate cards."
 
 
 def settlement_entry(settlement: Settlement) -> dict[str, Any]:
