@@ -8,7 +8,7 @@ from typing import Final
 
 from groupage.carrier.prices import Prices
 from groupage.carrier.router.router import Router, cool
-from groupage.carrier.router.search import Tour
+from groupage.carrier.router.search import ANY_JOURNEY, Tour
 from groupage.ontology.messages.exchange import CallForTours, TourOffers
 from groupage.ontology.shipments import TourOffer
 from groupage.schedule.activities import SECOND_LATE
@@ -34,7 +34,8 @@ class Tender:
     ) -> None:
         """`opened` is by pickup: the bits of its journeys."""
         self._router, self._opened, self._prices = router, opened, prices
-        self._pricing = router.search(opened, seed)
+        # Each bundle is priced by itself, so a load's present routing must not keep its others out.
+        self._pricing = router.search(dict.fromkeys(opened, ANY_JOURNEY), seed)
         self._held = {v: self._bundle(tour) for v, tour in router.tours.items()}
         kinds, alike = router.model.arrays.vehicles["kind"], dict[tuple[int, int], list[int]]()
         for vehicle, tour in router.tours.items():

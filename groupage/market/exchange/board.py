@@ -83,6 +83,8 @@ class Board:
         self._told: dict[str, set[int]] = {address: set() for address in scope.addresses}
         for order in scope.orders:
             self._enter(order, ledger.journeys.get(order.id, {}))
+        self._as_found = dict(self.routings)
+        """A load that the drafts lose can always go back to this."""
 
     def openings(self) -> dict[str, OpenExchange]:
         scope, held = self._scope, {address: list[int]() for address in self._told}
@@ -202,7 +204,7 @@ class Board:
                 others += islice(filter(None, twice), len(meetings) // 2)
                 if now and now.hubs and len(now.shipments) == len(now.rides):
                     others.append(ways.by_way_of(order, load, now.hubs))
-                found[load.id] = _distinct([now, *others])
+                found[load.id] = _distinct([now or self._as_found.get(load.id), *others])
         return self._as_lots(found)
 
     def survey(self) -> Lots | None:
@@ -233,14 +235,14 @@ class Board:
         return self._as_lots(found)
 
     def first_choices(self) -> Lots:
-        """Every order that may move, with the obvious routings, whatever it has now."""
+        """Every order that may move, with the obvious routings and, last, its present one."""
         ways, opened = self.alternatives, {x.id for id in self.movable() for x in self.loads[id]}
         found = {}
         for order in (self.orders[id] for id in self.movable()):
             for load in self.loads[order.id]:
                 trunk = [ways.on_trunk(order, load, opened, rank) for rank in range(TRUNK_TRIES)]
-                obvious = _distinct([ways.direct(order, load), *trunk])
-                found[load.id] = obvious or _distinct([self.routings.get(load.id)])
+                now = self.routings.get(load.id)
+                found[load.id] = _distinct([ways.direct(order, load), *trunk, now])
         return self._as_lots(found)
 
     def reroute(self, loads: Iterable[str], routings: Mapping[str, Routing]) -> None:

@@ -47,7 +47,11 @@ def allocate(
     board.reroute(lots.routings, {})
     taken: dict[str, list[int]] = {address: [] for address in board.drafts}
     for load, routings in lots.routings.items():
-        routing = min(routings, key=rank, default=None)
+        # The auction's routing is a last resort: it was chosen with no thought of sharing tours.
+        others = [one for one in routings if one is not lots.present.get(load)]
+        routing = min(
+            [one for one in others if rank(one)[0] < inf] or routings, key=rank, default=None
+        )
         if routing and rank(routing)[0] < inf:
             board.reroute([load], {load: routing})
             for shipment in routing.shipments:
