@@ -12,7 +12,10 @@ def test_the_demo_plans_every_order_on_time(groupage, tmp_path, monkeypatch):
     status, stdout, _ = groupage("demo")
     assert status == 0
     assert "60 of 60 orders planned, none late" in stdout
-    assert "Note:" not in stdout
+    assert "working alone" in stdout
+    # Only the settlement has anything to note.
+    notes = [line for line in stdout.splitlines() if line.startswith("Note:")]
+    assert all("bought in" in note or "by leaving" in note for note in notes)
     assert {file.name for file in (tmp_path / "groupage-demo").iterdir()} == {*FILES, STATEMENTS}
     assert groupage("check", WEEK, "groupage-demo").status == 0
 
