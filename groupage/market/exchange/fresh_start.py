@@ -6,16 +6,11 @@ so far from a good plan that a fresh start gets there sooner than trading does.
 
 from collections.abc import Mapping
 from math import inf
-from typing import Final
 
 from groupage.market.exchange.board import Board
 from groupage.market.exchange.routings import Routing
 from groupage.market.exchange.winners import Lots
-from groupage.ontology.shipments import Shipment, TourOffer
-
-LEAST_SHARE: Final = 0.35
-"""A shipment will share a tour. It is reckoned to bear this share of what it costs alone, and of
-the rest as much as it fills of the vehicle."""
+from groupage.ontology.shipments import TourOffer
 
 
 def allocate(
@@ -29,11 +24,6 @@ def allocate(
                 bid = offer.tardiness, offer.price, address
                 best[id] = min(bid, best.get(id, bid))
 
-    def estimate(shipment: Shipment) -> float:
-        _, price, address = best[shipment.id]
-        filled = min(1, shipment.load.quantity / board.geography.capacity(address))
-        return price * (LEAST_SHARE + (1 - LEAST_SHARE) * filled)
-
     def rank(routing: Routing) -> tuple[float, float]:
         load, trips = routing.load, routing.trips
         if any(s.id not in best for s in routing.shipments):
@@ -42,7 +32,7 @@ def allocate(
             return inf, inf
         trucks = sum(trip.price for trip in trips if trip.hired and not trip.aboard)
         tardiness = routing.tardiness + sum(best[s.id][0] for s in routing.shipments)
-        return tardiness, routing.price + trucks + sum(map(estimate, routing.shipments))
+        return tardiness, routing.price + trucks + sum(best[s.id][1] for s in routing.shipments)
 
     board.reroute(lots.routings, {})
     taken: dict[str, list[int]] = {address: [] for address in board.drafts}

@@ -39,10 +39,6 @@ class Geography:
     def driving(self, origin: str, destination: str) -> int:
         return int(self.seconds[self.index[origin], self.index[destination]])
 
-    def capacity(self, address: str) -> float:
-        """Of that carrier's largest crewed vehicle."""
-        return max(line.hold.capacity for line in self._lines[address])
-
     def carriers(
         self, load: Load, origin: str, destination: str, pinned: tuple[str, str] | None
     ) -> list[str]:
