@@ -107,6 +107,18 @@ def test_loads_get_on_and_off_only_where_passengers_may(run_import, outcomes, co
     assert outcomes("Town>Pass", "Town>Mill", "Mill>Pass") == expected
 
 
+@pytest.mark.parametrize(
+    ("column", "order", "words"),
+    [("pickup", "Mill>Pass", "takes loads on"), ("drop_off", "Town>Mill", "sets loads down")],
+)
+def test_a_stop_that_no_load_may_use_is_named(run_import, outcomes, tmp_path, column, order, words):
+    header, *rows = FEED["stop_times.txt"].splitlines()
+    calls = [f"{header},{column}_type", *(row + ",1" * ("Mill" in row) for row in rows)]
+    run_import(changes={"stop_times.txt": "\n".join(calls)})
+    outcomes(order)
+    assert f"call at Mill, but none {words} there" in (tmp_path / "out/plan.json").read_text()
+
+
 @pytest.mark.parametrize("column", ["pickup", "drop_off"])
 def test_the_checker_finds_a_load_that_gets_on_or_off_where_it_may_not(
     groupage, run_import, outcomes, into, tmp_path, column

@@ -22,7 +22,9 @@ def diagnose(network: Network, query: RouteQuery) -> Reason:
     unlimited = replace(query, max_hand_overs=None)
     if not connects(replace(unlimited, terms=NO_TERMS), any_hold):
         listed = network.bounds(query.destination, frozenset(network.coverage.roaming))
-        return reasons.no_route(query, legs_connect=query.origin in listed.time)
+        if query.origin not in listed.time:
+            return reasons.no_route(query, legs_connect=False)
+        return _closed_end(network, query) or reasons.no_route(query, legs_connect=True)
     if query.terms.vehicle and not connects(unlimited, any_hold):
         return reasons.not_on_its_vehicle(query)
     if query.max_hand_overs is not None and not connects(query, any_hold):
@@ -38,6 +40,18 @@ def diagnose(network: Network, query: RouteQuery) -> Reason:
     if query.parts == "none" or not is_allowed(query, size):
         return reasons.too_large(query, largest)
     return _untimely(network, for_part(query, size))
+
+
+def _closed_end(network: Network, query: RouteQuery) -> Reason | None:
+    """Where timetables call at an end of the journey, but never let a load on or off there."""
+    if network.coverage.roaming:
+        return None
+    if not any(edge.pickup for edge in network.leaving.get(query.origin, ())):
+        return reasons.no_handling(query.origin, "pickup")
+    arriving = (edges for (_, end), edges in network.along.items() if end == query.destination)
+    if not any(edge.drop_off for edges in arriving for edge in edges):
+        return reasons.no_handling(query.destination, "drop_off")
+    return None
 
 
 def _untimely(network: Network, query: RouteQuery) -> Reason:

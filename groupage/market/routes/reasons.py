@@ -2,7 +2,7 @@
 
 from datetime import datetime
 from math import ceil
-from typing import Final
+from typing import Final, Literal
 from zoneinfo import ZoneInfo
 
 from groupage.ontology.cargo import Load
@@ -30,6 +30,15 @@ def no_route(query: RouteQuery, legs_connect: bool) -> Reason:
         f"No vehicle's legs lead {ends}.",
         "Add the missing leg to a carrier's legs.csv, and a vehicle that drives it. "
         "A leg runs in one direction only.",
+    )
+
+
+def no_handling(place: str, column: Literal["pickup", "drop_off"]) -> Reason:
+    handling = "takes loads on" if column == "pickup" else "sets loads down"
+    return Reason(
+        "no-route",
+        f"Vehicles call at {place}, but none {handling} there.",
+        f"Use another stop, or set {column} to yes for a run in the carrier's timetable.",
     )
 
 
