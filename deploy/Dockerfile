@@ -12,4 +12,6 @@ RUN pip install --no-cache-dir -c /src/constraints.txt /src && rm -rf /src
 
 USER nobody
 WORKDIR /party
+# That user has no home folder to keep the compiled router in.
+ENV NUMBA_CACHE_DIR=/party/compiled
 CMD ["groupage", "--help"]

@@ -18,6 +18,7 @@ import tomli_w
 import xlsxwriter
 from python_calamine import CalamineWorkbook
 
+from groupage.compiling import cache_folder
 from groupage.deployment.children import Child
 from groupage.deployment.server_process import is_installed
 from groupage.workbench import parallel
@@ -35,6 +36,8 @@ def follow(groupage, tmp_path, monkeypatch):
         (tmp_path / name).mkdir()
     monkeypatch.chdir(tmp_path / "work")
     monkeypatch.setattr(tempfile, "tempdir", None)
+    # The compiled router is kept on purpose, and stays where this run has it.
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(cache_folder().parent))
     for variable in ("HOME", "TMPDIR"):
         monkeypatch.setenv(variable, str(tmp_path / "elsewhere"))
 
