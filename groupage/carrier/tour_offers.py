@@ -66,7 +66,7 @@ class Tender:
         self._price([[pickup_of[id] for id in bundle] for bundle in call.bundles])
         prizes = {pickup_of[id]: self._as_cost(pickup_of[id], n) for id, n in call.prizes.items()}
         movable = [*(pickup_of[id] for id in call.as_own), *prizes]
-        if movable and (call.as_own or not self._complete, self._required):
+        if movable and (call.as_own or not self._complete):
             search = self._router.search(self._opened, call.effort.seed, movable, prizes)
             if call.on_time:
                 search.forbid_lateness()
@@ -75,7 +75,8 @@ class Tender:
             cool(call.effort, deadline, 0, 1, search)
             self._consider([*search.best(), *search.collected(MOST_FROM_A_SEARCH)])
         offers, self._new = tuple(self._new), []
-        return TourOffers(tuple(map(len, self.groups)), offers, tuple(present), self._complete)
+        sizes = tuple(map(len, self.groups))
+        return TourOffers(sizes, offers, tuple(present), self._complete, self._required)
 
     def group_of(self, tour: Tour) -> int:
         return self._group_of[tour.vehicle]

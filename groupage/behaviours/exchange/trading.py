@@ -32,6 +32,8 @@ LONGEST_SLICE: Final = 1.0
 AS_OWN: Final = 0.008
 FOR_PRIZES: Final = 0.001
 """A carrier's seconds of search for each open load, in the first step and in each later one."""
+FEW_LOADS: Final = 25
+"""With fewer, each needs less in proportion, and more calls can try more hand-overs."""
 LATER_STEPS: Final = 2
 HEAT: Final = 0.9
 MOST_FINDINGS: Final = 6
@@ -78,12 +80,13 @@ class Trading:
     async def call_for_tours(self, lots: Lots) -> bool:
         """Whether it has improved the drafts."""
         board, allowance, loads = self._board, self._allowance, len(lots.routings)
+        size = loads * min(1, loads / FEW_LOADS)
         auction, calls = Auction(lots, board.trunk), Calls(board, lots)
-        effort = allowance.effort(min(allowance.left() / 3, AS_OWN * loads), len(calls), HEAT)
+        effort = allowance.effort(min(allowance.left() / 3, AS_OWN * size), len(calls), HEAT)
         searching = await self._gather(auction, calls.as_own(effort, allowance.rng))
         for _ in range(LATER_STEPS):
             if searching and allowance.left():
-                seconds = min(allowance.left() / 3, FOR_PRIZES * loads)
+                seconds = min(allowance.left() / 3, FOR_PRIZES * size)
                 effort = allowance.effort(seconds, len(searching), HEAT)
                 later = await asyncio.to_thread(calls.in_the_light_of, auction, searching, effort)
                 await self._gather(auction, later)
