@@ -57,7 +57,6 @@ class Tender:
         self._survey = call.survey
         if call.on_time:
             self._pricing.forbid_lateness()
-        deadline = time.monotonic() + call.effort.seconds
         if call.near_present:
             present = [self._offer(self._router.tours[v]) for v, own in self._held.items() if own]
             self._complete = self._offer_every_bundle()
@@ -72,7 +71,7 @@ class Tender:
                 search.forbid_lateness()
             search.collect(self._group_of)
             search.fill()
-            cool(call.effort, deadline, 0, 1, search)
+            cool(call.effort, time.monotonic() + call.effort.seconds, 0, 1, search)
             self._consider([*search.best(), *search.collected(MOST_FROM_A_SEARCH)])
         offers, self._new = tuple(self._new), []
         sizes = tuple(map(len, self.groups))

@@ -32,9 +32,12 @@ LONGEST_SLICE: Final = 1.0
 AS_OWN: Final = 0.008
 FOR_PRIZES: Final = 0.001
 """A carrier's seconds of search for each open load, in the first step and in each later one."""
-FEW_LOADS: Final = 25
-"""With fewer, each needs less in proportion, and more calls can try more hand-overs."""
 LATER_STEPS: Final = 2
+FEW_LOADS: Final = 20
+STEPS_FOR_FEW: Final = 5
+SECONDS_FOR_FEW: Final = 0.06
+"""A call with fewer loads has a shorter first step, and more and longer later ones. A hand-over
+only pays if two carriers offer tours that match, and prizes take a while to lead them there."""
 HEAT: Final = 0.9
 MOST_FINDINGS: Final = 6
 MOST_PASSES: Final = 4
@@ -84,10 +87,10 @@ class Trading:
         auction, calls = Auction(lots, board.trunk), Calls(board, lots)
         effort = allowance.effort(min(allowance.left() / 3, AS_OWN * size), len(calls), HEAT)
         searching = await self._gather(auction, calls.as_own(effort, allowance.rng))
-        for _ in range(LATER_STEPS):
+        few = [SECONDS_FOR_FEW] * STEPS_FOR_FEW
+        for step in few if loads < FEW_LOADS else [FOR_PRIZES * loads] * LATER_STEPS:
             if searching and allowance.left():
-                seconds = min(allowance.left() / 3, FOR_PRIZES * size)
-                effort = allowance.effort(seconds, len(searching), HEAT)
+                effort = allowance.effort(min(allowance.left() / 3, step), len(searching), HEAT)
                 later = await asyncio.to_thread(calls.in_the_light_of, auction, searching, effort)
                 await self._gather(auction, later)
         award = await asyncio.to_thread(auction.award, allowance.for_solving(len(auction.offers)))

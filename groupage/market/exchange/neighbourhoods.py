@@ -16,6 +16,8 @@ ORDERS_A_CALL: Final = (20, 20, 40, 60)
 """Small calls are quick, and large ones can do away with a tour. Each call draws one size."""
 MEETINGS_TIMES_ORDERS: Final = 40
 MOST_MEETINGS: Final = 10
+FEW_MEETINGS: Final = 2
+SEVERAL_MEETINGS: Final = 0.25
 A_DAY_APART: Final = 0.03
 """A second between the starts of two tours counts as this much driving between them."""
 NOISE: Final = 0.5
@@ -51,7 +53,9 @@ class Agenda:
     def _meetings(self, orders: Sequence[str]) -> list[Meeting]:
         """Some that suit one of the orders, and some that are agreed already."""
         board, rng = self._board, self._rng
-        count = max(1, min(MOST_MEETINGS, MEETINGS_TIMES_ORDERS // len(orders)))
+        most = max(1, min(MOST_MEETINGS, MEETINGS_TIMES_ORDERS // len(orders)))
+        # With one, all offers aim at the same meeting. Tight windows need several to choose from.
+        count = most if rng.random() < SEVERAL_MEETINGS else min(most, FEW_MEETINGS)
         seeds = [board.orders[rng.choice(orders)] for _ in range(count)]
         new = [board.alternatives.meeting_for(order, board.loads[order.id][0]) for order in seeds]
         agreed = board.meetings(orders)
