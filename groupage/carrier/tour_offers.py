@@ -63,7 +63,8 @@ class Tender:
             if not self._complete:
                 self._vary_present()
         self._price([[pickup_of[id] for id in bundle] for bundle in call.bundles])
-        prizes = {pickup_of[id]: self._as_cost(pickup_of[id], n) for id, n in call.prizes.items()}
+        prizes = {pickup_of[id]: n for id, n in call.prizes.items()}
+        prizes = {pickup: round(self._as_cost(pickup, n), 3) for pickup, n in prizes.items()}
         movable = [*(pickup_of[id] for id in call.as_own), *prizes]
         if movable and (call.as_own or not self._complete):
             search = self._router.search(self._opened, call.effort.seed, movable, prizes)
@@ -173,7 +174,7 @@ class Tender:
             leeway = tuple([(times[pickup], times[pickup + 1]) for pickup in pickups])
         lateness = divmod(max(penalty, 0), SECOND_LATE)
         self._new.append(
-            TourOffer(len(self.tours) - 1, group, ids, round(price, 4), *lateness, leeway)
+            TourOffer(len(self.tours) - 1, group, ids, round(price, 9), *lateness, leeway)
         )
         return len(self.tours) - 1
 

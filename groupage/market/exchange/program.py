@@ -22,6 +22,7 @@ QUICK: Final = {
     "mip_allow_cut_separation_at_nodes": False,
 }
 """These programs are small, and HiGHS's heuristics take longer than to branch on them."""
+DECIMALS: Final = 4
 
 
 class Column(NamedTuple):
@@ -59,14 +60,15 @@ class Program:
         highs, count = self._highs, len(self._all)
         # These duals are degenerate. An interior point's lie in the middle, and guide far better.
         self._set(solver="ipm", run_crossover="off", presolve="off", ipm_optimality_tolerance=1e-4)
-        highs.changeColsCost(count, self._all, objective)
+        unit = _unit_of(objective)
+        highs.changeColsCost(count, self._all, (objective / unit).round(DECIMALS))
         lower = np.array([one.least for one in self._columns.values()], float)
         highs.changeColsBounds(count, self._all, lower, np.full(count, inf))
         highs.run()
         solution = highs.getSolution()
         return (
-            dict(zip(self._rows, solution.row_dual, strict=True)),
-            dict(zip(self._columns, solution.col_dual, strict=True)),
+            {row: unit * x for row, x in zip(self._rows, solution.row_dual, strict=True)},
+            {column: unit * x for column, x in zip(self._columns, solution.col_dual, strict=True)},
         )
 
     def solve(self, seconds: float | None) -> set[Hashable] | None:
@@ -79,12 +81,13 @@ class Program:
         self._set(mip_max_nodes=NODES, mip_rel_gap=1e-4, time_limit=seconds or inf)
         self._set(**QUICK)
         # Without a little of the price in it, an objective is too flat to guide the search.
-        prices = self.objectives[PRICE]
+        prices = (self.objectives[PRICE] / _unit_of(self.objectives[PRICE])).round(DECIMALS)
         tie_break = prices / (np.abs(prices).max() + 1) / (10 * len(self._rows))
         for number, objective in enumerate(self.objectives):
             value = objective @ values
             if value > 1e-6 or number == PRICE:
-                highs.changeColsCost(count, self._all, objective + tie_break * (number < PRICE))
+                costs = objective + tie_break if number < PRICE else prices
+                highs.changeColsCost(count, self._all, costs)
                 highs.setSolution(count, self._all, values)
                 highs.run()
                 if highs.getSolution().value_valid:
@@ -99,3 +102,8 @@ class Program:
     def _set(self, **options: object) -> None:
         for name, value in options.items():
             self._highs.setOptionValue(name, value)
+
+
+def _unit_of(prices: Matrix) -> float:
+    """HiGHS gets prices in this unit and rounded, so that scaling them all changes no answer."""
+    return float(np.abs(prices).max() or 1) / 1000

@@ -71,7 +71,7 @@ class Auction:
         """By shipment: what covering it is worth in the relaxation, at the offers made so far."""
         columns = self._columns(self.offers)
         program = Program(columns, self._bounds)
-        dearest = max((abs(one.objectives[PRICE]) for one in columns.values()), default=0) + 1
+        dearest = max((abs(one.objectives[PRICE]) for one in columns.values()), default=0) or 1
         least_worth = min(self._lots.worth.values())
         objectives = program.objectives
         penalty = (objectives[UNSERVED] / least_worth).clip(0, 10) * 3
