@@ -3,7 +3,7 @@
 import os
 import time
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Final, TypeAlias
+from typing import TYPE_CHECKING, Annotated, Final, Literal, TypeAlias
 
 import typer
 
@@ -41,6 +41,49 @@ Rounds: TypeAlias = Annotated[
     ),
 ]
 Seed: TypeAlias = Annotated[int, typer.Option(help="For renegotiation's choices.", metavar="N")]
+Rules: TypeAlias = Annotated[
+    list[str] | None,
+    typer.Option(
+        help="The vehicles' consolidation rule: fixed-wsd, fixed-margin, demand-wsd, "
+        "demand-margin, time-based, quantity-based or a plug-in.",
+        metavar="[CARRIER=]RULE",
+    ),
+]
+Pricings: TypeAlias = Annotated[
+    list[str] | None,
+    typer.Option(
+        help="How vehicles price their bids in the auction: cost, markup or a plug-in.",
+        metavar="[CARRIER=]NAME",
+    ),
+]
+Choices: TypeAlias = Annotated[
+    list[str] | None,
+    typer.Option(
+        help="How orders choose among those bids: objective, cheapest or a plug-in.",
+        metavar="[SHIPPER=]NAME",
+    ),
+]
+Transport: TypeAlias = Annotated[
+    Literal["xmpp", "memory"],
+    typer.Option(help="xmpp starts a server of its own; memory needs no sockets."),
+]
+TimeLimit: TypeAlias = Annotated[
+    float | None, typer.Option(help="End by then, with the best plan.", metavar="SECONDS")
+]
+Trace: TypeAlias = Annotated[
+    bool, typer.Option("--trace", help="Record every message in DIR/trace.jsonl.")
+]
+SharingRule: TypeAlias = Annotated[
+    Literal["shapley", "equal", "proportional"],
+    typer.Option(help="How carriers share what they save against working alone."),
+]
+Keep: TypeAlias = Annotated[
+    Path | None,
+    typer.Option(
+        help="Start from this plan: unchanged orders keep their vehicles and days.",
+        metavar="PLAN_DIR",
+    ),
+]
 Jobs: TypeAlias = Annotated[
     int | None, typer.Option(help="Runs at a time.", show_default="one a core", min=1, metavar="N")
 ]

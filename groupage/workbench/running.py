@@ -1,14 +1,14 @@
-"""One negotiation from start to checked result, for the API, comparisons and experiments."""
+"""One negotiation from start to checked result, for commands, the API and experiments."""
 
 import asyncio
 import math
 import sys
 import time
-from collections.abc import Coroutine
+from collections.abc import Awaitable, Callable, Coroutine
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, Final, TypeAlias, TypeVar
 
 from groupage.checking import check
 from groupage.market.accounts import accounts
@@ -21,12 +21,16 @@ from groupage.ontology.strategies import Strategies
 from groupage.runtime.faults import Faults
 from groupage.runtime.host import TransportName
 from groupage.runtime.keeping.earlier import Earlier
-from groupage.runtime.local import Options, negotiate
+from groupage.runtime.local import Negotiated, Options, negotiate
 from groupage.runtime.machine_code import compile_if_needed
 from groupage.workbench.result import Result
 from groupage.workbench.trace.recording import Recorder
 
 T = TypeVar("T")
+Engine: TypeAlias = Callable[[Scenario, Options], Awaitable[Negotiated]]
+"""A way to have the agents make a plan."""
+
+VIOLATIONS_LISTED: Final = 10
 
 
 def budget_for(rounds: int | None, seed: int, time_limit: float | None) -> Budget:
@@ -40,6 +44,18 @@ def budget_for(rounds: int | None, seed: int, time_limit: float | None) -> Budge
     return Budget(rounds, seed, time.monotonic() + time_limit)
 
 
+async def checked(scenario: Scenario, options: Options, engine: Engine | None = None) -> Negotiated:
+    """A plan that has passed the checker. By default, all orders are negotiated at once."""
+    compiling = compile_if_needed(scenario.carriers, partial(print, file=sys.stderr))
+    if (budget := options.budget).deadline is not None:
+        options = replace(options, budget=replace(budget, deadline=budget.deadline + compiling))
+    negotiated = await (engine or negotiate)(scenario, options)
+    if violations := check(scenario, negotiated.plan):
+        listed = "".join(f"\n  {violation}" for violation in violations[:VIOLATIONS_LISTED])
+        raise RunError(f"The agents' plan is invalid. Please report this.{listed}")
+    return negotiated
+
+
 async def run(
     scenario: Scenario,
     strategies: Strategies,
@@ -50,9 +66,6 @@ async def run(
     sharing: Sharing = "shapley",
     keep: Earlier | None = None,
 ) -> Result:
-    compiling = compile_if_needed(scenario.carriers, partial(print, file=sys.stderr))
-    if budget.deadline is not None:
-        budget = replace(budget, deadline=budget.deadline + compiling)
     trace: list[dict[str, Any]] = []
     observer = Recorder(trace.append) if traced else None
     options = Options(
@@ -64,9 +77,7 @@ async def run(
         sharing=sharing,
         keep=keep,
     )
-    plan, record, traffic = await negotiate(scenario, options)
-    if violations := check(scenario, plan):
-        raise RunError(f"The agents' plan is invalid. Please report this.\n  {violations[0]}")
+    plan, record, traffic = await checked(scenario, options)
     return Result(
         scenario,
         plan,

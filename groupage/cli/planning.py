@@ -1,0 +1,130 @@
+"""A run from the command line: read the scenario, let the agents work, and write the plan."""
+
+import math
+import time
+from contextlib import nullcontext
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Final, Literal
+
+import typer
+
+from groupage.cli.inputs import read_input, warn
+from groupage.ontology.errors import InputError
+from groupage.ontology.scenario import Scenario
+from groupage.runtime.garbage import collect_rarely
+
+if TYPE_CHECKING:
+    from groupage.ontology.settlement import Sharing
+    from groupage.runtime.local import Negotiated, Options
+    from groupage.workbench.running import Engine
+
+# What a time limit keeps back for starting Python and for checking and writing the plan.
+RESERVE: Final = 1.2
+RESERVE_AN_ORDER: Final = 0.0011
+
+
+@dataclass(frozen=True, kw_only=True)
+class Run:
+    """The options of `groupage plan`."""
+
+    scenario: Path
+    out: Path
+    orders: Path | None
+    more_orders: Path | None
+    bad_rows: Path | None
+    rule: list[str] | None
+    pricing: list[str] | None
+    choice: list[str] | None
+    transport: Literal["xmpp", "memory"]
+    rounds: int | None
+    time_limit: float | None
+    seed: int
+    trace: bool
+    sharing: "Sharing"
+    keep: Path | None
+    began: float = field(default_factory=time.monotonic)
+
+
+def carry_out(run: Run, engine: "Engine | None" = None) -> None:
+    """Without an `engine`, all orders are negotiated at once."""
+    if run.time_limit is not None and not 0 < run.time_limit < math.inf:
+        raise InputError("--time-limit must be a number of seconds above 0, such as 30.")
+    from groupage.runtime.embedded import warming_up
+
+    collect_rarely()
+    with warming_up(run.transport == "xmpp"):
+        scenario, options = _prepare(run)
+        negotiated = _negotiate(scenario, options, run.out if run.trace else None, engine)
+    _report(run, scenario, negotiated)
+
+
+def _prepare(run: Run) -> tuple[Scenario, "Options"]:
+    from groupage.market.budget import Budget
+    from groupage.report.output import check_out_folder
+    from groupage.runtime.local import Options
+    from groupage.runtime.plugins import assign, by_party
+    from groupage.workbench.earlier_plans import earlier_plan
+
+    scenario, strategies = assign(
+        read_input(run.scenario, run.orders, run.more_orders, run.bad_rows),
+        by_party(run.rule or ()),
+        by_party(run.pricing or ()),
+        by_party(run.choice or ()),
+    )
+    check_out_folder(run.out, inputs=[run.scenario, run.orders, run.more_orders, run.bad_rows])
+    deadline = None
+    if run.time_limit is not None:
+        reserve = RESERVE + RESERVE_AN_ORDER * len(scenario.orders)
+        deadline = run.began + run.time_limit - min(reserve, run.time_limit / 3)
+    return scenario, Options(
+        run.transport,
+        Budget(run.rounds, run.seed, deadline),
+        strategies=strategies,
+        sharing=run.sharing,
+        keep=None if run.keep is None else earlier_plan(run.keep, scenario),
+    )
+
+
+def _negotiate(
+    scenario: Scenario, options: "Options", trace_to: Path | None, engine: "Engine | None"
+) -> "Negotiated":
+    import asyncio
+    from dataclasses import replace
+
+    from groupage.cli.progress import ProgressLine, stopping_on_interrupt
+    from groupage.workbench.running import checked
+    from groupage.workbench.trace.recording import recording
+
+    async def watched() -> "Negotiated":
+        with (
+            recording(trace_to) if trace_to else nullcontext() as observer,
+            ProgressLine() as progress,
+            stopping_on_interrupt(progress, options.budget.stop),
+        ):
+            return await checked(
+                scenario, replace(options, progress=progress, observer=observer), engine
+            )
+
+    return asyncio.run(watched())
+
+
+def _report(run: Run, scenario: Scenario, negotiated: "Negotiated") -> None:
+    from groupage.report.changes import changes_summary
+    from groupage.report.output import write_outputs
+    from groupage.report.results import Results
+    from groupage.report.summary import summary
+    from groupage.workbench.trace.recording import TRACE
+
+    out, record, traffic = run.out, negotiated.record, negotiated.traffic
+    planned = scenario.settings, scenario.locations, scenario.orders, negotiated.plan
+    write_outputs(out, *planned, record, scenario)
+    typer.echo(summary(*planned, record, scenario))
+    if record.revision:
+        typer.echo(f"\n{changes_summary(Results(*planned), record.revision)}")
+    carried = "over XMPP" if run.transport == "xmpp" else "in memory"
+    size = f"{traffic.content_bytes / 1e6:,.1f} MB"
+    typer.echo(f"\nThe agents exchanged {traffic.messages:,} messages ({size}) {carried}.")
+    typer.echo(f"The plan is in {out}.")
+    if not run.trace and (out / TRACE).exists():
+        warn(f"{out / TRACE} is from an earlier run. --trace would have replaced it.")
