@@ -36,5 +36,7 @@ s2s_access: none
 # stored messages would only arrive stale.
 modules:
   mod_ping: {}
+  # Groupage's own agents need no roster, but a stock SPADE agent asks for its own at login.
+  mod_roster: {}
   mod_stream_mgmt:
     resume_timeout: 60

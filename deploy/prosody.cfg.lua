@@ -13,7 +13,8 @@ c2s_require_encryption = true
 authentication = "internal_hashed"
 allow_registration = false
 
-modules_enabled = { "tls", "saslauth", "ping", "smacks", "limits" }
+-- Groupage's own agents need no roster, but a stock SPADE agent asks for its own at login.
+modules_enabled = { "tls", "saslauth", "roster", "ping", "smacks", "limits" }
 -- An agent repeats its own questions, so stored messages would only arrive stale.
 modules_disabled = { "offline", "s2s", "s2s_auth_certs" }
 

@@ -10,10 +10,15 @@ from typing import Any, Final, Protocol
 from groupage.behaviours.initiator import AgentLink, Initiator
 from groupage.behaviours.link import Handlers, Patience
 from groupage.behaviours.responder import Responder
+from groupage.behaviours.role import Role, post
 from groupage.behaviours.spade_classes import Agent, Message
+from groupage.ontology.acl import ONTOLOGY
 from groupage.ontology.errors import GroupageError, RunError
 
 log: Final = logging.getLogger(__name__)
+
+_OURS: Final = ONTOLOGY.rstrip("0123456789")
+"""How the name of our ontology begins, in any version."""
 
 
 class Account(Protocol):
@@ -85,8 +90,15 @@ class GroupageAgent(Agent):
         return task
 
     def dispatch(self, msg: Message) -> None:
-        """SPADE's version formats every message for a debug log, megabytes and all."""
-        if self._responder is not None:
+        """Give the message to each added behaviour whose template matches, and to our own role.
+
+        A message of another ontology gets `not-understood` only if no added behaviour hears it.
+        SPADE's version would format every message for a debug log, megabytes and all.
+        """
+        if self._responder is None:
+            return
+        added = (one for one in self.behaviours if not isinstance(one, Role))
+        if not post(msg, added) or msg.metadata.get("ontology", "").startswith(_OURS):
             role = self.link.initiator if "in-reply-to" in msg.metadata else self._responder
             role.queue.put_nowait(msg)
 

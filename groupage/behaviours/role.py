@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import secrets
+from collections.abc import Iterable
 from itertools import count
 from typing import Final
 
@@ -30,7 +31,7 @@ class Unreadable(Message):
 
 
 def envelope_of(message: Message) -> Envelope:
-    return from_metadata(message.sender.bare, message.to.bare, message.metadata)
+    return from_metadata(message.sender.bare, message.to.bare, message.metadata, message.thread)
 
 
 def content_of(message: Message) -> Content:
@@ -47,8 +48,19 @@ def compose(envelope: Envelope, content: Content) -> Message:
         to=envelope.receiver,
         sender=envelope.sender,
         body=encode(content).decode(),
+        thread=envelope.thread or envelope.conversation_id,
         metadata=to_metadata(envelope),
     )
+
+
+def post(message: Message, behaviours: Iterable[CyclicBehaviour]) -> bool:
+    """Give a copy to each behaviour whose template matches, and say whether any did."""
+    if isinstance(message, Unreadable):
+        return False
+    hearers = [one for one in behaviours if one.match(message)]
+    for hearer in hearers:
+        hearer.queue.put_nowait(Message.copy_of(message))
+    return bool(hearers)
 
 
 class Role(CyclicBehaviour):
@@ -96,6 +108,7 @@ class Role(CyclicBehaviour):
             salvaged("protocol", REQUEST),
             salvaged("conversation-id", "unknown"),
             salvaged("reply-with", "unknown"),
+            thread=message.thread,
         )
         await self.send(self.reply(envelope, NotUnderstood(reason)))
 

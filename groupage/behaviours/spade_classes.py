@@ -11,7 +11,7 @@ from importlib import import_module
 from types import ModuleType
 from typing import Any, Final, cast
 
-__all__ = ["Agent", "CyclicBehaviour", "Message", "PeriodicBehaviour"]
+__all__ = ["Agent", "CyclicBehaviour", "Message"]
 
 _SERVER_CLASSES: Final = {"pyjabber.server": "Server", "pyjabber.server_parameters": "Parameters"}
 
@@ -39,7 +39,7 @@ def _server_deferred() -> Iterator[None]:
 with _server_deferred():
     import spade.agent
     import spade.message
-    from spade.behaviour import CyclicBehaviour, PeriodicBehaviour
+    from spade.behaviour import CyclicBehaviour
 
 
 class Message(spade.message.Message):
@@ -47,6 +47,11 @@ class Message(spade.message.Message):
     def metadata(self) -> Mapping[str, str]:
         """SPADE shows it only one key at a time."""
         return cast(Mapping[str, str], self._metadata)
+
+    @classmethod
+    def copy_of(cls, message: spade.message.Message) -> "Message":
+        metadata = dict(message._metadata)
+        return cls(message.to, message.sender, message.body or "", message.thread, metadata)
 
 
 class _NoContainer:

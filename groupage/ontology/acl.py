@@ -118,6 +118,8 @@ class Envelope(Struct, frozen=True, omit_defaults=True, rename="kebab", gc=False
     in_reply_to: str | None = None
     reply_by: float | None = None
     """In seconds since the Unix epoch."""
+    thread: str | None = None
+    """SPADE's own name for a conversation, where it differs from `conversation_id`."""
 
     def answered(self, answer: Content, reply_with: str) -> "Envelope":
         return Envelope(
@@ -128,6 +130,7 @@ class Envelope(Struct, frozen=True, omit_defaults=True, rename="kebab", gc=False
             self.conversation_id,
             reply_with,
             in_reply_to=self.reply_with,
+            thread=self.thread,
         )
 
 
@@ -149,7 +152,9 @@ def to_metadata(envelope: Envelope) -> dict[str, str]:
     return metadata
 
 
-def from_metadata(sender: str, receiver: str, metadata: Mapping[str, str]) -> Envelope:
+def from_metadata(
+    sender: str, receiver: str, metadata: Mapping[str, str], thread: str | None = None
+) -> Envelope:
     for key, spoken in (("ontology", ONTOLOGY), ("language", LANGUAGE)):
         if metadata.get(key) != spoken:
             raise Malformed(f"the {key} must be {spoken}")
@@ -165,6 +170,7 @@ def from_metadata(sender: str, receiver: str, metadata: Mapping[str, str]) -> En
         metadata["reply-with"],
         metadata.get("in-reply-to"),
         _deadline(metadata["reply-by"]) if "reply-by" in metadata else None,
+        None if thread == metadata["conversation-id"] else thread,
     )
 
 

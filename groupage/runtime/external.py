@@ -70,15 +70,19 @@ class ExternalTransport(XmppTransport):
         except LoginRefused as error:
             fail(error)
 
-    def _deliver(self, address: str, sender: str, metadata: Metadata, body: str) -> None:
+    def _deliver(
+        self, address: str, sender: str, metadata: Metadata, body: str, thread: str | None
+    ) -> None:
         whole = metadata.get("chunk", "1/1") == "1/1"
         verdict = self._gate.judge(sender, time.monotonic(), 1 if whole else CHUNK_WEIGHT)
         if verdict == "admitted":
-            super()._deliver(address, sender, metadata, body)
+            super()._deliver(address, sender, metadata, body, thread)
         else:
-            self._turn_away(address, sender, metadata, verdict)
+            self._turn_away(address, sender, metadata, thread, verdict)
 
-    def _turn_away(self, address: str, sender: str, metadata: Metadata, why: Verdict) -> None:
+    def _turn_away(
+        self, address: str, sender: str, metadata: Metadata, thread: str | None, why: Verdict
+    ) -> None:
         # Strangers share one allowance, since there is no limit to how many there are.
         if not self._remarks[why if why == "unlisted" else sender].spend(time.monotonic()):
             return
@@ -86,7 +90,7 @@ class ExternalTransport(XmppTransport):
         # A listed sender repeats its question, and is heard once it has slowed down.
         if why == "unlisted":
             with suppress(Malformed):
-                self._refuse(from_metadata(sender, address, metadata))
+                self._refuse(from_metadata(sender, address, metadata, thread))
 
     def _refuse(self, question: Envelope) -> None:
         if question.in_reply_to is None and question.performative != "not-understood":

@@ -11,7 +11,7 @@ from groupage.agents.base import Account, GroupageAgent
 from groupage.behaviours.link import Patience
 from groupage.behaviours.role import content_of, envelope_of
 from groupage.behaviours.spade_classes import Message
-from groupage.ontology.acl import Content, Envelope
+from groupage.ontology.acl import Content, Envelope, Malformed
 from groupage.ontology.errors import GroupageError
 from groupage.runtime.addresses import local_parts
 from groupage.runtime.embedded import DOMAIN, claim_server
@@ -23,7 +23,7 @@ T = TypeVar("T")
 
 TransportName: TypeAlias = Literal["xmpp", "memory"]
 Observer: TypeAlias = Callable[[Envelope, Content], None]
-"""Sees each message as an agent of this host sends it."""
+"""Sees each message of our ontology as an agent of this host sends it."""
 
 
 class Host:
@@ -88,15 +88,26 @@ class Host:
             self._failure.set_result(error)
 
     def send(self, message: Message) -> None:
+        if not isinstance(message, Message):
+            # A behaviour that someone has added sends SPADE's own kind.
+            message = Message.copy_of(message)
         self.traffic.messages += 1
         self.traffic.content_bytes += len(message.body)
         if self._observer:
-            self._observer(envelope_of(message), content_of(message))
+            self._show(self._observer, message)
         if self._faults is None:
             self._transport.send(message)
             return
         for delay in self._faults.delays(self._chance):
             asyncio.get_running_loop().call_later(delay, self._transport.send, message)
+
+    @staticmethod
+    def _show(observer: Observer, message: Message) -> None:
+        try:
+            envelope, content = envelope_of(message), content_of(message)
+        except Malformed:
+            return
+        observer(envelope, content)
 
 
 @dataclass(frozen=True)

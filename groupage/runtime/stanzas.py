@@ -10,6 +10,9 @@ from groupage.runtime.packing import Metadata
 _CLIENT: Final = "{jabber:client}"
 _FORM: Final = "{jabber:x:data}"
 _TITLE: Final = "spade:x:metadata"
+_THREAD: Final = "_thread_node"
+LONGEST_THREAD: Final = 1000
+"""An answer repeats the thread, and a huge one could make its stanza too large for the server."""
 
 
 def _escape(text: str, use_cdata: bool = False) -> str:
@@ -20,23 +23,25 @@ def _escape(text: str, use_cdata: bool = False) -> str:
 vars(import_module("slixmpp.xmlstream.tostring"))["escape"] = _escape
 
 
-def write_stanza(to: str, metadata: Metadata, body: str) -> Element:
+def write_stanza(to: str, metadata: Metadata, body: str, thread: str | None = None) -> Element:
     """It has no `from`: the server fills that in, and so vouches for it."""
     stanza = Element(f"{_CLIENT}message", to=to, type="chat")
     SubElement(stanza, f"{_CLIENT}body").text = body
     form = SubElement(stanza, f"{_FORM}x", type="form")
     SubElement(form, f"{_FORM}title").text = _TITLE
-    for key, value in metadata.items():
+    for key, value in ({**metadata, _THREAD: thread} if thread else metadata).items():
         field = SubElement(form, f"{_FORM}field", var=key, type="text-single")
         SubElement(field, f"{_FORM}value").text = value
     return stanza
 
 
-def read_stanza(stanza: Element) -> tuple[dict[str, str], str]:
+def read_stanza(stanza: Element) -> tuple[dict[str, str], str, str | None]:
+    """Its metadata, its body and its thread."""
     metadata = {
         field.get("var", ""): field.findtext(f"{_FORM}value", "")
         for form in stanza.findall(f"{_FORM}x")
         if form.findtext(f"{_FORM}title") == _TITLE
         for field in form.findall(f"{_FORM}field")
     }
-    return metadata, stanza.findtext(f"{_CLIENT}body", "")
+    thread = metadata.pop(_THREAD, "")[:LONGEST_THREAD]
+    return metadata, stanza.findtext(f"{_CLIENT}body", ""), thread or None

@@ -51,7 +51,7 @@ class XmppTransport:
             return
         for metadata, body in pack(message.metadata, message.body):
             self.traffic.stanzas += 1
-            connection.post(write_stanza(message.to.bare, metadata, body))
+            connection.post(write_stanza(message.to.bare, metadata, body, message.thread))
 
     async def close(self) -> None:
         for keeper in self._keepers:
@@ -79,11 +79,13 @@ class XmppTransport:
         if stanza.get("type") != "error":
             self._deliver(address, stanza.get("from", "").partition("/")[0], *read_stanza(stanza))
 
-    def _deliver(self, address: str, sender: str, metadata: Metadata, body: str) -> None:
+    def _deliver(
+        self, address: str, sender: str, metadata: Metadata, body: str, thread: str | None
+    ) -> None:
         try:
             content = self._unpackers[address, sender].add(metadata, body)
         except Malformed as error:
-            self._inboxes[address](Unreadable(address, sender, str(error), metadata=metadata))
+            self._inboxes[address](Unreadable(address, sender, str(error), thread, metadata))
             return
         if content is not None:
-            self._inboxes[address](Message(address, sender, content, metadata=metadata))
+            self._inboxes[address](Message(address, sender, content, thread, metadata))
