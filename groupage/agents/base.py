@@ -104,7 +104,7 @@ class GroupageAgent(Agent):
 
     async def _async_start(self, auto_register: bool = False) -> None:
         """The host has the connection, so there is none to make here."""
-        self._responder = Responder(self.handlers())
+        self._responder = Responder(self.handlers(), self._account.patience.clock)
         self.add_behaviour(self._responder)
         self.add_behaviour(self.link.initiator)
         self._alive.set()

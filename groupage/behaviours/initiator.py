@@ -1,7 +1,6 @@
 """The asking end of every conversation: it repeats a question until it is answered or too late."""
 
 import asyncio
-import time
 from collections import deque
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -25,7 +24,6 @@ from groupage.ontology.acl import (
     type_name,
 )
 
-LONGEST_TICK: Final = 0.1
 LONGEST_BACKOFF: Final = 4
 ABANDONED_KEPT: Final = 1000
 
@@ -56,7 +54,8 @@ class Initiator(Role):
     ) -> dict[str, Content | PeerError]:
         """What each peer answers or why it does not, sorted by address."""
         conversation = next(self.ids)
-        reply_by = None if patience.reply_within is None else time.time() + patience.reply_within
+        within = patience.reply_within
+        reply_by = None if within is None else patience.clock() + within
         asked: dict[tuple[str, str], _Question] = {}
         try:
             for to in sorted(questions):
@@ -129,14 +128,16 @@ class Initiator(Role):
             question.answer.set_result(outcome)
 
     async def _keep_time(self) -> None:
+        clock = asyncio.get_running_loop().time
         while self._open:
-            soonest = min(question.patience.repeat_after for question in self._open.values())
-            tick = min(LONGEST_TICK, soonest / 4)
-            before, waiting = time.monotonic(), list(self._open.items())
+            tick = min(
+                min(q.patience.tick, q.patience.repeat_after / 4) for q in self._open.values()
+            )
+            before, waiting = clock(), list(self._open.items())
             await asyncio.sleep(tick)
             # While some agent's computation blocks the event loop, no answer can be read. That
             # time is not held against the peer.
-            listened = min(time.monotonic() - before, 2 * tick)
+            listened = min(clock() - before, 2 * tick)
             for key, question in waiting:
                 if key in self._open:
                     question.waited += listened

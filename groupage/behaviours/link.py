@@ -1,5 +1,6 @@
 """How one agent puts questions to others, as seen by code that knows nothing of SPADE."""
 
+import time
 from collections.abc import Awaitable, Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeAlias, TypeVar
@@ -26,6 +27,10 @@ class Patience:
     """Sets `reply-by`, which holds even for a peer that says it is still working."""
     forgiving: bool = False
     """Log a failed peer or handler and go on, as a deployment must."""
+    tick: float = 0.1
+    """The longest that it sleeps while it waits. In virtual time, waking less often saves work."""
+    clock: Callable[[], float] = time.time
+    """The time of day, by which `reply-by` is set and judged."""
 
 
 class Link(Protocol):

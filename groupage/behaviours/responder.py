@@ -2,7 +2,7 @@
 
 import time
 from collections import OrderedDict, defaultdict
-from collections.abc import Awaitable
+from collections.abc import Awaitable, Callable
 from typing import Final
 
 from groupage.behaviours.link import Handlers
@@ -59,9 +59,9 @@ class Responder(Role):
     later questions, so that it may itself ask the agent that is waiting for it.
     """
 
-    def __init__(self, handlers: Handlers) -> None:
+    def __init__(self, handlers: Handlers, clock: Callable[[], float] = time.time) -> None:
         super().__init__()
-        self._handlers = handlers
+        self._handlers, self._clock = handlers, clock
         self._memories: defaultdict[str, _Memory] = defaultdict(_Memory)
 
     async def take(self, message: Message) -> None:
@@ -83,7 +83,7 @@ class Responder(Role):
             raise Malformed(f"this agent does not take {subject}")
         self._memories[envelope.sender].begin(envelope.reply_with)
         try:
-            if envelope.reply_by is not None and (late := time.time() - envelope.reply_by) > 0:
+            if envelope.reply_by is not None and (late := self._clock() - envelope.reply_by) > 0:
                 # The asker has moved on, and this might undo what it has asked for since.
                 raise Refusal(f"reply-by passed {late:.1f} s ago; if it recurs, compare the clocks")
             answer = handler(envelope.sender, question)

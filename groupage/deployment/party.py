@@ -42,6 +42,10 @@ def only(senders: Container[str], who: str, handlers: Handlers) -> Handlers:
 
 
 class PartyAgent(GroupageAgent):
+    @property
+    def look_every(self) -> float:
+        return max(LOOK_EVERY, self.link.patience.tick)
+
     def handler_failed(self, error: Exception, doing: str) -> None:
         if isinstance(error, StoreError):
             self.fail(error, doing)
@@ -68,6 +72,10 @@ class MemberAgent(PartyAgent):
 
     async def work(self) -> None:
         """Runs until it is cancelled."""
+        raise NotImplementedError
+
+    async def check_in(self) -> None:
+        """One step of `work`: tell the platform what is new, and store what it answers."""
         raise NotImplementedError
 
     def run_errands(self, store: Store, look_every: float) -> None:

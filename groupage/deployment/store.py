@@ -14,6 +14,9 @@ from groupage.ontology.errors import InputError, RunError
 SCHEMA: Final = 1
 """Raise it when a stored struct changes in any way but a new field with a default."""
 
+IN_MEMORY: Final = Path(":memory:")
+"""In place of a file: the store lasts until it is closed, and only its own process sees it."""
+
 BUSY_TIMEOUT: Final = 30
 LOCK_TIMEOUT: Final = 1
 """Long enough for `status`, which takes the lock for an instant to see whether it is free."""
@@ -27,9 +30,9 @@ class Store:
     def __init__(self, file: Path, owner: str) -> None:
         self.file = file
         with self._explaining():
-            file.parent.mkdir(parents=True, exist_ok=True)
             # Not through a descriptor of our own: closing one would drop SQLite's locks.
-            if not file.exists():
+            if file != IN_MEMORY and not file.exists():
+                file.parent.mkdir(parents=True, exist_ok=True)
                 file.touch(mode=0o600)
             self._db = sqlite3.connect(file, timeout=BUSY_TIMEOUT, isolation_level=None)
         try:

@@ -15,7 +15,7 @@ from groupage.carrier.fleet import Fleet
 from groupage.deployment.carrier.books import CarrierBooks
 from groupage.deployment.carrier.draft import Draft
 from groupage.deployment.config import CarrierConfig
-from groupage.deployment.party import LOOK_EVERY, MemberAgent
+from groupage.deployment.party import MemberAgent
 from groupage.ontology.acl import Content, Done, Refusal
 from groupage.ontology.messages.auction import Itineraries
 from groupage.ontology.messages.waves import (
@@ -29,7 +29,8 @@ from groupage.ontology.messages.waves import (
     Welcome,
 )
 from groupage.ontology.scenario import Carrier, Location, Settings
-from groupage.ontology.strategies import Pricing
+from groupage.ontology.strategies import Pricing, Rule
+from groupage.travel.table import Travel
 
 log: Final = logging.getLogger(__name__)
 
@@ -44,10 +45,12 @@ class CarrierAgent(MemberAgent):
         locations: Sequence[Location],
         clock: Callable[[], float] = time.time,
         pricing: Pricing | None = None,
+        rule: Rule | None = None,
+        roads: Travel | None = None,
     ) -> None:
         super().__init__(account, config)
         self._books, self._carrier, self._locations, self._clock = books, carrier, locations, clock
-        self._pricing = pricing
+        self._pricing, self._rule, self._roads = pricing, rule, roads
         self._draft: Draft | None = None
         self._negotiating: Handlers = {}
         self._latest = 0
@@ -65,18 +68,25 @@ class CarrierAgent(MemberAgent):
         }
 
     async def work(self) -> None:
-        self.run_errands(self._books.store, LOOK_EVERY)
-        books, loop = self._books, asyncio.get_running_loop()
+        self.run_errands(self._books.store, self.look_every)
+        loop = asyncio.get_running_loop()
         while True:
             said = self._attendance()
-            welcome = await self.insist(said, Welcome)
-            books.set_clock_offset(round(welcome.now - self._clock()))
-            self._settle(welcome.closed, welcome.committed)
-            if welcome.committed > books.committed_wave():
-                await self._recall()
+            welcome = await self._attend(said)
             due = loop.time() + welcome.again_in
             while loop.time() < due and self._attendance() == said:
-                await asyncio.sleep(min(LOOK_EVERY, welcome.again_in))
+                await asyncio.sleep(min(self.look_every, welcome.again_in))
+
+    async def check_in(self) -> None:
+        await self._attend(self._attendance())
+
+    async def _attend(self, attendance: Attend) -> Welcome:
+        books, welcome = self._books, await self.insist(attendance, Welcome)
+        books.set_clock_offset(round(welcome.now - self._clock()))
+        self._settle(welcome.closed, welcome.committed)
+        if welcome.committed > books.committed_wave():
+            await self._recall()
+        return welcome
 
     def _attendance(self) -> Attend:
         news = self._unchecked or bool(self._books.incidents())
@@ -108,8 +118,9 @@ class CarrierAgent(MemberAgent):
             self._carrier,
             self._locations,
             self._pricing,
+            self._roads,
         )
-        self._draft, self._negotiating = draft, fleet_handlers(draft.fleet)
+        self._draft, self._negotiating = draft, fleet_handlers(draft.fleet, self._rule)
         return WaveOpened(draft.revisions, renegotiates=True)
 
     def _negotiate(self, sender: str, question: Content) -> Any:

@@ -22,6 +22,7 @@ from groupage.ontology.units import NEVER, Moment
 from groupage.schedule import TimetabledSchedule
 from groupage.schedule.resuming import rebook
 from groupage.schedule.stowage import EMPTY, Cargo
+from groupage.travel.table import Travel
 
 Manifests: TypeAlias = defaultdict[tuple[str, Hop], Cargo]
 """By vehicle and trip."""
@@ -58,6 +59,8 @@ class Premises:
     carrier: Carrier
     forget_before: Moment = 0
     prices: Prices = field(default_factory=Prices)
+    roads: Travel | None = None
+    """The public ones. By default, they are what the coordinates tell."""
 
 
 class Layout(NamedTuple):
@@ -72,7 +75,7 @@ def lay_out(premises: Premises, wanted: Commitments, before: Commitments) -> Lay
     """Book `wanted` afresh. `before` is what was committed, and tells which fixed trips changed."""
     in_service = tuple(v for v in premises.carrier.vehicles if wanted.resumes(v.id) < NEVER)
     carrier = replace(premises.carrier, vehicles=in_service)
-    fleet = Fleet(premises.settings, premises.locations, carrier)
+    fleet = Fleet(premises.settings, premises.locations, carrier, public=premises.roads)
     fleet.prices = premises.prices
     fixed = {
         one.vehicle: [d for d in one.drives if d.hop.depart < wanted.resumes(one.vehicle)]

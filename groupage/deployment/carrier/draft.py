@@ -16,6 +16,7 @@ from groupage.ontology.scenario import Carrier, Location
 from groupage.ontology.strategies import Pricing
 from groupage.ontology.units import Moment
 from groupage.schedule.handling import Site, sites_of
+from groupage.travel.table import Travel
 
 
 def work_in(
@@ -49,11 +50,12 @@ class Draft:
         carrier: Carrier,
         locations: Sequence[Location],
         pricing: Pricing | None = None,
+        roads: Travel | None = None,
     ) -> None:
         self.wave = opening.wave
         prices = Prices(pricing)
         self._premises = Premises(
-            opening.settings, locations, carrier, opening.forget_before, prices
+            opening.settings, locations, carrier, opening.forget_before, prices, roads
         )
         released = set(opening.released)
         bookings = tuple(one for one in committed.bookings if one not in released)

@@ -9,7 +9,7 @@ from typing import Final, NamedTuple
 
 from groupage.agents.base import Account
 from groupage.behaviours.link import Handlers
-from groupage.deployment.party import LOOK_EVERY, PartyAgent
+from groupage.deployment.party import PartyAgent
 from groupage.deployment.platform.enquiries import Enquiries, Enquiry, TrialWave
 from groupage.deployment.platform.negotiation import Baselines
 from groupage.deployment.platform.reception import Reception
@@ -59,7 +59,7 @@ class PlatformAgent(PartyAgent):
         clock, every = asyncio.get_running_loop().time, self._venue.config.waves.every_s
         ended, tried = -inf, None
         while True:
-            await asyncio.sleep(min(LOOK_EVERY, every))
+            await asyncio.sleep(min(self.look_every, every))
             if self._roster.is_gathering():
                 continue
             backlog, rested = self._backlog(), clock() - ended
@@ -89,6 +89,11 @@ class PlatformAgent(PartyAgent):
             raise RunError(f"Not every order could be put to auction.{''.join(faults)}")
         await asyncio.gather(*self._closing)
         await _until(self._reception.all_have_heard, self._venue.config.limits.reply_within_s)
+
+    async def hold_wave(self) -> None:
+        """In place of `work`: one wave now, which is over when its carriers have stored it."""
+        await self._hold()
+        await asyncio.gather(*self._closing)
 
     async def _assemble(self) -> None:
         """There is no limit to the wait, as long as parties keep arriving."""

@@ -14,7 +14,7 @@ class Clock:
     read: Callable[[], float]
     frozen: Seconds = 0
     stands: bool = False
-    """For planning once: no time passes, so nothing is frozen and no wave has a time limit."""
+    """No time passes during a wave, as in a simulation or `--once`, so it has no time limit."""
 
     def now(self) -> Moment:
         return round(self.read())

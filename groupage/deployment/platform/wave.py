@@ -6,12 +6,12 @@ answers. The platform's one transaction then decides, and a wave that has none n
 
 import asyncio
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from math import ceil
-from typing import Final
+from typing import Final, TypeAlias
 
 from msgspec.structs import replace
 
@@ -34,7 +34,7 @@ from groupage.ontology.messages.waves import CloseWave, OpenWave, PrepareWave, W
 from groupage.ontology.plan import Itinerary
 from groupage.ontology.rate_cards import RateCard
 from groupage.ontology.record import Record, Story
-from groupage.ontology.scenario import Location, Settings
+from groupage.ontology.scenario import Leg, Location, Settings
 from groupage.ontology.units import DAY, MINUTE
 from groupage.report.wording import Wording
 from groupage.schedule.handling import sites_of
@@ -44,6 +44,9 @@ log: Final = logging.getLogger(__name__)
 
 ANSWERS_ALLOWED_FOR: Final = 3
 """Beyond its time limit, a wave may wait out `reply-by` at its opening, midway and at its end."""
+
+Budgets: TypeAlias = Callable[[], tuple[Budget, Budget]]
+"""Gives the next wave's budgets for its auction and for its renegotiation."""
 
 
 @dataclass(frozen=True)
@@ -57,11 +60,15 @@ class Venue:
     roster: Roster
     clock: Clock
     rate_cards: tuple[RateCard, ...] = ()
+    legs: tuple[Leg, ...] = ()
+    """A public table, for the carriers that have none of their own."""
+    budgets: Budgets | None = None
+    """In a simulation, they take the place of the config's limits."""
 
     @cached_property
     def travel(self) -> Travel:
         """The public roads, on which carriers with no table of legs drive."""
-        return Travel(self.locations.values(), self.settings.roads)
+        return Travel(self.locations.values(), self.settings.roads, self.legs)
 
 
 class Wave:
@@ -184,9 +191,17 @@ class Wave:
         shippers = self._present & self._venue.roster.shippers.keys()
         # It has no deadline: with one, the plan would depend on the speed of the machines.
         budget, limit = Budget(config.waves.rounds), config.waves.time_limit_s
+        for_rounds = None
+        if self._venue.budgets:
+            budget, for_rounds = self._venue.budgets()
         auction = negotiation.auction(
             self.number, self._orders.values(), bidders, shippers, config.path_finder, budget
         )
+        if for_rounds:
+            await auction
+            await negotiation.improve(for_rounds)
+            await negotiation.keep_price_limits()
+            return
         if self._venue.clock.stands:
             await auction
             await negotiation.improve_against_baselines(budget)

@@ -2,14 +2,14 @@
 
 import asyncio
 import logging
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, Final
 
 from groupage.agents.base import Account
 from groupage.behaviours.link import Handlers
 from groupage.behaviours.shipper import ShipperRole
 from groupage.deployment.config import ShipperConfig
-from groupage.deployment.party import LOOK_EVERY, MemberAgent
+from groupage.deployment.party import MemberAgent
 from groupage.deployment.shipper.books import ShipperBooks
 from groupage.ontology.acl import Content, Done, Refusal
 from groupage.ontology.cargo import Terms
@@ -22,6 +22,7 @@ from groupage.ontology.messages.orders import (
     OrderReport,
     Receipt,
 )
+from groupage.ontology.strategies import Choice
 
 log: Final = logging.getLogger(__name__)
 
@@ -31,9 +32,15 @@ LIMITS: Final = (*Terms.__struct_fields__, "max_hand_overs", "priority", "max_pr
 
 
 class ShipperAgent(MemberAgent):
-    def __init__(self, account: Account, config: ShipperConfig, books: ShipperBooks) -> None:
+    def __init__(
+        self,
+        account: Account,
+        config: ShipperConfig,
+        books: ShipperBooks,
+        choices: Mapping[str, Choice] | None = None,
+    ) -> None:
         super().__init__(account, config)
-        self._books = books
+        self._books, self._choices = books, choices
         self._wave = 0
         self._judging: Handlers = {}
 
@@ -42,16 +49,20 @@ class ShipperAgent(MemberAgent):
         return {**dict.fromkeys(questions, self._judge), ListHauls: self._take_part}
 
     async def work(self) -> None:
-        self.run_errands(self._books.store, LOOK_EVERY)
+        self.run_errands(self._books.store, self.look_every)
         # It counts as present once it follows, and a wave should then find all of its orders.
         await self._send_instructions()
         following = self.spawn(self._follow(), "following its orders")
         try:
             while True:
-                await asyncio.sleep(LOOK_EVERY)
+                await asyncio.sleep(self.look_every)
                 await self._send_instructions()
         finally:
             following.cancel()
+
+    async def check_in(self) -> None:
+        await self._send_instructions()
+        await self._hear(0)
 
     async def _send_instructions(self) -> None:
         while unsent := tuple(self._books.unsent(INSTRUCTIONS_AT_ONCE)):
@@ -65,19 +76,21 @@ class ShipperAgent(MemberAgent):
     async def _follow(self) -> None:
         while True:
             # The first answer is not held back, so that it is soon known to have joined.
-            wait = 0 if self.fault else self._heartbeat
-            news = await self.insist(FollowOrders(self._books.heard(), wait), OrderNews)
-            if news.reports:
-                self._books.hear(news.reports)
-            for report in news.reports:
-                _log(report)
+            await self._hear(0 if self.fault else self._heartbeat)
+
+    async def _hear(self, wait: float) -> None:
+        news = await self.insist(FollowOrders(self._books.heard(), wait), OrderNews)
+        if news.reports:
+            self._books.hear(news.reports)
+        for report in news.reports:
+            _log(report)
 
     def _take_part(self, _sender: str, hauls: ListHauls) -> Done:
         if hauls.wave < self._wave:
             raise Refusal(f"wave {hauls.wave} is over")
         orders = {order.id: order for order in hauls.orders}
         self._wave = hauls.wave
-        self._judging = ShipperRole(self.link, orders, hauls.timezone).handlers()
+        self._judging = ShipperRole(self.link, orders, hauls.timezone, self._choices).handlers()
         return Done()
 
     def _judge(self, sender: str, question: Content) -> Any:

@@ -6,12 +6,7 @@ The agents, messages and stores are the real ones. Only the sockets and the wait
 import asyncio
 import inspect
 import selectors
-import sqlite3
 from contextlib import ExitStack, asynccontextmanager
-from pathlib import Path
-from tempfile import TemporaryDirectory
-from types import SimpleNamespace
-from unittest.mock import patch
 
 from msgspec.structs import replace
 
@@ -20,24 +15,19 @@ from groupage.behaviours.link import Patience
 from groupage.checking import check
 from groupage.deployment import config as configs
 from groupage.deployment.carrier import reporting
-from groupage.deployment.carrier.agent import CarrierAgent
 from groupage.deployment.carrier.books import CarrierBooks
-from groupage.deployment.platform.agent import PlatformAgent
+from groupage.deployment.local import Accounts, LocalDeployment
 from groupage.deployment.platform.books import PlatformBooks, bookings_by_carrier
 from groupage.deployment.platform.clock import running_clock
 from groupage.deployment.platform.consignments import key_of
-from groupage.deployment.platform.path_finder import GuardedPathFinder
 from groupage.deployment.platform.publishing import publish
-from groupage.deployment.platform.roster import Roster
-from groupage.deployment.platform.wave import Venue
-from groupage.deployment.shipper.agent import ShipperAgent
 from groupage.deployment.shipper.books import ShipperBooks
-from groupage.deployment.store import Store
+from groupage.deployment.store import IN_MEMORY, Store
+from groupage.ontology.strategies import Strategies
 from groupage.runtime.host import open_host
 from tests.builders import START, at
 
 REPLY_WITHIN = 15
-CONNECT = sqlite3.connect
 
 
 class _Skipping(selectors.DefaultSelector):
@@ -65,15 +55,7 @@ class VirtualLoop(asyncio.SelectorEventLoop):
 
 def run(story):
     """Run a coroutine in virtual time."""
-    with asyncio.Runner(loop_factory=VirtualLoop) as runner, ExitStack() as patches:
-        read = runner.get_loop().time
-        clock = SimpleNamespace(monotonic=read, time=lambda: START + read())
-        for module in ("initiator", "responder"):
-            patches.enter_context(patch(f"groupage.behaviours.{module}.time", clock))
-        # Waking five times a virtual second would take most of the real time.
-        patches.enter_context(patch("groupage.behaviours.initiator.LONGEST_TICK", 1))
-        for party in ("platform", "carrier", "shipper"):
-            patches.enter_context(patch(f"groupage.deployment.{party}.agent.LOOK_EVERY", 1))
+    with asyncio.Runner(loop_factory=VirtualLoop) as runner:
         return runner.run(story)
 
 
@@ -94,13 +76,20 @@ async def simulation(
     """The scenario's orders are not submitted. The clock begins a day before it starts."""
     names = ["platform", "path-finder", "stranger", *shippers, *(c.id for c in scenario.carriers)]
     world = Simulation(scenario, shippers, {"every_s": 2, "frozen_min": 60, "rounds": 0} | waves)
-    patience = Patience(repeat_after=2, reply_within=REPLY_WITHIN, forgiving=True)
+    read = asyncio.get_running_loop().time
+    # Waking five times a virtual second would take most of the real time.
+    patience = Patience(
+        repeat_after=2,
+        reply_within=REPLY_WITHIN,
+        forgiving=True,
+        tick=1,
+        clock=lambda: START + read(),
+    )
     observer = world.observe if observed else None
-    with TemporaryDirectory() as folder, ExitStack() as stores:
+    with ExitStack() as stores:
         # A store outlives its agent here, so it need not wait for a disk.
-        with patch("sqlite3.connect", lambda _, **options: CONNECT(":memory:", **options)):
-            for name in world.parties:
-                world.stores[name] = stores.enter_context(Store(Path(folder, name), name))
+        for name in world.parties:
+            world.stores[name] = stores.enter_context(Store(IN_MEMORY, name))
         async with open_host(
             "memory", names, faults=faults, patience=patience, observer=observer
         ) as world.host:
@@ -214,40 +203,21 @@ class Simulation:
         return disagreement(self.books(), {name: self.books(name) for name in running})
 
     def _agents_of(self, name):
-        accounts = {party: configs.Accounts(self.address(party)) for party in self.parties}
-        common = {
-            "name": name,
-            "server": configs.Server("localhost"),
-            "accounts": accounts[name],
-            "limits": configs.Limits(REPLY_WITHIN),
-        }
-        account, books, places = self.host.account(name), self.books(name), self.scenario.locations
-        hub = configs.PlatformAddresses(self.address("platform"), self.address("path-finder"))
+        deployment = LocalDeployment(
+            self.host,
+            Accounts({id: id for id in self.carriers}, {one: one for one in self.shippers}),
+            self.scenario,
+            self.waves,
+            configs.Limits(REPLY_WITHIN),
+            self.acts_for,
+            Strategies(pricings=self.pricings),
+        )
+        books = self.books(name)
         if name in self.carriers:
-            config = configs.CarrierConfig(**common, platform=hub)
-            fleet, pricing = self.carriers[name], self.pricings.get(name)
-            return [CarrierAgent(account, config, books, fleet, places, self.now, pricing)]
+            return [deployment.carrier(self.carriers[name], books, self.now)]
         if name in self.shippers:
-            return [ShipperAgent(account, configs.ShipperConfig(**common, platform=hub), books)]
-        config = configs.PlatformConfig(
-            **common,
-            path_finder=hub.path_finder,
-            waves=self.waves,
-            carriers={party: accounts[party] for party in self.carriers},
-            shippers={party: accounts[party] for party in self.shippers},
-            acts_for=self.acts_for,
-        )
-        venue = Venue(
-            config,
-            self.scenario.settings,
-            {place.id: place for place in places},
-            books,
-            Roster(config, asyncio.get_running_loop().time),
-            running_clock(self.waves, books, self.now),
-            self.scenario.rate_cards,
-        )
-        path_finder = GuardedPathFinder(self.host.account("path-finder"), venue)
-        return [PlatformAgent(account, venue), path_finder]
+            return [deployment.shipper(name, books)]
+        return [*deployment.platform(books, running_clock(self.waves, books, self.now))]
 
 
 def disagreement(platform, members):
