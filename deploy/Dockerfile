@@ -9,9 +9,11 @@ RUN apt-get update \
 COPY pyproject.toml constraints.txt README.md LICENSE /src/
 COPY groupage /src/groupage
 RUN pip install --no-cache-dir -c /src/constraints.txt /src && rm -rf /src
+COPY deploy/entrypoint.sh /usr/local/bin/
 
 USER nobody
 WORKDIR /party
 # That user has no home folder to keep the compiled router in.
 ENV NUMBA_CACHE_DIR=/party/compiled
+ENTRYPOINT ["sh", "/usr/local/bin/entrypoint.sh"]
 CMD ["groupage", "--help"]

@@ -12,7 +12,9 @@ x-party: &party
   # The folders are closed to everyone but the user who made them.
   user: ${OWNER:?set OWNER to the uid:gid that owns deploy/parties, which must not be root}
   init: true
-  restart: unless-stopped
+  # The image's entry point turns status 2 into 0, so a wrong password or an ousted copy stays down.
+  # Docker does not apply this policy after a reboot: run `docker compose up -d` at boot.
+  restart: on-failure
   read_only: true
   tmpfs: [/tmp]
   cap_drop: [ALL]

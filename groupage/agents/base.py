@@ -12,7 +12,7 @@ from groupage.behaviours.link import Handlers, Patience
 from groupage.behaviours.responder import Responder
 from groupage.behaviours.role import Role, post
 from groupage.behaviours.spade_classes import Agent, Message
-from groupage.ontology.acl import ONTOLOGY
+from groupage.ontology.acl import ONTOLOGY, is_question
 from groupage.ontology.errors import GroupageError, RunError
 
 log: Final = logging.getLogger(__name__)
@@ -99,7 +99,7 @@ class GroupageAgent(Agent):
             return
         added = (one for one in self.behaviours if not isinstance(one, Role))
         if not post(msg, added) or msg.metadata.get("ontology", "").startswith(_OURS):
-            role = self.link.initiator if "in-reply-to" in msg.metadata else self._responder
+            role = self._responder if is_question(msg.metadata) else self.link.initiator
             role.queue.put_nowait(msg)
 
     async def _async_start(self, auto_register: bool = False) -> None:

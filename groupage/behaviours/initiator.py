@@ -6,10 +6,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Final
 
+from groupage.behaviours.contract_net import ContractNets, Place
 from groupage.behaviours.link import Patience, R
-from groupage.behaviours.role import Role, compose, content_of, envelope_of
+from groupage.behaviours.role import Role, Undelivered, compose, content_of, envelope_of
 from groupage.behaviours.spade_classes import Message
 from groupage.ontology.acl import (
+    CONTRACT_NET,
+    INITIATOR,
     Content,
     Envelope,
     Failed,
@@ -38,16 +41,19 @@ class _Question:
     waited: float = 0
     heard_at: float = 0
     repeats: int = 0
+    undelivered: str = ""
+    """Why a server handed it back, if one did."""
 
 
 class Initiator(Role):
-    """Takes every message that has an `in-reply-to`."""
+    """Takes every message that is not a question."""
 
     def __init__(self) -> None:
         super().__init__()
         self._open: dict[tuple[str, str], _Question] = {}
         self._abandoned: deque[tuple[str, str]] = deque(maxlen=ABANDONED_KEPT)
         self._clock: asyncio.Task[None] | None = None
+        self._nets = ContractNets(self.ids.__next__)
 
     async def put(
         self, questions: Mapping[str, Content], patience: Patience
@@ -60,14 +66,20 @@ class Initiator(Role):
         try:
             for to in sorted(questions):
                 content, key = questions[to], (to, next(self.ids))
+                for proposal, rejection in self._nets.leave(to, content):
+                    await self.send(self.reply(proposal, rejection))
+                in_net = content.protocol == CONTRACT_NET
+                place = self._nets.place(to, content) if in_net else Place(conversation)
                 envelope = Envelope(
                     self.agent.address,
                     to,
                     content.act(),
                     content.protocol,
-                    conversation,
+                    place.conversation,
                     reply_with=key[1],
+                    in_reply_to=place.in_reply_to,
                     reply_by=reply_by,
+                    role=INITIATOR if place.in_reply_to else None,
                 )
                 asked[key] = self._open[key] = _Question(
                     compose(envelope, content),
@@ -86,20 +98,25 @@ class Initiator(Role):
 
     async def take(self, message: Message) -> None:
         peer = message.sender.bare
+        if isinstance(message, Undelivered):
+            # It is still repeated, since the peer may be back in time.
+            for (to, _), waiting in self._open.items():
+                if to == peer:
+                    waiting.undelivered = message.body
+            return
         key = (peer, message.metadata["in-reply-to"])
         question = self._open.get(key)
         if question is None:
             await self._take_unawaited(key, message)
             return
         try:
-            envelope_of(message)
-            content = content_of(message)
+            envelope, content = envelope_of(message), content_of(message)
         except Malformed as error:
             self._settle(key, Malformed(f"{peer} answered {question.subject} badly: {error}"))
             raise
         match content:
             case Working():
-                question.heard_at = question.waited
+                question.heard_at, question.undelivered = question.waited, ""
             case Refused(reason=reason):
                 self._settle(key, Refusal(reason))
             case Failed(reason=reason):
@@ -108,6 +125,7 @@ class Initiator(Role):
                 problem = f"{peer} did not understand {question.subject}: {reason}"
                 self._settle(key, Malformed(problem))
             case _:
+                self._nets.hear(envelope, content)
                 self._settle(key, content)
 
     async def _take_unawaited(self, key: tuple[str, str], message: Message) -> None:
@@ -117,7 +135,7 @@ class Initiator(Role):
             self._abandoned.remove(key)
             self.note("late answer", key[0], "it came after reply-by and was not used")
             await self.send(self.reply(envelope_of(message), TooLate()))
-        elif performative == TooLate.performative:
+        elif performative == TooLate.performative and isinstance(content_of(message), TooLate):
             self.note("answer rejected", key[0], "it came after reply-by and was not used")
         elif performative == NotUnderstood.performative:
             self.note("answer not understood", key[0], message.body[:400])
@@ -152,6 +170,8 @@ class Initiator(Role):
         if overdue:
             self._abandoned.append(key)
             problem = f"{key[0]} did not answer {question.subject} in {question.waited:.0f} s"
+            if question.undelivered:
+                problem += f", as {question.undelivered}"
             self._settle(key, NoAnswer(problem))
         elif question.waited >= question.repeat_at:
             question.repeats += 1

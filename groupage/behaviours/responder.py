@@ -53,7 +53,7 @@ def _size(message: Message) -> int:
 
 
 class Responder(Role):
-    """Takes every message that has no `in-reply-to`.
+    """Takes every question.
 
     A plain handler runs to its end before the next question is read. A coroutine runs beside
     later questions, so that it may itself ask the agent that is waiting for it.

@@ -30,6 +30,10 @@ class Unreadable(Message):
     """Stands in for a message that the transport could not unpack. Its body says why."""
 
 
+class Undelivered(Unreadable):
+    """Stands in for a message that a server handed back. Its sender is the peer; its body, why."""
+
+
 def envelope_of(message: Message) -> Envelope:
     return from_metadata(message.sender.bare, message.to.bare, message.metadata, message.thread)
 

@@ -3,14 +3,17 @@
 import os
 import re
 import ssl
+from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 from typing import Annotated, Any, Final, Literal, NamedTuple, TypeAlias, TypeVar
 
 import msgspec
 from msgspec import Meta, Struct
+from msgspec.structs import force_setattr
 
 from groupage.ontology.errors import InputError
+from groupage.runtime.addresses import normalised
 from groupage.runtime.logins import Logins
 from groupage.scenario.tables.spelling import nearest
 from groupage.scenario.toml_file import read_toml
@@ -19,7 +22,7 @@ FORMAT: Final = 1
 _WRITTEN_BY: Final = "`groupage deploy init` writes each party's files."
 
 Role: TypeAlias = Literal["platform", "carrier", "shipper"]
-Address: TypeAlias = Annotated[str, Meta(pattern=r"""^[^\sA-Z@/:<>&'"]+@[^\sA-Z@/]+\Z""")]
+Address: TypeAlias = Annotated[str, Meta(pattern=r"""^[^\s@/:<>&'"]+@[^\s@/]+\Z""")]
 Positive: TypeAlias = Annotated[float, Meta(gt=0, le=10**9)]
 NotNegative: TypeAlias = Annotated[float, Meta(ge=0, le=10**9)]
 
@@ -27,9 +30,18 @@ NotNegative: TypeAlias = Annotated[float, Meta(ge=0, le=10**9)]
 class Section(Struct, frozen=True, forbid_unknown_fields=True):
     """A misspelt key is an error, so that no limit silently stays at its default."""
 
+    def _normalise(self, *keys: str) -> None:
+        """Spell these addresses as the server will, or its messages would match none of them."""
+        for key in keys:
+            try:
+                force_setattr(self, key, normalised(getattr(self, key)))
+            except ValueError as error:
+                raise ValueError(f"{key} is not an XMPP address ({error})") from error
+
 
 class Server(Section, frozen=True):
-    host: Annotated[str, Meta(pattern=r"^[\w:-]{1,63}(\.[\w-]{1,63})*\.?\Z")]
+    host: Annotated[str, Meta(pattern=r"^[\w:-]{1,63}(\.[\w-]{1,63})*\.?\Z")] | None = None
+    """None looks the server up by the SRV records of the account's domain."""
     port: Annotated[int, Meta(ge=1, le=65535)] = 5222
     ca_file: str | None = None
     """The authorities to trust in place of the system's."""
@@ -39,6 +51,9 @@ class Server(Section, frozen=True):
 
 class Accounts(Section, frozen=True):
     agent: Address
+
+    def __post_init__(self) -> None:
+        self._normalise("agent")
 
 
 class Limits(Section, frozen=True):
@@ -73,6 +88,9 @@ class PlatformAddresses(Section, frozen=True):
     agent: Address
     path_finder: Address
 
+    def __post_init__(self) -> None:
+        self._normalise("agent", "path_finder")
+
 
 class Party(NamedTuple):
     role: Role
@@ -87,7 +105,7 @@ class Config(Section, frozen=True, kw_only=True, tag_field="role"):
     """Of the party's scenario files. `read_config` makes this and the other paths absolute."""
     state_file: str = "state.sqlite"
     secrets_file: str = "secrets.toml"
-    server: Server
+    server: Server = Server()
     accounts: Accounts
     limits: Limits = Limits()
 
@@ -107,6 +125,9 @@ class PlatformConfig(Config, frozen=True, kw_only=True, tag="platform"):
     shippers: dict[str, Accounts] = {}
     acts_for: dict[str, tuple[str, ...]] = {}
     """By shipper: the carriers whose own customers' orders it may submit."""
+
+    def __post_init__(self) -> None:
+        self._normalise("path_finder")
 
     def parties(self) -> list[Party]:
         """Everyone who is listed, and the platform itself."""
@@ -177,13 +198,16 @@ def read_any_config(path: Path) -> AnyConfig:
 
 def read_logins(config: Config, addresses: list[str]) -> Logins:
     file = Path(config.secrets_file)
-    passwords = read_toml(file, if_unreadable=_WRITTEN_BY, secret=True).get("passwords")
+    stated = read_toml(file, if_unreadable=_WRITTEN_BY, secret=True).get("passwords")
+    passwords = {}
+    for address, password in stated.items() if isinstance(stated, dict) else ():
+        with suppress(ValueError):
+            passwords[normalised(address)] = password
     if os.name == "posix" and file.stat().st_mode & 0o077:
         raise InputError(f"{file} is open to other users. Close it with chmod 600.")
     for address in addresses:
-        if not isinstance(passwords, dict) or not isinstance(passwords.get(address), str):
+        if not isinstance(passwords.get(address), str):
             raise InputError(f'{file}: under [passwords], add "{address}" = "its password".')
-    assert isinstance(passwords, dict)
     server = config.server
     trusted = _read_authorities(Path(server.ca_file)) if server.ca_file else None
     return Logins(server.host, server.port, trusted, passwords)
@@ -222,9 +246,7 @@ def _explain(problem: str) -> str:
     place = place.rstrip("`")
     if "matching regex" in problem:
         is_host = place == "server.host"
-        problem = (
-            "give a host name or IP address" if is_host else "write name@domain, in lower case"
-        )
+        problem = "give a host name or IP address" if is_host else "write name@domain"
     elif unknown := re.search("unknown field `(.*)`", problem):
         sections = (Server, Accounts, Limits, Waves, View, PlatformConfig, CarrierConfig)
         keys = {key for section in sections for key in section.__struct_fields__} - {unknown[1]}

@@ -1,5 +1,6 @@
 """The host for a party's agents, on the server that its config names."""
 
+from collections.abc import Mapping
 from typing import Final
 
 from groupage.behaviours.link import Patience
@@ -11,7 +12,27 @@ from groupage.runtime.host import Host, Observer
 REPEAT_AFTER: Final = 2
 
 
-def party_host(config: AnyConfig, *, observer: Observer | None = None) -> Host:
+class PartyHost(Host):
+    """It can say what stands between the party and its peers."""
+
+    _transport: ExternalTransport
+
+    @property
+    def outage(self) -> str | None:
+        """Why there is no connection to the server. None while there is one."""
+        return self._transport.outage
+
+    @property
+    def undelivered(self) -> Mapping[str, str]:
+        """By peer: why messages to it come back."""
+        return self._transport.undelivered
+
+    def cut_off(self) -> str | None:
+        """For a carrier or a shipper, whose only peer is the platform: why it cannot reach it."""
+        return self.outage or next(iter(self.undelivered.values()), None)
+
+
+def party_host(config: AnyConfig, *, observer: Observer | None = None) -> PartyHost:
     """Its accounts are named `agent` and, on the platform, `path-finder`."""
     addresses, limits = {"agent": config.accounts.agent}, config.limits
     if isinstance(config, PlatformConfig):
@@ -28,4 +49,4 @@ def party_host(config: AnyConfig, *, observer: Observer | None = None) -> Host:
     )
     within = limits.reply_within_s
     patience = Patience(min(REPEAT_AFTER, within / 3), reply_within=within, forgiving=True)
-    return Host(transport, addresses, patience, observer)
+    return PartyHost(transport, addresses, patience, observer)

@@ -15,6 +15,7 @@ from groupage.ontology.errors import InputError, RunError
 
 WATCH_EVERY: Final = 0.05
 BAD_INPUT: Final = 2
+STARTED: Final = '"event": "started"'
 
 
 def platform_file(deployment: Path) -> Path:
@@ -46,8 +47,8 @@ class Deployment:
                 if (beside / software / settings).is_file():
                     owner = "" if config.role == "platform" else f"-{file.parent.name}"
                     log = self.folder / "logs" / f"{software}{owner}.log"
-                    server = config.server
-                    found.append(ServerProcess(beside / software, server.host, server.port, log))
+                    host = config.server.host or config.accounts.agent.partition("@")[2]
+                    found.append(ServerProcess(beside / software, host, config.server.port, log))
         return found
 
     def party(self, file: Path, *options: str) -> Child:
@@ -74,7 +75,8 @@ def run_deployment(deployment: Deployment, out: Path | None, tell: Callable[[str
                 if child.status or (child.status == 0 and child is not platform):
                     raise _failure(child)
             for member in [member for member in members if not member.running]:
-                if out or member.status == BAD_INPUT:
+                # One that is ousted later has the same status as one whose files are wrong.
+                if out or (member.status == BAD_INPUT and STARTED not in member.output()):
                     raise _failure(member)
                 members.remove(member)
                 tell(f"{member.name} has stopped, and the rest go on. See {member.log}")

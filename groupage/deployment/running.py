@@ -20,7 +20,7 @@ from groupage.deployment.holdings import (
     own_orders,
     own_pricing,
 )
-from groupage.deployment.hosting import party_host
+from groupage.deployment.hosting import PartyHost, party_host
 from groupage.deployment.party import MemberAgent
 from groupage.deployment.platform.agent import PlatformAgent
 from groupage.deployment.platform.books import PlatformBooks
@@ -42,7 +42,6 @@ from groupage.scenario.reader import read_rate_cards
 log: Final = logging.getLogger(__name__)
 
 WATCH_EVERY: Final = 0.25
-DISCONNECTED: Final = "there is no connection to the XMPP server"
 
 
 async def run_carrier(config: CarrierConfig) -> None:
@@ -83,9 +82,10 @@ async def run_platform(config: PlatformConfig) -> None:
 
             def vitals() -> Vitals:
                 state = Vitals(
-                    platform.fault if host.connected else DISCONNECTED,
+                    host.outage or platform.fault,
                     tuple(sorted(roster.present())),
                     platform.left_out,
+                    undelivered=dict(host.undelivered),
                 )
                 if show:
                     show(state)
@@ -167,13 +167,13 @@ async def _open_view(stack: AsyncExitStack, venue: Venue, place: View) -> Callab
     return show
 
 
-async def _run_member(host: Host, agent: MemberAgent, store: Store) -> None:
+async def _run_member(host: PartyHost, agent: MemberAgent, store: Store) -> None:
     async def serve() -> None:
         await host.start([agent])
         log.info("started", extra={"agent": agent.address})
         await host.supervise(agent.work())
 
-    watching = _watch(store, lambda: Vitals(agent.fault if host.connected else DISCONNECTED))
+    watching = _watch(store, lambda: Vitals(host.cut_off() or agent.fault))
     await _until_stopped(serve(), watching)
     await agent.sign_off()
 

@@ -71,7 +71,8 @@ def _scram(password: str) -> tuple[bytes, bytes, bytes]:
 def write_prosody_account(folder: Path, address: str, password: str) -> None:
     """As `prosodyctl register` would, but with no password on a command line."""
     user, domain = (
-        re.sub("[^a-z0-9]", lambda odd: f"%{ord(odd[0]):02x}", part) for part in address.split("@")
+        re.sub("[^a-z0-9]", lambda odd: "%" + odd[0].encode().hex("%"), part)
+        for part in address.split("@")
     )
     stored_key, server_key, salt = _scram(password)
     write_private(

@@ -12,7 +12,7 @@ from groupage.deployment.holdings import network_of, open_store
 from groupage.deployment.platform.books import PlatformBooks
 from groupage.deployment.shipper.books import ShipperBooks
 from groupage.deployment.shipper.following import standings
-from groupage.deployment.vitals import Vitals, read_vitals
+from groupage.deployment.vitals import Vitals, read_vitals, why_stopped
 from groupage.ontology.units import MINUTE, NEVER
 from groupage.report.wording import Wording, counted
 
@@ -25,14 +25,14 @@ class Status(NamedTuple):
 def status_of(config: AnyConfig) -> Status:
     words = Wording(*network_of(config))
     with open_store(config) as store:
-        vitals = read_vitals(store)
+        vitals, error = read_vitals(store), why_stopped(store)
         if isinstance(config, PlatformConfig):
             rows = list(_platform(config, PlatformBooks(store), vitals, words))
         elif isinstance(config, CarrierConfig):
             rows = list(_carrier(CarrierBooks(store), words))
         else:
             rows = [("orders", _tally(s.state for s in standings(ShipperBooks(store)).values()))]
-    health = "not running"
+    health = f"not running. It stopped with this error: {error}" if error else "not running"
     if vitals:
         health = f"running, but {vitals.fault}" if vitals.fault else "running"
     title = config.role if config.name == config.role else f"{config.role} {config.name}"
@@ -63,6 +63,8 @@ def _platform(
                 facts.append("takes no new loads")
         if vitals and accounts.agent in vitals.left_out:
             facts.append(f"left out of the last wave: {vitals.left_out[accounts.agent]}")
+        elif vitals and accounts.agent in vitals.undelivered:
+            facts.append(vitals.undelivered[accounts.agent])
         yield f"{role} {name}", ", ".join(facts)
 
 

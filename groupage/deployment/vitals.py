@@ -1,11 +1,12 @@
 """How a running party is doing. It notes this in its store, where `groupage status` reads it."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from msgspec import Struct
 
-from groupage.deployment.store import Shelf, Store
+from groupage.deployment.store import Shelf, Store, StoreError
+from groupage.ontology.errors import GroupageError
 
 
 class Vitals(Struct, frozen=True, omit_defaults=True):
@@ -13,6 +14,10 @@ class Vitals(Struct, frozen=True, omit_defaults=True):
     present: tuple[str, ...] = ()
     left_out: dict[str, str] = {}
     """The platform's alone, by address: who is there, and who was left out of the last wave."""
+    undelivered: dict[str, str] = {}
+    """The platform's alone, by address: why messages to these parties come back."""
+    stopped_by: str | None = None
+    """The error that ended its last run."""
 
 
 def note_vitals(store: Store, vitals: Vitals) -> None:
@@ -25,7 +30,17 @@ def starting(store: Store) -> Iterator[None]:
     if not store.is_running():
         note_vitals(store, Vitals("the party is only just starting"))
     with store.running():
-        yield
+        try:
+            yield
+        except GroupageError as error:
+            with suppress(StoreError):
+                note_vitals(store, Vitals("the party is stopping", stopped_by=str(error)))
+            raise
+
+
+def why_stopped(store: Store) -> str | None:
+    """The error that ended the party's last run, if one did."""
+    return (_shelf(store).get("latest") or Vitals()).stopped_by
 
 
 def read_vitals(store: Store) -> Vitals | None:

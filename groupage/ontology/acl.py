@@ -21,6 +21,9 @@ REQUEST: Final = "fipa-request"
 CONTRACT_NET: Final = "fipa-iterated-contract-net"
 SUBSCRIBE: Final = "fipa-subscribe"
 
+INITIATOR: Final = "initiator"
+PARTICIPANT: Final = "participant"
+
 
 class PeerError(RunError):
     """Another agent did not give the answer that it was asked for."""
@@ -106,7 +109,7 @@ class TooLate(Content, frozen=True):
 
 
 class Envelope(Struct, frozen=True, omit_defaults=True, rename="kebab", gc=False):
-    """A message without `in_reply_to` is a question; any other is an answer."""
+    """A message's FIPA parameters."""
 
     sender: str
     receiver: str
@@ -120,6 +123,9 @@ class Envelope(Struct, frozen=True, omit_defaults=True, rename="kebab", gc=False
     """In seconds since the Unix epoch."""
     thread: str | None = None
     """SPADE's own name for a conversation, where it differs from `conversation_id`."""
+    role: str | None = None
+    """The sender's, in a contract net. A proposal states it if it may be replied to, and so does
+    the question that replies. The first release would take that for an answer, and drop it."""
 
     def answered(self, answer: Content, reply_with: str) -> "Envelope":
         return Envelope(
@@ -131,7 +137,13 @@ class Envelope(Struct, frozen=True, omit_defaults=True, rename="kebab", gc=False
             reply_with,
             in_reply_to=self.reply_with,
             thread=self.thread,
+            role=PARTICIPANT if answer.act() == "propose" else None,
         )
+
+
+def is_question(metadata: Mapping[str, str]) -> bool:
+    """Whether the message asks for an answer. Any other is itself an answer or a remark."""
+    return "in-reply-to" not in metadata or metadata.get("x-role") == INITIATOR
 
 
 def to_metadata(envelope: Envelope) -> dict[str, str]:
@@ -146,6 +158,8 @@ def to_metadata(envelope: Envelope) -> dict[str, str]:
     }
     if envelope.in_reply_to is not None:
         metadata["in-reply-to"] = envelope.in_reply_to
+    if envelope.role is not None:
+        metadata["x-role"] = envelope.role
     if envelope.reply_by is not None:
         moment = datetime.fromtimestamp(envelope.reply_by, UTC)
         metadata["reply-by"] = moment.isoformat(timespec="milliseconds")
@@ -171,6 +185,7 @@ def from_metadata(
         metadata.get("in-reply-to"),
         _deadline(metadata["reply-by"]) if "reply-by" in metadata else None,
         None if thread == metadata["conversation-id"] else thread,
+        metadata.get("x-role"),
     )
 
 

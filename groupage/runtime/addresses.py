@@ -1,9 +1,22 @@
-"""Turns the names of agents and parties, which are free text, into addresses."""
+"""XMPP addresses: their one true spelling, and how names in free text become addresses."""
 
 import re
 import unicodedata
 from collections.abc import Iterable
 from itertools import count
+
+
+def normalised(address: str) -> str:
+    """The bare JID as servers spell it: `Émile@Example.org` is `émile@example.org`.
+
+    Raises ValueError if it is no JID.
+    """
+    if re.fullmatch(r"[a-z0-9._-]{1,255}@([a-z0-9]+\.)*[a-z0-9]+", address):
+        return address
+    # Importing it is slow, and most commands see only plain addresses.
+    from slixmpp import JID
+
+    return str(JID(address.removesuffix(".")).bare)
 
 
 def local_parts(names: Iterable[str], in_use: Iterable[str] = ()) -> dict[str, str]:

@@ -14,6 +14,7 @@ from slixmpp.xmlstream import stanzabase
 
 from groupage.ontology.errors import RunError
 from groupage.runtime.logins import Logins
+from groupage.runtime.stanzas import cause
 
 LOGIN_TIMEOUT: Final = 30
 CLOSE_TIMEOUT: Final = 1
@@ -30,6 +31,10 @@ class Unreachable(RunError):
 
 class LoginRefused(RunError):
     """The server and this account do not accept each other. Someone has to put that right."""
+
+
+class Untrusted(LoginRefused):
+    """The server's certificate is not accepted. The server's operator may be the one to mend it."""
 
 
 def tls_context(trusted: str | None) -> ssl.SSLContext:
@@ -50,8 +55,8 @@ class Connection(ClientXMPP):
         self.lost: asyncio.Future[RunError] = self.loop.create_future()
         self.online = False
         self._address = address
-        self._server = (logins.host, logins.port)
-        self._place = f"the XMPP server at {logins.host}:{logins.port}"
+        self._server = (logins.host or self.boundjid.domain, logins.port)
+        self._place = "the XMPP server at {}:{}".format(*self._server)
         self._receive = receive
         self._acks: Any = None
         self._session: asyncio.Future[None] = self.loop.create_future()
@@ -162,7 +167,7 @@ class Connection(ClientXMPP):
             self._lose(Unreachable(f"The TLS handshake with {self._place} failed ({error})."))
             return
         self._lose(
-            LoginRefused(
+            Untrusted(
                 f"The certificate of {self._place} is not trusted ({error.verify_message}). It "
                 f"must be valid for {self.boundjid.domain} and signed by an authority in ca_file."
             )
@@ -172,12 +177,14 @@ class Connection(ClientXMPP):
         if failure["condition"] == "temporary-auth-failure":
             self._lose(Unreachable(f"For now, {self._place} cannot check passwords."))
             return
-        self._lose(
-            LoginRefused(
+        said = cause(failure["condition"], failure["text"])
+        why = f"{self._address} may not log in to {self._place} ({said}). Ask its operator."
+        if failure["condition"] == "not-authorized":
+            why = (
                 f"Wrong password for {self._address}, or {self._place} has no such account. "
                 "Check the secrets file."
             )
-        )
+        self._lose(LoginRefused(why))
 
     def _on_no_way_to_log_in(self, _: object) -> None:
         self._lose(
@@ -185,17 +192,19 @@ class Connection(ClientXMPP):
         )
 
     def _on_stream_error(self, error: Any) -> None:
+        said = cause(error["condition"], error["text"])
         match error["condition"]:
             case "conflict":
-                why = f"Another process has logged in as {self._address}. Run only one."
+                why = f"Another process has logged in as {self._address} ({said}). Run only one."
                 self._lose(LoginRefused(why))
             case "host-unknown":
-                why = f"The domain {self.boundjid.domain} is unknown to {self._place}."
+                why = f"The domain {self.boundjid.domain} is unknown to {self._place} ({said})."
                 self._lose(LoginRefused(why))
-            case condition:
-                self._lose(Unreachable(f"Lost the connection to {self._place} ({condition})."))
+            case _:
+                self._lose(Unreachable(f"Lost the connection to {self._place} ({said})."))
 
     def _on_disconnected(self, reason: object) -> None:
         if isinstance(reason, ssl.SSLCertVerificationError):
             self._on_bad_certificate(reason)
-        self._lose(Unreachable(f"Lost the connection to {self._place}."))
+        why = f" ({reason})" if isinstance(reason, OSError) and str(reason) else ""
+        self._lose(Unreachable(f"Lost the connection to {self._place}{why}."))

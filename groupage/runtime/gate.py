@@ -44,6 +44,9 @@ class Gate:
             return "unlisted"
         return "admitted" if self._allowances[sender].spend(now, weight) else "too frequent"
 
+    def knows(self, peer: str) -> bool:
+        return peer in self._trusted or peer in self._allowances
+
     def asked(self, peer: str) -> None:
         if peer in self._allowances:
             self._allowances[peer].earn(EARNED_BY_A_QUESTION)

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 
 @dataclass(frozen=True)
 class Logins:
-    host: str
+    host: str | None
+    """None looks the server up by the SRV records of each address's domain."""
     port: int
     trusted: str | None
     """The certificate authorities to trust, as PEM. None means those of the system."""

@@ -9,8 +9,10 @@ from groupage.runtime.packing import Metadata
 
 _CLIENT: Final = "{jabber:client}"
 _FORM: Final = "{jabber:x:data}"
+_ERRORS: Final = "{urn:ietf:params:xml:ns:xmpp-stanzas}"
 _TITLE: Final = "spade:x:metadata"
 _THREAD: Final = "_thread_node"
+LONGEST_CAUSE: Final = 300
 LONGEST_THREAD: Final = 1000
 """An answer repeats the thread, and a huge one could make its stanza too large for the server."""
 
@@ -33,6 +35,22 @@ def write_stanza(to: str, metadata: Metadata, body: str, thread: str | None = No
         field = SubElement(form, f"{_FORM}field", var=key, type="text-single")
         SubElement(field, f"{_FORM}value").text = value
     return stanza
+
+
+def read_error(stanza: Element) -> str:
+    """Why a server has handed a message back: the condition, and its own words if it gives any."""
+    error = f"{_CLIENT}error/{_ERRORS}"
+    names = (one.tag.removeprefix(_ERRORS) for one in stanza.findall(f"{error}*"))
+    condition = next((name for name in names if name != "text"), "undefined-condition")
+    text = stanza.findtext(f"{error}text", "")
+    if not text and condition == "service-unavailable":
+        text = "it is not logged in, or there is no such account"
+    return cause(condition, text)
+
+
+def cause(condition: str, text: str) -> str:
+    said = " ".join(text.split()).rstrip(".")
+    return (f"{condition}: {said}" if said else condition)[:LONGEST_CAUSE]
 
 
 def read_stanza(stanza: Element) -> tuple[dict[str, str], str, str | None]:

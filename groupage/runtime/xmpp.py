@@ -7,13 +7,14 @@ from functools import partial
 from typing import Final
 from xml.etree.ElementTree import Element
 
-from groupage.behaviours.role import Unreadable
+from groupage.behaviours.role import Undelivered, Unreadable
 from groupage.behaviours.spade_classes import Message
 from groupage.ontology.acl import Malformed
+from groupage.runtime.addresses import normalised
 from groupage.runtime.connection import Connection, tls_context
 from groupage.runtime.logins import Logins
 from groupage.runtime.packing import Metadata, Unpacker, pack
-from groupage.runtime.stanzas import read_stanza, write_stanza
+from groupage.runtime.stanzas import read_error, read_stanza, write_stanza
 from groupage.runtime.transport import Deliver, Fail, Traffic
 
 LOGINS_AT_ONCE: Final = 16
@@ -64,20 +65,32 @@ class XmppTransport:
         self._keepers.append(asyncio.create_task(self._keep(address, fail)))
 
     async def _log_in(self, address: str) -> None:
+        await self._log_in_at(address, self._logins)
+
+    async def _log_in_at(self, address: str, server: Logins) -> None:
         async with self._turn:
-            self._connections[address] = self._new_connection(address)
+            self._connections[address] = self._new_connection(address, server)
             await self._connections[address].log_in()
 
-    def _new_connection(self, address: str) -> Connection:
-        return Connection(address, self._logins, self._tls, partial(self._receive, address))
+    def _new_connection(self, address: str, server: Logins) -> Connection:
+        return Connection(address, server, self._tls, partial(self._receive, address))
 
     async def _keep(self, address: str, fail: Fail) -> None:
         fail(await asyncio.shield(self._connections[address].lost))
 
     def _receive(self, address: str, stanza: Element) -> None:
-        # An error is the server handing back one of our own messages.
-        if stanza.get("type") != "error":
-            self._deliver(address, stanza.get("from", "").partition("/")[0], *read_stanza(stanza))
+        try:
+            sender = normalised(stanza.get("from", "").partition("/")[0])
+        except ValueError:
+            return
+        if stanza.get("type") == "error":
+            why = f"messages to {sender} come back ({read_error(stanza)})"
+            self._hand_back(address, sender, why)
+        else:
+            self._deliver(address, sender, *read_stanza(stanza))
+
+    def _hand_back(self, address: str, peer: str, why: str) -> None:
+        self._inboxes[address](Undelivered(address, peer, why, metadata={"in-reply-to": "any"}))
 
     def _deliver(
         self, address: str, sender: str, metadata: Metadata, body: str, thread: str | None

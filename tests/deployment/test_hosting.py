@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import re
 import secrets
 from contextlib import AsyncExitStack, asynccontextmanager
 from pathlib import Path
@@ -16,7 +17,7 @@ from groupage.deployment.certificates import Authority
 from groupage.deployment.config import Limits
 from groupage.deployment.hosting import party_host
 from groupage.ontology.acl import Malformed, Refusal
-from groupage.ontology.errors import RunError
+from groupage.ontology.errors import GroupageError, InputError
 from groupage.runtime import external
 from tests.builders import both_ways, carrier, order, scenario, vehicle
 from tests.runtime.talkers import Echo, Say, Talker
@@ -133,7 +134,7 @@ async def test_oversized_and_too_frequent_messages_are_refused_and_others_go_on(
 async def test_a_second_process_of_a_party_ousts_the_first(deploy):
     config = deploy(SCENARIO).config("carrier", "north")
     async with running(config) as (first,), running(config):
-        with pytest.raises(RunError, match="Another process has logged in"):
+        with pytest.raises(InputError, match=r"Another process has logged in.*conflict: \w+"):
             await first.host.supervise(asyncio.sleep(30))
 
 
@@ -142,19 +143,21 @@ async def test_a_failed_login_names_its_cause(deploy):
     config = deployed.config("carrier", "north")
 
     async def error():
-        with pytest.raises(RunError) as caught:
+        with pytest.raises(GroupageError) as caught:
             async with running(replace(config, server=replace(config.server, wait_s=0))):
                 pass
-        return str(caught.value)
+        return f"{type(caught.value).__name__}: {caught.value}"
 
     Path(config.secrets_file).write_text(f'passwords = {{ "{config.accounts.agent}" = "hunter2" }}')
     message = await error()
-    assert "Wrong password" in message
+    assert "InputError: Wrong password" in message
     assert "hunter2" not in message
     Path(config.server.ca_file).write_text(Authority().certificate)
-    assert "is not trusted" in await error()
+    assert re.match("InputError: .* is not trusted", await error())
     deployed.server.kill()
-    assert f"Cannot reach the XMPP server at 127.0.0.1:{config.server.port}" in await error()
+    assert f"Unreachable: Cannot reach the XMPP server at 127.0.0.1:{config.server.port}" in (
+        await error()
+    )
 
 
 async def test_a_carrier_joins_from_its_own_domain(deploy, software):

@@ -100,6 +100,15 @@ class AcceptProposals(Content, frozen=True):
     """By team."""
 
 
+class RejectProposals(Content, frozen=True, omit_defaults=True):
+    """The auction or the call is over, and the proposals that stand have lost. Never answered."""
+
+    protocol: ClassVar[str] = CONTRACT_NET
+    performative: ClassVar[str] = "reject-proposal"
+    loads: dict[str, tuple[str, ...]] = {}
+    """After an auction, by team: the loads whose bids were not accepted."""
+
+
 class Confirmed(Content, frozen=True):
     """The vehicles have booked the accepted positions."""
 

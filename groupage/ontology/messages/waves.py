@@ -4,7 +4,7 @@ from typing import ClassVar
 
 from msgspec import Struct
 
-from groupage.ontology.acl import CONTRACT_NET, Content
+from groupage.ontology.acl import Content
 from groupage.ontology.plan import Itinerary
 from groupage.ontology.positions import Booking
 from groupage.ontology.scenario import Settings
@@ -78,7 +78,6 @@ class PrepareWave(Content, frozen=True):
     `itineraries` that follow from them. From then on the platform alone decides.
     """
 
-    protocol: ClassVar[str] = CONTRACT_NET
     performative: ClassVar[str] = "accept-proposal"
     wave: int
     bookings: tuple[Booking, ...]

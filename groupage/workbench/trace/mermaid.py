@@ -16,7 +16,7 @@ def sequence_diagram(entries: Sequence[Entry], orders: Collection[str] = ()) -> 
     alias = {address: f"a{number}" for number, address in enumerate(addresses, 1)}
     lines = [f"participant {alias[to]} as {_escaped(agent_name(to))}" for to in addresses]
     for entry in entries:
-        arrow = "->>" if entry.in_reply_to is None else "-->>"
+        arrow = "->>" if entry.is_question else "-->>"
         label = _escaped(_label(entry, orders))
         lines.append(f"{alias[entry.sender]}{arrow}{alias[entry.receiver]}: {label}")
     return "\n    ".join(["sequenceDiagram", *lines])

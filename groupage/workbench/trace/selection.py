@@ -7,6 +7,7 @@ from typing import Any
 
 import msgspec
 
+from groupage.ontology.acl import INITIATOR
 from groupage.ontology.cargo import order_of
 from groupage.ontology.errors import InputError
 from groupage.workbench.trace.recording import FORMAT, TRACE
@@ -24,13 +25,18 @@ class Entry(msgspec.Struct, rename="kebab"):
     reply_with: str
     content: dict[str, Any]
     in_reply_to: str | None = None
+    x_role: str | None = None
+
+    @property
+    def is_question(self) -> bool:
+        return self.in_reply_to is None or self.x_role == INITIATOR
 
     @property
     def exchange(self) -> tuple[str, str]:
         """The same for a question and its answers."""
-        if self.in_reply_to is None:
+        if self.is_question or self.performative == "reject-proposal":
             return self.sender, self.reply_with
-        return self.receiver, self.in_reply_to
+        return self.receiver, self.in_reply_to or ""
 
 
 @dataclass(frozen=True)
