@@ -1,12 +1,13 @@
 """`groupage experiment`"""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from groupage.cli.inputs import Jobs, read_input
-from groupage.ontology.errors import RunError
+from groupage.ontology.errors import InputError, RunError
 from groupage.runtime.garbage import collect_rarely
 
 
@@ -21,13 +22,23 @@ def experiment(
         ),
     ] = None,
     jobs: Jobs = None,
+    dask: Annotated[
+        str | None,
+        typer.Option(help="Run on the Dask cluster with this scheduler.", metavar="ADDRESS"),
+    ] = None,
 ) -> None:
     """Run a grid of scenarios, strategies, parameters and seeds."""
     from groupage.cli.run_counter import counting_runs
     from groupage.report.wording import counted, printable
-    from groupage.workbench.experiment.conduct import PAGE, RUNS, Experiment
+    from groupage.workbench.experiment.cluster import on_dask
+    from groupage.workbench.experiment.conduct import PAGE, RUNS, Experiment, on_cores
     from groupage.workbench.experiment.design import read_design
 
+    workers = on_cores(jobs)
+    if dask is not None:
+        if jobs is not None:
+            raise InputError("--jobs cannot go with --dask. Each Dask worker does a run at a time.")
+        workers = partial(on_dask, dask, tell=partial(typer.echo, err=True))
     design = read_design(file)
     for scenario in design.scenarios:
         read_input(scenario)
@@ -38,7 +49,7 @@ def experiment(
     collect_rarely()
     try:
         with counting_runs(study.size, study.done) as advance:
-            study.conduct(jobs, advance)
+            study.conduct(workers, advance)
     except KeyboardInterrupt:
         if study.done:
             study.write()

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from groupage.workbench.experiment.conduct import Experiment
+from groupage.workbench.experiment.conduct import Experiment, on_cores
 from groupage.workbench.experiment.design import MEASURES, read_design
 from groupage.workbench.experiment.runs import Runs
 from groupage.workbench.experiment.setups import Setup
@@ -50,7 +50,7 @@ def test_the_study_still_gives_its_page(tmp_path):
         if cell.setup.orders == 10 and cell.setup.rule in ("fixed-wsd", "demand-wsd")
     ]
     experiment = Experiment(replace(study, grids=[rules]), tmp_path)
-    experiment.conduct(1, lambda: None)
+    experiment.conduct(on_cores(1), lambda: None)
     rows = [row for table in experiment.write() for row in table.rows]
     # With a single size, these rows have no column for it.
     printed = {tuple(re.split(r" *\| *", line)[2:-1]) for line in page("study.md").splitlines()}

@@ -1,16 +1,16 @@
 """An experiment and its folder: what is done already, the runs that remain, and the files."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from pathlib import Path
-from typing import Final
+from typing import Final, TypeAlias
 
 from groupage.report.charts import render_charts
 from groupage.report.out_folder import check_folder
 from groupage.report.text_table import TextTable, markdown_text
 from groupage.workbench.experiment.design import PROVENANCE, Cell, Design
 from groupage.workbench.experiment.journal import JOURNAL, is_journal, keep, read_journal
-from groupage.workbench.experiment.runs import Row, Runs, perform
+from groupage.workbench.experiment.runs import Row, Run, Runs, perform
 from groupage.workbench.experiment.setups import Setup
 from groupage.workbench.experiment.summary import BySeed, Summary
 from groupage.workbench.files import tidy_csv, write_texts
@@ -23,6 +23,13 @@ NOTE: Final = (
     "Each figure is a mean over the seeds, with its 95% confidence interval. "
     "Differences are paired by seed."
 )
+
+Workers: TypeAlias = Callable[[Sequence[Run]], Generator[tuple[Run, Row], None, None]]
+"""Performs the runs, and gives each with its figures as it ends."""
+
+
+def on_cores(jobs: int | None) -> Workers:
+    return lambda runs: in_parallel(perform, runs, jobs)
 
 
 class Experiment:
@@ -45,12 +52,12 @@ class Experiment:
         figures = (self._figures.get(run.key, {}) for run in self._runs.all())
         return [str(row["error"]) for row in figures if "error" in row]
 
-    def conduct(self, jobs: int | None, advance: Callable[[], object]) -> None:
+    def conduct(self, workers: Workers, advance: Callable[[], object]) -> None:
         """A run that failed last time is tried again."""
         waiting = [run for run in self._runs.all() if not self._succeeded(run.key)]
         # Seed by seed, so that an interrupted experiment has something for every cell.
         waiting.sort(key=lambda run: run.seed)
-        with closing(in_parallel(perform, waiting, jobs)) as finished:
+        with closing(workers(waiting)) as finished:
             for run, figures in finished:
                 keep(self._out, run.key, figures)
                 self._figures[run.key] = figures

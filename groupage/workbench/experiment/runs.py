@@ -15,6 +15,7 @@ import msgspec
 
 import groupage
 from groupage.ontology.errors import GroupageError, InputError
+from groupage.ontology.scenario import Scenario
 from groupage.ontology.strategies import Strategies
 from groupage.runtime.faults import Faults
 from groupage.workbench.experiment.design import Cell, Design, Grid
@@ -34,6 +35,8 @@ class Run:
     home: Path
     head: Row
     """The columns that are known beforehand."""
+    stated: Scenario | None = None
+    """The setup's scenario as it was read, for a machine that lacks its files."""
 
 
 class Runs:
@@ -64,17 +67,22 @@ class Runs:
         for measure in grid.measures:
             if ":" in measure and measure.partition(":")[2] not in carriers:
                 raise InputError(f"{measure} names none of the carriers {', '.join(carriers)}.")
-        plug_ins = _plug_ins(strategies)
-        provenance: Row = {
-            **_versions(),
-            "plug_ins": "; ".join(sorted({_release(module) for module in plug_ins})),
-            "code": _digest([_own_code(), *map(_source, plug_ins.values())]),
-            "input": _digest([msgspec.json.encode(scenario)]) if setup.scenario else None,
-        }
+        origin = provenance(setup, scenario, strategies)
         for seed in cell.seeds:
-            key = _digest([_encoded(setup), msgspec.json.encode([seed, provenance])], 32)
-            head = columns(setup) | dict(cell.parameters) | {"seed": seed} | provenance
+            key = _digest([_encoded(setup), msgspec.json.encode([seed, origin])], 32)
+            head = columns(setup) | dict(cell.parameters) | {"seed": seed} | origin
             self._runs.setdefault((_encoded(setup), seed), Run(key, setup, seed, self._home, head))
+
+
+def provenance(setup: Setup, scenario: Scenario, strategies: Strategies) -> Row:
+    """The columns that say which versions, code and input made a run."""
+    plug_ins = _plug_ins(strategies)
+    return {
+        **_versions(),
+        "plug_ins": "; ".join(sorted({_release(module) for module in plug_ins})),
+        "code": _digest([_own_code(), *map(_source, plug_ins.values())]),
+        "input": _digest([msgspec.json.encode(scenario)]) if setup.scenario else None,
+    }
 
 
 def perform(one: Run) -> Row:
@@ -84,7 +92,7 @@ def perform(one: Run) -> Row:
     if setup.delay_ms or setup.loss:
         faults = Faults(one.seed, delay=setup.delay_ms / 1000, loss=setup.loss)
     try:
-        scenario, strategies = stage(setup, one.seed, one.home)
+        scenario, strategies = stage(setup, one.seed, one.home, one.stated)
         began, budget = time.monotonic(), budget_for(setup.rounds, one.seed, setup.time_limit)
         result = finish(run(scenario, strategies, budget, setup.transport, faults))
     except GroupageError as error:

@@ -50,7 +50,9 @@ class Setup(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True)
     loss: Annotated[float, Meta(ge=0, le=0.5)] = 0
 
 
-def stage(setup: Setup, seed: int, home: Path) -> tuple[Scenario, Strategies]:
+def stage(
+    setup: Setup, seed: int, home: Path, stated: Scenario | None = None
+) -> tuple[Scenario, Strategies]:
     """`home` is the folder of the experiment's file, where paths and modules are looked for."""
     shape = {key: getattr(setup, key) for key in GENERATING if getattr(setup, key) is not None}
     if setup.scenario is None:
@@ -60,7 +62,7 @@ def stage(setup: Setup, seed: int, home: Path) -> tuple[Scenario, Strategies]:
             f"{next(iter(shape))} shapes a generated scenario, so it cannot go with `scenario`."
         )
     else:
-        scenario = read_scenario(home / setup.scenario)
+        scenario = stated or read_scenario(home / setup.scenario)
     return assign(_varied(scenario, setup), setup.rule, setup.pricing, setup.choice, (home,))
 
 
