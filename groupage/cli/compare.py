@@ -1,5 +1,6 @@
 """`groupage compare`"""
 
+import textwrap
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -33,7 +34,7 @@ def compare(
 ) -> None:
     """Compare consolidation rules on one scenario."""
     from groupage.cli.run_counter import counting_runs
-    from groupage.workbench import comparison
+    from groupage.workbench import comparison, paper
 
     stated = read_input(scenario)
     comparison.check_out(out)
@@ -45,8 +46,10 @@ def compare(
     collect_rarely()
     with counting_runs(len(entrants)) as advance:
         standings = comparison.compare(entrants, jobs, advance)
-    comparison.write_comparison(out, stated.settings.name, standings)
+    comparison.write_comparison(out, stated, standings)
     for table in comparison.tables(standings):
         typer.echo(f"{table.text()}\n")
+    if findings := comparison.against_the_paper(stated, standings):
+        typer.echo(f"{findings.text()}\n{textwrap.fill(paper.NOTE, 90)}\n")
     typer.echo(f"The figures are in {out / comparison.FIGURES}.")
     typer.echo(f"The charts are in {out / comparison.PAGE}.")

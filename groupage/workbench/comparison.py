@@ -16,6 +16,7 @@ from groupage.report.results import Results, tidy
 from groupage.report.text_table import TextTable, decimals_for
 from groupage.runtime.host import TransportName
 from groupage.runtime.plugins import assign
+from groupage.workbench import paper
 from groupage.workbench.files import tidy_csv, write_texts
 from groupage.workbench.parallel import in_parallel
 from groupage.workbench.result import Figure
@@ -25,6 +26,7 @@ PAGE: Final = "compare.html"
 FIGURES: Final = "compare.csv"
 VEHICLES: Final = "compare-vehicles.csv"
 ORDERS: Final = "compare-orders.csv"
+AUCTION: Final = "The auction alone"
 MOST_CHARTED: Final = 40
 """Vehicles or orders. More are left to the CSV files."""
 
@@ -59,7 +61,7 @@ class Entrant:
 
     @property
     def stage(self) -> str:
-        return "The auction alone" if self.rounds == 0 else "With renegotiation"
+        return AUCTION if self.rounds == 0 else "With renegotiation"
 
 
 class Standing(NamedTuple):
@@ -103,7 +105,13 @@ def tables(standings: Sequence[Standing]) -> list[TextTable]:
     ]
 
 
-def write_comparison(out: Path, name: str, standings: Sequence[Standing]) -> None:
+def against_the_paper(scenario: Scenario, standings: Sequence[Standing]) -> TextTable | None:
+    """Only for the paper's own case."""
+    auctions = {one.rule: one.figures for one in standings if one.stage == AUCTION}
+    return paper.beside_the_paper(auctions) if paper.is_its_case(scenario) else None
+
+
+def write_comparison(out: Path, scenario: Scenario, standings: Sequence[Standing]) -> None:
     charts = [
         Chart(
             title, [Point(s.rule, s.stage, x) for s in standings for x in _number(s.figures[key])]
@@ -111,17 +119,20 @@ def write_comparison(out: Path, name: str, standings: Sequence[Standing]) -> Non
         for key, title in SHOWN.items()
     ]
     sections = [Section("The rules side by side", charts, tables(standings))]
+    note = "Trips and distance include empty running. T is tardiness and E is earliness."
+    if findings := against_the_paper(scenario, standings):
+        sections.insert(0, Section("The paper's findings", tables=[findings]))
+        note += f" {paper.NOTE}"
     for stage, own in _by_stage(standings).items():
         if details := [chart for chart in _details(own) if _few(chart)]:
             sections.append(Section(f"{stage}, by vehicle and order", details))
-    note = "Trips and distance include empty running. T is tardiness and E is earliness."
     write_texts(
         out,
         {
             FIGURES: tidy_csv([one.figures for one in standings]),
             VEHICLES: tidy_csv([row for one in standings for row in one.vehicles]),
             ORDERS: tidy_csv([row for one in standings for row in one.orders]),
-            PAGE: render_charts(name or "Consolidation rules", note, sections),
+            PAGE: render_charts(scenario.settings.name or "Consolidation rules", note, sections),
         },
     )
 

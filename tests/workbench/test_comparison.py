@@ -1,8 +1,11 @@
 import csv
+import shutil
 
 from groupage.ontology.scenario import RULES
+from groupage.scenario.examples import PYRENEES
 from groupage.scenario.writer import write_scenario
 from tests.builders import carrier, daily, order, scenario, vehicle
+from tests.manual.pages import DOCS, nodes
 from tests.workbench.lanes import ROAD
 
 TIMETABLE = [daily("A", "B", 12), daily("B", "A", 14)]
@@ -29,6 +32,7 @@ def test_the_four_rules_stand_side_by_side_alone_and_renegotiated(groupage, tmp_
     assert (figures[2]["cost"], figures[6]["cost"]) == ("300", "100")
     assert rows(tmp_path / "compare-orders.csv")[0]["tardiness_min"] == "180"
     assert rows(tmp_path / "compare-vehicles.csv")[2]["km"] == "300"
+    assert "paper" not in finished.stdout.replace(str(tmp_path), "")
     assert "With renegotiation" in (tmp_path / "compare.html").read_text(encoding="utf-8")
 
 
@@ -41,3 +45,30 @@ def test_it_replaces_its_own_files_and_no_others(groupage, tmp_path):
     (tmp_path / "compare.csv").write_text("mine")
     assert groupage(*command, "time-based").status == 2
     assert (tmp_path / "compare.csv").read_text() == "mine"
+
+
+def test_the_pyrenees_case_stands_beside_the_paper_and_says_where_it_differs(groupage, tmp_path):
+    def consolidation(case):
+        rules = ("--rule", "fixed-wsd", "--rule", "demand-wsd")
+        finished = groupage("compare", case, "--out", tmp_path, "--rounds", 0, "--jobs", 1, *rules)
+        [line] = [line for line in finished.stdout.splitlines() if "9 fixed, 15 on demand" in line]
+        printed.append(finished.stdout)
+        return line.split()[-3:]
+
+    printed = []
+    fixed, on_demand, same = consolidation(PYRENEES)
+    assert (int(fixed) < int(on_demand), same) == (True, "yes")
+    [documented] = [node for node in nodes(DOCS / "compare.md", "fence") if node.info == "text"]
+    assert documented.content in printed[0]
+    assert "beside the paper" in (tmp_path / "compare.html").read_text(encoding="utf-8")
+
+    impatient = shutil.copytree(PYRENEES, tmp_path / "impatient")
+    verdicts = []
+    for wait in ("0", ""):
+        for file in PYRENEES.glob("carriers/*/vehicles.csv"):
+            edited = file.read_text().replace(",120,", f",{wait},")
+            (impatient / file.relative_to(PYRENEES)).write_text(edited)
+        verdicts.append(consolidation(impatient))
+    # In the auction, a blank waiting time is 0.
+    assert verdicts[0] == verdicts[1]
+    assert verdicts[0][-1] == "no"

@@ -141,9 +141,8 @@ def _best_on(
 
 def _room_later(schedule: Schedule, task: Task, request: Request, first: Estimate) -> Iterator[Hop]:
     """Trips that run anyway, soon enough for the order and within the waiting time."""
-    until = task.wanted - (first.end - first.start)
-    if (max_wait := schedule.vehicle.max_wait) is not None:
-        until = min(until, request.ready + request.hand_over + max_wait)
+    waited = request.ready + request.hand_over + (schedule.vehicle.max_wait or 0)
+    until = min(task.wanted - (first.end - first.start), waited)
     if until > first.start:
         stowage = schedule.stowage
         for hop, cargo in schedule.spare_room(request.stops, first.start + 1, until):
