@@ -46,6 +46,7 @@ def _line(fleet: Fleet, team: str, schedules: Sequence[Schedule]) -> Line:
         None if first.mode == "timetable" else first.driver_rules,
         working_day=True,
         exchanges=first.crewed,
+        locked=tuple((one.vehicle.id, day) for one in schedules for day in one.locked),
     )
 
 

@@ -22,8 +22,12 @@ class Amendment:
                     raise Impossible(f"{booking.carrier} has no vehicle {id} here.")
                 if not booking.hops:
                     raise Impossible(f"The booking of {booking.load.id} has no trip.")
-            self._drafts[id] = fleet.schedules[id].copy()
+            schedule = fleet.schedules[id]
+            self._drafts[id] = schedule.copy()
             self._drafts[id].amend(out, new)
+            declined = any(booking.load.id.startswith(schedule.declined) for booking in new)
+            if declined or schedule.lock_broken(self._drafts[id], [*out, *new]):
+                raise Impossible(f"The dispatcher has locked {id}, or declined one of the loads.")
 
     def price(self) -> float:
         """What it adds to the price of the fleet's trips; a saving is negative."""

@@ -11,6 +11,7 @@ from groupage.checking.legs import legs_driven
 from groupage.checking.violation import Violation
 from groupage.ontology.plan import Part, Plan, Trip
 from groupage.ontology.scenario import Leg, Location, Order, Scenario, Vehicle
+from groupage.ontology.tracking import Disruption
 from groupage.ontology.units import Moment, Seconds
 
 
@@ -26,6 +27,10 @@ class Drive:
     number: int
     """How many trips the vehicle has driven before."""
     loads: list[tuple[Order, float]] = field(default_factory=list)
+    disrupted: bool = False
+    """A reported delay or breakdown has moved it, so it may be slower or later than any limit."""
+    abandoned: bool = False
+    """It carries, or carried, a load that is no longer in the plan."""
 
     @property
     def quantity(self) -> float:
@@ -98,6 +103,16 @@ class Duty:
     vehicle: Vehicle
     drives: list[Drive] = field(default_factory=list)
     jobs: list[Job] = field(default_factory=list)
+    disruptions: list[Disruption] = field(default_factory=list)
+
+    def is_put_off(self, job: Job) -> bool:
+        """Whether the trip of that handling is late, or the one that brings the crew to it."""
+        before = job.drive.previous if job.kind == "load" and self.vehicle.crewed else None
+        return job.drive.disrupted or bool(before and before.disrupted)
+
+    def is_disrupted(self, start: Moment, end: Moment) -> bool:
+        """At some time between the two."""
+        return any(one.at <= end and start <= one.until for one in self.disruptions)
 
     @property
     def home(self) -> str | None:
@@ -118,6 +133,18 @@ class Audit:
             for carrier in scenario.carriers
             for vehicle in carrier.vehicles
         }
+        self.live = live = plan.live
+        self.rebooked = set(live.rebooked if live else ())
+        self.partial = bool(live and live.since > self.settings.start)
+        """The vehicles' first trips may have left the plan."""
+        abandoned, moved = (
+            set(live.abandoned if live else ()),
+            set[tuple[str, str, Moment, Moment]](),
+        )
+        for one in live.disruptions if live else ():
+            if duty := self.duties.get((one.carrier, one.vehicle)):
+                duty.disruptions.append(one)
+                moved |= {(duty.name, hop.origin, hop.depart, hop.arrive) for hop in one.trips}
         legs = legs_driven(scenario, plan.trips)
         self.drives: dict[str, Drive] = {}
         for trip in sorted(plan.trips, key=lambda trip: trip.depart):
@@ -125,6 +152,8 @@ class Audit:
             leg = legs[trip.carrier, trip.origin, trip.destination]
             previous = duty.drives[-1] if duty.drives else None
             drive = Drive(trip, duty.vehicle, leg, previous, len(duty.drives))
+            drive.disrupted = (duty.name, trip.origin, trip.depart, trip.arrive) in moved
+            drive.abandoned = trip.id in abandoned
             duty.drives.append(drive)
             self.drives[trip.id] = drive
         self.journeys = {

@@ -25,7 +25,11 @@ def check_drivers(audit: Audit) -> Iterator[Violation]:
         rules = DRIVER_RULES[vehicle.driver_rules] if vehicle.driver_rules else None
         if vehicle.crewed and (rules or vehicle.shift):
             work = [spell for drive in duty.drives for spell in _at_the_wheel(drive)]
-            work += [Work(job.start, job.end, False, str(job)) for job in duty.jobs]
+            work += [
+                Work(job.start, job.end, False, str(job))
+                for job in duty.jobs
+                if not duty.is_put_off(job)
+            ]
             work.sort()
             yield from _shifts(audit, duty, work)
             if rules:
@@ -36,7 +40,9 @@ def check_drivers(audit: Audit) -> Iterator[Violation]:
 
 
 def _at_the_wheel(drive: Drive) -> list[Work]:
-    return [Work(start, end, True, f"trip {drive.trip.id}") for start, end in drive.spells]
+    """Nobody knows how much of a disrupted trip is driving."""
+    spells = () if drive.disrupted else drive.spells
+    return [Work(start, end, True, f"trip {drive.trip.id}") for start, end in spells]
 
 
 def _shifts(audit: Audit, duty: Duty, work: Sequence[Work]) -> Iterator[Violation]:
@@ -63,7 +69,7 @@ def _shifts(audit: Audit, duty: Duty, work: Sequence[Work]) -> Iterator[Violatio
         if trip.destination != duty.home
     ]
     for start, end, where in sorted(away):
-        if excess := outside(start, end):
+        if (excess := outside(start, end)) and not duty.is_disrupted(start, end):
             yield Violation("not-home", f"{duty.name} is {where}, not at {duty.home}, {excess}")
 
 

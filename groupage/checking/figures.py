@@ -28,21 +28,24 @@ def check_trip_figures(audit: Audit) -> Iterator[Violation]:
             "co2_kg": None if grams is None else grams * drive.leg.km * trip.count / 1000,
             "hired": vehicle.mode == "hire",
         }
+        if audit.live:
+            del actual["cost"]
         for name, value in actual.items():
             stated = getattr(trip, name)
             if stated != value and (
                 stated is None or value is None or not isclose(stated, value, abs_tol=1e-3)
             ):
                 yield Violation("figure", f"{drive} has {name} {stated}, not {value}")
-    for duty in audit.duties.values():
+    for duty in () if audit.live else audit.duties.values():
         charged = sum(drive.trip.fixed_cost for drive in duty.drives)
         if not isclose(charged, due := _fixed_cost(audit, duty), abs_tol=1e-3):
             yield Violation("figure", f"{duty.name} has fixed and daily costs {charged}, not {due}")
 
 
 def check_kpis(
-    audit: Audit, stated: Mapping[str, object], cmax: Moment | None
+    audit: Audit, stated: Mapping[str, object], cmax: Moment | None, price: float
 ) -> Iterator[Violation]:
+    """A live plan's trips cost the `price` that was agreed, which no tariff tells."""
     deliveries = [
         (moment, order.due)
         for order, _ in audit.outcomes
@@ -50,6 +53,8 @@ def check_kpis(
     ]
     lateness = [(moment - due) / MINUTE for moment, due in deliveries]
     counts, amounts = _counts(audit, lateness), _amounts(audit, lateness)
+    if audit.live:
+        amounts["cost"] = price + hand_over_cost(audit)
     on_time = len(lateness) - counts["late_orders"]
     expected = [
         *((name, count, 0.0) for name, count in counts.items()),

@@ -6,13 +6,15 @@ from itertools import groupby
 from groupage.checking.audit import Audit, Duty, Job
 from groupage.checking.cargo import ROUNDING
 from groupage.checking.violation import SLACK, Code, Violation, duration
+from groupage.ontology.units import NEVER
 
 
 def check_handling(audit: Audit) -> Iterator[Violation]:
     for duty in audit.duties.values():
         for job in duty.jobs:
-            yield from _opening_hours(audit, job)
-            yield from _windows(audit, job)
+            if not duty.is_put_off(job):
+                yield from _opening_hours(audit, job)
+                yield from _windows(audit, job)
         if not duty.vehicle.crewed:
             for job in duty.jobs:
                 yield from _length(job, with_stop=True)
@@ -76,7 +78,8 @@ def _visit(audit: Audit, duty: Duty, number: int, jobs: list[Job]) -> Iterator[V
         departure = duty.drives[number].trip
         until, before = departure.depart, f"trip {departure.id} leaves"
     else:
-        until, before = vehicle.available_until, "its duty ends"
+        late_in = number and duty.drives[-1].disrupted
+        until, before = NEVER if late_in else vehicle.available_until, "its duty ends"
     for job in jobs:
         yield from _length(job, with_stop=job is jobs[0])
         # A handling that is not stated shares its trip's times, which are checked with the trip.

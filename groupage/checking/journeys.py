@@ -19,7 +19,7 @@ def check_journeys(audit: Audit) -> Iterator[Violation]:
         yield from _parts(order, outcome)
         for journey in audit.journeys[order.id]:
             yield from _way(order, journey)
-            yield from _vehicles(order, journey)
+            yield from _vehicles(order, journey, order.id in audit.rebooked)
             yield from _timing(audit, order, journey)
         arrival = delivery(audit, order)
         if arrival is not None and arrival != outcome.delivered:
@@ -75,9 +75,10 @@ def _way(order: Order, journey: Journey) -> Iterator[Violation]:
         )
 
 
-def _vehicles(order: Order, journey: Journey) -> Iterator[Violation]:
+def _vehicles(order: Order, journey: Journey, rebooked: bool) -> Iterator[Violation]:
     boarded = [job.drive for job in journey.jobs if job.kind == "load"]
-    if order.max_hand_overs is not None and len(boarded) - 1 > order.max_hand_overs:
+    most = None if rebooked else order.max_hand_overs
+    if most is not None and len(boarded) - 1 > most:
         yield Violation(
             "hand-overs",
             f"order {order.id} rides {len(boarded)} vehicles, "
@@ -132,7 +133,7 @@ def _timing(audit: Audit, order: Order, journey: Journey) -> Iterator[Violation]
 
 def _hand_over(audit: Audit, unloading: Job, loading: Job) -> Iterator[Violation]:
     stop, order = unloading.place, unloading.order
-    if not stop.transfer:
+    if not stop.transfer and order.id not in audit.rebooked:
         yield Violation(
             "no-transfer",
             f"order {order.id} changes from trip {unloading.drive.trip.id} to "

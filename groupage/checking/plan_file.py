@@ -1,7 +1,7 @@
 """Read a plan.json, whichever program wrote it. Keys that a plan need not have are ignored."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime
 from pathlib import Path
 from typing import Annotated, Final, Literal, NamedTuple
@@ -9,13 +9,17 @@ from zoneinfo import ZoneInfo
 
 import msgspec
 from msgspec import Meta, Struct
+from msgspec.structs import replace
 
 from groupage.checking.violation import Violation
 from groupage.ontology.errors import InputError
 from groupage.ontology.money import cents
 from groupage.ontology.plan import Handling, Outcome, Part, Plan, Reason, Trip
+from groupage.ontology.positions import Hop
+from groupage.ontology.scenario import ORDER_MOMENTS, Order
 from groupage.ontology.settlement import CarrierBalance, Settlement, Sharing, ShipperBalance
-from groupage.ontology.units import Moment, Span
+from groupage.ontology.tracking import Disruption, Live
+from groupage.ontology.units import NEVER, Moment, Span
 
 FORMAT: Final = 1
 
@@ -29,6 +33,10 @@ class PlanFile(NamedTuple):
     cmax: Moment | None
     violations: list[Violation]
     """Those that a Plan has no way to hold."""
+    orders: tuple[Order, ...] | None = None
+    """A live export states its own."""
+    price: float = 0
+    """The sum of the trips' `cost`, as stated."""
 
 
 class _Span(Struct):
@@ -50,6 +58,7 @@ class _Trip(Struct, rename={"origin": "from", "destination": "to"}):
     arrive: str
     count: _Number = 1
     pauses: list[_Span] | None = None
+    cost: object = None
 
 
 class _Part(Struct):
@@ -90,11 +99,30 @@ class _Settlement(Struct):
     sharing: Sharing = "shapley"
 
 
+class _Disruption(Struct):
+    kind: Literal["delay", "breakdown"]
+    carrier: str
+    vehicle: str
+    at: str
+    until: str | None = None
+    trips: list[str] = []
+
+
+class _Live(Struct):
+    as_of: str
+    since: str
+    orders: list[dict[str, object]]
+    disruptions: list[_Disruption] = []
+    rebooked: tuple[str, ...] = ()
+    abandoned: tuple[str, ...] = ()
+
+
 class _Plan(Struct):
     trips: list[_Trip]
     orders: list[_Order]
     kpis: dict[str, object] = {}
     settlement: _Settlement | None = None
+    live: _Live | None = None
 
 
 def read_plan_file(file: Path, zone: ZoneInfo) -> PlanFile:
@@ -141,7 +169,39 @@ def read_plan_file(file: Path, zone: ZoneInfo) -> PlanFile:
     cmax = _moment(str(stated.kpis.get("cmax")), zone)
     settlement = _in_cents(stated.settlement) if stated.settlement else None
     plan = Plan(trips, outcomes, settlement=settlement)
-    return PlanFile(plan, stated.kpis, cmax, list(_contradictions(stated)))
+    found = PlanFile(plan, stated.kpis, cmax, list(_contradictions(stated)))
+    if stated.live is None:
+        return found
+    try:
+        orders = tuple(_order(entry, moment) for entry in stated.live.orders)
+    except (msgspec.ValidationError, ValueError) as error:
+        raise InputError(f"{file}: an order under live is wrong: {error}. Export again.") from error
+    price = sum(trip.cost for trip in stated.trips if isinstance(trip.cost, int | float))
+    plan = replace(plan, live=_live(stated.live, trips, moment))
+    return found._replace(plan=plan, orders=orders, price=price)
+
+
+def _order(entry: dict[str, object], moment: Callable[[str, str], Moment]) -> Order:
+    owner = f"order {entry.get('id')}"
+    times = {name: moment(str(entry[name]), owner) for name in ORDER_MOMENTS if name in entry}
+    order = msgspec.convert(entry | times, Order)
+    if not 0 < order.quantity <= 1e15:
+        raise ValueError(f"{owner} has the quantity {order.quantity}")
+    return order
+
+
+def _live(stated: _Live, trips: Iterable[Trip], moment: Callable[[str, str], Moment]) -> Live:
+    hops = {t.id: Hop(t.origin, t.destination, t.depart, t.arrive) for t in trips}
+    disruptions = tuple(
+        Disruption(
+            *(number, one.kind, one.carrier, one.vehicle, moment(one.at, "a disruption")),
+            moment(one.until, "a disruption") if one.until else NEVER,
+            trips=tuple(hops[id] for id in one.trips if id in hops),
+        )
+        for number, one in enumerate(stated.disruptions, 1)
+    )
+    as_of, since = moment(stated.as_of, "live"), moment(stated.since, "live")
+    return Live(as_of, since, disruptions, stated.rebooked, stated.abandoned)
 
 
 def _in_cents(stated: _Settlement) -> Settlement:

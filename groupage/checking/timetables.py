@@ -25,9 +25,12 @@ def check_timetable(audit: Audit, duty: Duty) -> Iterator[Violation]:
     if not duty.drives:
         return
     last = duty.drives[-1]
-    if not last.loads:
+    if not (last.loads or last.abandoned):
         yield Violation("needless-trip", f"{last} comes after the vehicle's last loaded departure")
     first = max(audit.settings.start, duty.vehicle.available_from)
+    if audit.live:
+        # A vehicle may have joined a running platform at any time.
+        first = max(first, duty.drives[0].trip.depart)
     timetable = heapq.merge(
         *(_repeats(run, first, last.trip.depart, audit.clock) for run in duty.vehicle.timetable),
         key=lambda departure: departure[0],
@@ -36,12 +39,14 @@ def check_timetable(audit: Audit, duty: Duty) -> Iterator[Violation]:
     for drive in duty.drives:
         trip = drive.trip
         listed.setdefault(_Slot(trip.depart, trip.origin, trip.destination), []).append(drive)
-    missing = 0
+    missing, since = 0, audit.live.since if audit.live else 0
     for slot, arrival, run in timetable:
         if listed.get(slot):
             drive = listed[slot].pop(0)
             yield from _arrival(audit, drive, arrival)
             yield from _handling(audit, drive, run)
+            continue
+        if duty.is_disrupted(slot.depart, slot.depart) or slot.depart < since:
             continue
         missing += 1
         enough = missing == MOST_MISSING_RUNS
@@ -52,7 +57,7 @@ def check_timetable(audit: Audit, duty: Duty) -> Iterator[Violation]:
         )
         if enough:
             return
-    for drive in (drive for drives in listed.values() for drive in drives):
+    for drive in (drive for drives in listed.values() for drive in drives if not drive.disrupted):
         yield Violation(
             "not-in-timetable", f"{drive} has no run of its own at {audit.when(drive.trip.depart)}"
         )
@@ -62,7 +67,7 @@ def _arrival(audit: Audit, drive: Drive, stated: Moment | None) -> Iterator[Viol
     trip = drive.trip
     driven = trip.depart + drive.leg.minutes * MINUTE * drive.vehicle.coefficient
     due = driven if stated is None else stated
-    if abs(trip.arrive - due) > drive.rounding:
+    if (due - trip.arrive if drive.disrupted else abs(trip.arrive - due)) > drive.rounding:
         yield Violation(
             "driving-time",
             f"{drive} arrives at {audit.when(trip.arrive)}, "

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from itertools import cycle, pairwise
+from operator import eq
 
 from groupage.checking.audit import Audit, Drive, Duty
 from groupage.checking.timetables import check_timetable
 from groupage.checking.violation import Violation
-from groupage.ontology.units import MINUTE
+from groupage.ontology.units import MINUTE, NEVER
 
 
 def check_vehicles(audit: Audit) -> Iterator[Violation]:
@@ -22,12 +23,12 @@ def check_vehicles(audit: Audit) -> Iterator[Violation]:
         yield from _legs(duty)
         if mode == "hire":
             for drive in duty.drives:
-                if not drive.loads:
+                if not (drive.loads or drive.abandoned):
                     yield Violation("needless-trip", f"{drive} is hired and carries nothing")
             continue
         yield from _continuity(audit, duty)
         if mode == "circuit":
-            yield from _circuit(duty)
+            yield from _circuit(audit, duty)
 
 
 def _count(drive: Drive) -> Iterator[Violation]:
@@ -56,7 +57,7 @@ def _availability(audit: Audit, drive: Drive) -> Iterator[Violation]:
         limit = "the vehicle is available" if first > audit.settings.start else "the plan starts"
         moment = audit.when(max(first, audit.settings.start))
         yield Violation("unavailable", f"{drive} leaves before {limit} at {moment}")
-    if drive.trip.arrive > last:
+    if drive.trip.arrive > last and not drive.disrupted:
         yield Violation(
             "unavailable", f"{drive} arrives after the vehicle's duty ends at {audit.when(last)}"
         )
@@ -68,7 +69,8 @@ def _legs(duty: Duty) -> Iterator[Violation]:
         trip = drive.trip
         taken = drive.driving
         needed = drive.leg.minutes * MINUTE * duty.vehicle.coefficient
-        if taken < 0 or abs(taken - needed) > drive.rounding:
+        off = needed - taken if drive.disrupted else abs(taken - needed)
+        if taken < 0 or off > drive.rounding:
             yield Violation(
                 "driving-time",
                 f"{drive} drives for {taken / MINUTE:g} min, and the leg takes {needed / MINUTE:g}",
@@ -79,7 +81,7 @@ def _legs(duty: Duty) -> Iterator[Violation]:
 
 
 def _continuity(audit: Audit, duty: Duty) -> Iterator[Violation]:
-    place = duty.home
+    place = None if audit.partial else duty.home
     for drive in duty.drives:
         if place is not None and drive.trip.origin != place:
             yield Violation("wrong-place", f"{drive} cannot start: the vehicle is at {place}")
@@ -91,13 +93,23 @@ def _continuity(audit: Audit, duty: Duty) -> Iterator[Violation]:
             )
         place = drive.trip.destination
     end = duty.vehicle.end or (duty.home if duty.vehicle.overnight == "home" else None)
-    if end not in (None, place):
+    last = duty.drives[-1].trip.depart if duty.drives else 0
+    # After a breakdown or a delay, it may have no way to get there in time.
+    if (
+        (place or not audit.partial)
+        and end not in (None, place)
+        and not duty.is_disrupted(last, NEVER)
+    ):
         yield Violation("wrong-end", f"{duty.name} finishes at {place}, not {end}")
 
 
-def _circuit(duty: Duty) -> Iterator[Violation]:
+def _circuit(audit: Audit, duty: Duty) -> Iterator[Violation]:
     legs = list(pairwise(duty.vehicle.route))
     first = next((n for n, (origin, _) in enumerate(legs) if origin == duty.home), 0)
+    if audit.partial:
+        driven = [(drive.trip.origin, drive.trip.destination) for drive in duty.drives]
+        turns = (n for n in range(len(legs)) if all(map(eq, driven, cycle(legs[n:] + legs[:n]))))
+        first = next(turns, legs.index(driven[0]) if driven and driven[0] in legs else first)
     for drive, due in zip(duty.drives, cycle(legs[first:] + legs[:first])):
         if (drive.trip.origin, drive.trip.destination) != due:
             yield Violation("off-circuit", f"{drive} is out of turn: {'>'.join(due)} is next")

@@ -3,6 +3,8 @@
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
+from msgspec.structs import replace
+
 from groupage.checking.audit import Audit, dangling_references
 from groupage.checking.cargo import check_cargo
 from groupage.checking.drivers import check_drivers
@@ -32,10 +34,12 @@ def check(scenario: Scenario, plan: Plan) -> list[Violation]:
 def check_file(scenario: Scenario, file: Path) -> list[Violation]:
     """Every broken rule and wrong key figure. InputError if the file is not a plan at all."""
     stated = read_plan_file(file, ZoneInfo(scenario.settings.timezone))
+    if stated.orders is not None:
+        scenario = replace(scenario, orders=stated.orders)
     if dangling := list(dangling_references(scenario, stated.plan)):
         return [*dangling, *stated.violations]
     audit = Audit(scenario, stated.plan)
-    kpis = check_kpis(audit, stated.kpis, stated.cmax)
+    kpis = check_kpis(audit, stated.kpis, stated.cmax, stated.price)
     return [
         *stated.violations,
         *_broken_rules(audit),

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 from typing import Annotated
+from zoneinfo import ZoneInfo
 
 import typer
 
@@ -25,6 +26,7 @@ def check(
 ) -> None:
     """Check a plan against its scenario, and name every violation."""
     from groupage.checking import check_file
+    from groupage.checking.plan_file import read_plan_file
     from groupage.report.wording import counted, printable
     from groupage.runtime.plugins import assign, by_party
 
@@ -32,6 +34,9 @@ def check(
     stated = read_input(scenario, orders, more_orders, good_rows_only=good_rows_only)
     ruled, _ = assign(stated, by_party(rule or ()))
     violations = check_file(ruled, file)
+    if live := read_plan_file(file, ZoneInfo(stated.settings.timezone)).plan.live:
+        allowed = counted(len(live.disruptions), "reported disruption")
+        typer.echo(f"This is a live export. It is held to its own orders, allowing for {allowed}.")
     if not violations:
         typer.echo(f"{file} is valid.")
         return

@@ -7,19 +7,18 @@ from typing import TYPE_CHECKING, Annotated, Final, TypeAlias
 
 import typer
 
-from groupage.cli.inputs import warn
+from groupage.cli import dispatching
+from groupage.cli.dispatching import VehicleId, office_of
 from groupage.cli.parties import ConfigPath
 from groupage.ontology.errors import InputError
 from groupage.ontology.units import HOUR, MINUTE, NEVER, Moment, Seconds
 
 if TYPE_CHECKING:
     from groupage.deployment.carrier.incidents import Incident
-    from groupage.deployment.store import Store
 
 MOST: Final = 10_000
 """Of minutes, hours or a coefficient. More is a slip."""
 
-VehicleId: TypeAlias = Annotated[str, typer.Argument(help="Its id in vehicles.csv.")]
 OrderAboard: TypeAlias = Annotated[
     str | None, typer.Option(help="For hired trucks: an order on the one meant.", metavar="ID")
 ]
@@ -28,8 +27,14 @@ Ago: TypeAlias = Annotated[
 ]
 
 fleet = typer.Typer(
-    help="Report a carrier's delays and breakdowns; leave and join.", no_args_is_help=True
+    help="Report a carrier's events, delays and breakdowns; lock, decline, leave and join.",
+    no_args_is_help=True,
 )
+for command in (
+    *(dispatching.changes, dispatching.picked_up, dispatching.delivered, dispatching.lock),
+    *(dispatching.unlock, dispatching.decline, dispatching.reports, dispatching.take_back),
+):
+    fleet.command()(command)
 
 
 @fleet.command()
@@ -119,37 +124,16 @@ def _seconds(option: str, amount: float, unit: Seconds) -> Seconds:
 
 
 def _report(config: Path, ago: float, incident_at: Callable[[Moment], "Incident"]) -> None:
-    from groupage.deployment.carrier.books import CarrierBooks
-    from groupage.deployment.carrier.reporting import describe, platform_time, report
-    from groupage.deployment.config import CarrierConfig, read_config
-    from groupage.deployment.holdings import network_of, open_store, own_carrier
-    from groupage.report.wording import Wording, printable
+    from groupage.deployment.carrier.reporting import describe, report
 
-    stated = read_config(config, CarrierConfig)
-    settings, locations = network_of(stated)
-    carrier = own_carrier(stated, settings, locations)
-    with open_store(stated) as store:
-        books = CarrierBooks(store)
-        incident = incident_at(platform_time(books) - _seconds("--ago", ago, MINUTE))
-        aftermath = report(books, carrier, incident)
-        typer.echo(printable(describe(incident, aftermath, Wording(settings, locations))))
-        _warn_if_unheard(store)
+    with office_of(config) as office:
+        incident = incident_at(office.now - _seconds("--ago", ago, MINUTE))
+        aftermath = report(office.books, office.carrier, incident)
+        said = describe(incident, aftermath, office.words)
+        office.confirm(f"{said} This is report {aftermath.number}.")
 
 
 def _set_left(config: Path, left: bool, said: str) -> None:
-    from groupage.deployment.carrier.books import CarrierBooks
-    from groupage.deployment.config import CarrierConfig, read_config
-    from groupage.deployment.holdings import open_store
-
-    with open_store(read_config(config, CarrierConfig)) as store:
-        CarrierBooks(store).set_left(left)
-        typer.echo(said)
-        _warn_if_unheard(store)
-
-
-def _warn_if_unheard(store: "Store") -> None:
-    from groupage.deployment.vitals import read_vitals
-
-    vitals = read_vitals(store)
-    if fault := (vitals.fault if vitals else "the carrier is not running"):
-        warn(f"this is stored, but the platform cannot hear of it yet: {fault}.")
+    with office_of(config) as office:
+        office.books.set_left(left)
+        office.confirm(said)

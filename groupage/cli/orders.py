@@ -7,12 +7,14 @@ from typing import TYPE_CHECKING, Annotated, Final
 
 import typer
 
+from groupage.cli.dispatching import show_changes
 from groupage.cli.inputs import warn
 from groupage.cli.money import quote_live
 from groupage.cli.parties import ConfigPath
 from groupage.ontology.errors import InputError, RunError
 
 if TYPE_CHECKING:
+    from groupage.deployment.config import PlatformConfig
     from groupage.deployment.shipper.books import ShipperBooks
 
 RECEIPT_WITHIN: Final = 10
@@ -46,12 +48,25 @@ def submit(
 def cancel(
     config: ConfigPath,
     ids: Annotated[list[str], typer.Argument(help="The orders' ids.", metavar="ORDER")],
+    reason: Annotated[
+        str, typer.Option(help="For the operator: what to tell the shipper.", metavar="TEXT")
+    ] = "",
 ) -> None:
-    """Cancel orders that do not leave within the frozen period."""
-    from groupage.deployment.config import ShipperConfig, read_config
+    """Cancel orders: a shipper until the frozen period, the platform's operator until loading."""
+    from groupage.deployment.config import (
+        PlatformConfig,
+        ShipperConfig,
+        read_any_config,
+        read_config,
+    )
     from groupage.deployment.holdings import open_store
     from groupage.deployment.shipper.books import ShipperBooks
 
+    if isinstance(stated := read_any_config(config), PlatformConfig):
+        _cancel_as_operator(stated, ids, reason)
+        return
+    if reason:
+        raise InputError("--reason is for the platform's operator. Leave it out.")
     with open_store(read_config(config, ShipperConfig)) as store:
         books, ids = ShipperBooks(store), list(dict.fromkeys(ids))
         _require_known(books, ids)
@@ -108,6 +123,59 @@ def follow(
         typer.echo("There are no orders yet.")
 
 
+@orders.command()
+def changes(
+    config: ConfigPath,
+    ids: Annotated[list[str] | None, typer.Argument(help="Only these.", metavar="ORDER")] = None,
+) -> None:
+    """List what has changed for a shipper's orders, or for all of the platform's, oldest first."""
+    from groupage.deployment.config import CarrierConfig, PlatformConfig, read_any_config
+    from groupage.deployment.holdings import network_of, open_store
+    from groupage.deployment.platform import operating
+    from groupage.deployment.platform.books import PlatformBooks
+    from groupage.deployment.shipper import following
+    from groupage.deployment.shipper.books import ShipperBooks
+    from groupage.report.wording import Wording
+
+    stated = read_any_config(config)
+    if isinstance(stated, CarrierConfig):
+        raise InputError(f"That is a carrier. Try: groupage fleet changes {config}")
+    with open_store(stated) as store:
+        if isinstance(stated, PlatformConfig):
+            books = PlatformBooks(store)
+            ids = [operating.find_order(books, id).name for id in ids or ()]
+            notes = operating.changes(books)
+        else:
+            _require_known(ShipperBooks(store), ids or ())
+            notes = following.changes(ShipperBooks(store))
+    wanted = (note for note in notes if not ids or note.order in ids)
+    show_changes(wanted, Wording(*network_of(stated)))
+
+
+def _cancel_as_operator(config: "PlatformConfig", ids: Sequence[str], reason: str) -> None:
+    from groupage.deployment.holdings import open_store
+    from groupage.deployment.platform.books import PlatformBooks
+    from groupage.deployment.platform.operating import request_cancellation
+    from groupage.report.wording import counted
+
+    with open_store(config) as store:
+        books = PlatformBooks(store)
+        now, deadline = round(time.time()) + books.head.clock_offset, time.time() + RECEIPT_WITHIN
+        with store.transaction():
+            keys = {request_cancellation(books, id, now, reason) for id in ids}
+        while True:
+            left = {key: one for key, one in books.cancellations.all().items() if key in keys}
+            waiting = any(not one.refused for one in left.values())
+            if not (waiting and store.is_running() and time.time() < deadline):
+                break
+            time.sleep(LOOK_EVERY)
+    if refused := [f"  {key}: {one.refused}" for key, one in left.items() if one.refused]:
+        raise RunError("\n".join(["The platform refused:", *refused]))
+    orders = counted(len(keys), "order")
+    pending = f"Stored for {orders}. The platform cancels as soon as it runs and is between waves."
+    typer.echo(pending if waiting else f"Cancelled {orders}.")
+
+
 def _require_known(books: "ShipperBooks", ids: Sequence[str]) -> None:
     known = books.known() if ids else set()
     if unknown := [id for id in ids if id not in known]:
@@ -126,6 +194,14 @@ def _tell_receipt(books: "ShipperBooks", ids: Sequence[str], done: str) -> None:
         return
     refusals = books.refusals.all()
     refused = [printable(f"  {id}: {refusals[id]}") for id in ids if id in refusals]
+    for id in ids:
+        report = None if id in refusals else books.reports.get(id)
+        warnings = (
+            {note.text for note in report.changes if note.kind == "warning"} if report else ()
+        )
+        for notice in report.notices if report else ():
+            if notice in warnings:
+                warn(printable(f"{id}: {notice}"))
     if len(refused) < len(ids):
         typer.echo(f"{done} {counted(len(ids) - len(refused), 'order')}.")
     if refused:

@@ -1,5 +1,6 @@
 """`groupage platform`, `carrier`, `shipper`, `status` and `export`"""
 
+import time
 from pathlib import Path
 from typing import Annotated, TypeAlias
 
@@ -84,10 +85,10 @@ def export(
     """Write the platform's current plan, or a carrier's run sheets."""
     from groupage.deployment.carrier.books import CarrierBooks
     from groupage.deployment.carrier.sheets import WORKBOOK, write_run_sheets
-    from groupage.deployment.config import read_any_config
+    from groupage.deployment.config import PlatformConfig, read_any_config
     from groupage.deployment.holdings import network_of, open_store
     from groupage.deployment.platform.books import PlatformBooks
-    from groupage.deployment.platform.publishing import publish
+    from groupage.deployment.platform.publishing import as_live, publish
     from groupage.report.output import write_outputs
 
     stated = read_any_config(config)
@@ -95,8 +96,11 @@ def export(
         raise InputError(f"A shipper has no plan to export. Try: groupage orders follow {config}")
     settings, locations = network_of(stated)
     with open_store(stated) as store:
-        if stated.role == "platform":
-            outputs = publish(PlatformBooks(store), settings, locations)
+        if isinstance(stated, PlatformConfig):
+            platform = PlatformBooks(store)
+            outputs = publish(platform, settings, locations)
+            now = round(time.time()) + platform.head.clock_offset
+            outputs = as_live(outputs, platform, now, stated.waves.keep_days)
             if not outputs.orders:
                 raise InputError("The platform has no orders yet, so there is no plan to export.")
             write_outputs(out, *outputs)

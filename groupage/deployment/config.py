@@ -75,6 +75,10 @@ class Waves(Section, frozen=True):
     """Finished orders then leave the plan for the archive."""
     clock_starts: Annotated[datetime, Meta(tz=True)] | None = None
     """For a rehearsal: the platform's clock is set to this once, and runs on from there."""
+    least_saving: NotNegative = 10
+    """In money: what a change has to save for each booked order that it moves."""
+    pickup_window_min: NotNegative | None = None
+    """The widest pickup window that is promised. None leaves it as wide as the order allows."""
 
 
 class View(Section, frozen=True):

@@ -53,7 +53,8 @@ def weights(orders: Iterable[Order]) -> dict[int, int]:
 def deadlines(ledger: Ledger) -> dict[str, Moment]:
     """The orders that may move, each with its binding latest delivery.
 
-    Only an order whose shipper has been given a time has one. If it is `early`, it keeps that time.
+    Only an order whose shipper has been given a time has one. If it is still `early`, that time
+    is its present delivery. A live platform enters its promised orders as `cost` orders.
     """
     found = {}
     for id, order in ledger.orders.items():

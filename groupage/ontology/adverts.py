@@ -7,7 +7,7 @@ from msgspec import Struct
 from groupage.ontology.cargo import Hold
 from groupage.ontology.driver_rules import DriverRulesName
 from groupage.ontology.scenario import Movement, Run
-from groupage.ontology.units import NEVER, Moment, Seconds
+from groupage.ontology.units import NEVER, Moment, Seconds, Span
 
 
 class Service(Struct, frozen=True, omit_defaults=True, gc=False):
@@ -69,6 +69,8 @@ class Line(Struct, frozen=True, omit_defaults=True):
     """
     exchanges: bool = False
     """Its agent answers the messages of the exchange. Otherwise its loads stay as auctioned."""
+    locked: tuple[tuple[str, Span], ...] = ()
+    """Vehicles, each with a day on which it takes no new load and its loads stay as they are."""
 
     def has(self, carrier: str, vehicle: str) -> bool:
         return carrier == self.carrier and vehicle in self.vehicles

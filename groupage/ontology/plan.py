@@ -9,6 +9,7 @@ from msgspec import Struct
 from groupage.ontology.money import Cents, cents
 from groupage.ontology.positions import Hop
 from groupage.ontology.settlement import Settlement
+from groupage.ontology.tracking import Live
 from groupage.ontology.units import Moment, Span
 
 
@@ -127,3 +128,4 @@ class Plan(Struct, frozen=True):
     shipped_alone: Totals | None = None
     """Each served order shipped by itself."""
     settlement: Settlement | None = None
+    live: Live | None = None

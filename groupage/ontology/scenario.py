@@ -134,6 +134,9 @@ class Order(Struct, frozen=True, omit_defaults=True):
         return NO_TERMS if terms == NO_TERMS else terms
 
 
+ORDER_MOMENTS: Final = ("ready", "due", "pickup_by", "deliver_from", "deliver_by")
+
+
 class Leg(Struct, frozen=True, omit_defaults=True, gc=False):
     origin: str
     destination: str

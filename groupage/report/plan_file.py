@@ -8,7 +8,9 @@ import msgspec
 
 from groupage.ontology.plan import Handling, Outcome, Part, Trip
 from groupage.ontology.record import Record
-from groupage.ontology.units import Span
+from groupage.ontology.scenario import ORDER_MOMENTS, Order
+from groupage.ontology.tracking import Disruption, Live
+from groupage.ontology.units import MINUTE, NEVER, Moment, Span
 from groupage.report.results import Results, status, tidy
 from groupage.report.settlement import settlement_entry
 from groupage.report.timetables import TimetableUse
@@ -42,7 +44,38 @@ def plan_json(results: Results, record: Record) -> bytes:
         _array(b"trips", (trip_entry(trip, results) for trip in plan.trips)),
         _array(b"orders", (_order(outcome, results) for outcome in plan.orders)),
     ]
+    if plan.live:
+        members.append(_live(plan.live, results))
     return b"{\n%s\n}\n" % b",\n".join(members)
+
+
+def _live(live: Live, results: Results) -> bytes:
+    """With the orders as the platform has them, since no scenario's file lists the later ones."""
+    ids = {(t.carrier, t.vehicle, t.origin, t.depart, t.arrive): t.id for t in results.plan.trips}
+
+    def when(moment: Moment) -> str | None:
+        return None if moment == NEVER else results.local(moment).isoformat()
+
+    def disruption(one: Disruption) -> dict[str, Any]:
+        keys = ((one.carrier, one.vehicle, h.origin, h.depart, h.arrive) for h in one.trips)
+        return {
+            **{"kind": one.kind, "carrier": one.carrier, "vehicle": one.vehicle},
+            **{"at": when(one.at), "until": when(one.until), "late_min": tidy(one.late / MINUTE)},
+            "trips": [ids[key] for key in keys if key in ids],
+        }
+
+    def order(one: Order) -> dict[str, Any]:
+        stated = msgspec.to_builtins(one)
+        return {name: when(x) if name in ORDER_MOMENTS else x for name, x in stated.items()}
+
+    head = {"as_of": when(live.as_of), "since": when(live.since)}
+    lists = {"rebooked": live.rebooked, "abandoned": live.abandoned}
+    members = [
+        b"  " + msgspec.json.format(msgspec.json.encode(head | lists), indent=0)[1:-1],
+        _array(b"disruptions", map(disruption, live.disruptions)),
+        _array(b"orders", map(order, results.orders.values())),
+    ]
+    return b'  "live": {\n  %s\n  }' % b",\n".join(members).replace(b"\n", b"\n  ")
 
 
 def _array(key: bytes, entries: Iterable[dict[str, Any]]) -> bytes:

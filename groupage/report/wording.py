@@ -65,6 +65,9 @@ class Wording:
         told = self.when(moment)
         return told[-5:] if told[:-5] == self.when(reference)[:-5] else told
 
+    def day(self, moment: Moment) -> str:
+        return self.when(moment)[:-6]
+
     def span(self, start: Moment, end: Moment) -> str:
         return self.when(start) + (f" to {self.when_from(end, start)}" if end > start else "")
 

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self, TypeVar
+from typing import Final, Self, TypeVar
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -14,9 +14,12 @@ from groupage.ontology.errors import RunError
 from groupage.ontology.plan import Drive
 from groupage.ontology.positions import Booking, Hop, Miss, Obstacle
 from groupage.ontology.scenario import Leg, Settings, Vehicle
-from groupage.ontology.units import DAY, NEVER, Moment, Seconds
+from groupage.ontology.units import DAY, MINUTE, NEVER, Moment, Seconds, Span
 from groupage.schedule.handling import Site
+from groupage.schedule.journeys import overlaps
 from groupage.schedule.stowage import Cargo, Stowage
+
+LOCK_STEP: Final = 30 * MINUTE
 
 
 class Impossible(RunError):
@@ -97,6 +100,10 @@ class Schedule(ABC):
 
     idle_as: object = None
     """Schedules that have nothing booked answer alike if this is equal, and not None."""
+    locked: Sequence[Span] = ()
+    """Days on which it takes no new load, and its trips stay as they are."""
+    declined: tuple[str, ...] = ()
+    """It takes no new load whose id begins with one of these."""
 
     def __init__(
         self, vehicle: Vehicle, legs: Mapping[tuple[str, str], Leg], surroundings: Surroundings
@@ -114,7 +121,9 @@ class Schedule(ABC):
         return self.is_allowed(request) and self.stowage.takes(request.load)
 
     def is_allowed(self, request: Request) -> bool:
-        """Whether the load is not pinned to another vehicle."""
+        """Whether the load is neither declined nor pinned to another vehicle."""
+        if self.declined and request.load.id.startswith(self.declined):
+            return False
         pinned = request.terms.vehicle
         return pinned is None or pinned == (self.carrier, self.vehicle.id)
 
@@ -137,6 +146,33 @@ class Schedule(ABC):
         """
         if not self.may_carry(request):
             return None
+        found = self._earliest(request, not_before, end_by)
+        while self.locked and found and (day := self._lock_broken(found.booking)):
+            # After that day, the empty run to the load may still fall within it.
+            not_before = max(day.end, not_before + LOCK_STEP, found.start + LOCK_STEP)
+            hopeless = not_before > day.end + 2 * DAY
+            found = None if hopeless else self._earliest(request, not_before, end_by)
+        return found
+
+    def lock_broken(self, draft: Self, changed: Sequence[Booking]) -> Span | None:
+        """The first locked day that differs in a draft, where those bookings came or went."""
+        for day in self.locked:
+            moves = self.vehicle.crewed and draft._trips_on(day) != self._trips_on(day)
+            if moves or any(overlaps(booking, day) for booking in changed):
+                return day
+        return None
+
+    def _lock_broken(self, booking: Booking) -> Span | None:
+        draft = self.copy()
+        draft.book(booking)
+        return self.lock_broken(draft, [booking])
+
+    def _trips_on(self, day: Span) -> list[tuple[str, str, Moment]]:
+        hops = (drive.hop for drive in self.trips())
+        on_it = (hop for hop in hops if hop.depart < day.end and hop.arrive > day.start)
+        return [(hop.origin, hop.destination, hop.depart) for hop in on_it]
+
+    def _earliest(self, request: Request, not_before: Moment, end_by: Moment) -> Placement | None:
         found = self._first_with_room(self._search, request, not_before, end_by)
         if self.stays_aboard(request):
             staying = self._staying_aboard(request, not_before)

@@ -28,6 +28,21 @@ def lost_by_slowing(hop: Hop, now: Moment, factor: float) -> Seconds:
     return round(left * (factor - 1))
 
 
+def is_put_off(before: Booking, after: Booking) -> bool:
+    """Whether `after` is the same booking or its first few trips, with no time any earlier."""
+    return (
+        replace(before, hops=after.hops, loading=after.loading, unloading=after.unloading) == after
+        and 0 < len(after.hops) <= len(before.hops)
+        and after.loaded.start >= before.loaded.start
+        and all(
+            (new.origin, new.destination) == (old.origin, old.destination)
+            and new.depart >= old.depart
+            and new.arrive >= old.arrive
+            for old, new in zip(before.hops, after.hops, strict=False)
+        )
+    )
+
+
 class _Handling(NamedTuple):
     span: Span
     loads: bool
@@ -46,6 +61,7 @@ class Slippage:
         sites: Mapping[str, Site],
     ) -> None:
         self._vehicle, self._planned, self._sites = vehicle, trips, sites
+        self.bookings = bookings
         self.trips: dict[Hop, Hop] = {}
         """What becomes of those that move."""
         self._moved: dict[tuple[Booking, bool], Span] = {}

@@ -84,3 +84,8 @@ def _is_handling(
     return free <= span.start == site.next_open(span.start) and span.seconds >= site.handling(
         quantity, stated
     )
+
+
+def overlaps(booking: Booking, span: Span) -> bool:
+    """Whether the vehicle handles or carries the load at some time within the span."""
+    return booking.loaded.start < span.end and booking.unloaded.end > span.start

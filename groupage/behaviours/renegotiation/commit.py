@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, KeysView
 from math import fsum
 
 from groupage.behaviours.link import Link
-from groupage.market import guarantees
+from groupage.market import guarantees, steadiness
 from groupage.market.directory import Market
 from groupage.market.guarantees import Gain
 from groupage.market.ledger import Ledger
@@ -28,8 +28,26 @@ async def commit(
     link: Link, market: Market, ledger: Ledger, turn: Turn, proposal: Proposal
 ) -> Gain | None:
     """What it gained at the vehicles' binding prices. With None, nothing has changed."""
+    if not steadiness.hurdle(proposal, ledger):
+        return await _commit(link, market, ledger, turn, proposal)
+    pieces, gains, rest = steadiness.pieces(proposal, ledger, market), [], []
+    for piece in pieces:
+        if gain := await _commit(link, market, ledger, turn, piece):
+            gains.append(gain)
+        else:
+            rest.append(piece)
+    # An own vehicle's days can depend on each other, so what fails apart may yet hold together.
+    together = {id: journeys for piece in rest for id, journeys in piece.items()}
+    if len(rest) > 1 and (gain := await _commit(link, market, ledger, turn, together)):
+        gains.append(gain)
+    return steadiness.total(gains) if gains else None
+
+
+async def _commit(
+    link: Link, market: Market, ledger: Ledger, turn: Turn, proposal: Proposal
+) -> Gain | None:
     gain, prepared = await _prepare(link, market, ledger, turn, proposal)
-    if not (gain and gain.is_worthwhile()):
+    if not (gain and steadiness.earns_its_changes(gain, proposal, ledger)):
         log.info("Round %d is dropped, with a gain of %s.", turn.round, gain)
         await link.ask_all(dict.fromkeys(prepared, DropAmendment(turn.round)), Done)
         return None

@@ -120,7 +120,7 @@ def _unlike(schedules: Sequence[Schedule], request: Request) -> Iterator[tuple[i
     """Of idle twins, only the first."""
     seen = set()
     for number, schedule in enumerate(schedules):
-        if schedule.idle_as is None or request.terms.vehicle:
+        if schedule.idle_as is None or request.terms.vehicle or schedule.locked:
             yield number, schedule
         elif schedule.idle_as not in seen:
             seen.add(schedule.idle_as)

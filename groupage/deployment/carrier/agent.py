@@ -14,6 +14,8 @@ from groupage.behaviours.link import Handlers
 from groupage.carrier.fleet import Fleet
 from groupage.deployment.carrier.books import CarrierBooks
 from groupage.deployment.carrier.draft import Draft
+from groupage.deployment.carrier.progress import Courier
+from groupage.deployment.carrier.reporting import breaks_a_new_lock, platform_time
 from groupage.deployment.config import CarrierConfig
 from groupage.deployment.party import MemberAgent
 from groupage.ontology.acl import Content, Done, Refusal
@@ -30,6 +32,7 @@ from groupage.ontology.messages.waves import (
 )
 from groupage.ontology.scenario import Carrier, Location, Settings
 from groupage.ontology.strategies import Pricing, Rule
+from groupage.schedule.handling import sites_of
 from groupage.travel.table import Travel
 
 log: Final = logging.getLogger(__name__)
@@ -51,6 +54,9 @@ class CarrierAgent(MemberAgent):
         super().__init__(account, config)
         self._books, self._carrier, self._locations, self._clock = books, carrier, locations, clock
         self._pricing, self._rule, self._roads = pricing, rule, roads
+        self._sites = sites_of(Settings(0), (replace(one, open=()) for one in locations))
+        """Always open, until a wave has told the platform's zone and holidays."""
+        self._courier = Courier(books, lambda: (self._carrier, self._sites))
         self._draft: Draft | None = None
         self._negotiating: Handlers = {}
         self._latest = 0
@@ -69,6 +75,7 @@ class CarrierAgent(MemberAgent):
 
     async def work(self) -> None:
         self.run_errands(self._books.store, self.look_every)
+        self.spawn(self._courier.run(self.link, self._platform, self.look_every), "reporting")
         loop = asyncio.get_running_loop()
         while True:
             said = self._attendance()
@@ -79,6 +86,7 @@ class CarrierAgent(MemberAgent):
 
     async def check_in(self) -> None:
         await self._attend(self._attendance())
+        await self._courier.deliver(self.link, self._platform)
 
     async def _attend(self, attendance: Attend) -> Welcome:
         books, welcome = self._books, await self.insist(attendance, Welcome)
@@ -110,7 +118,8 @@ class CarrierAgent(MemberAgent):
         self._settle(opening.wave - 1, opening.committed)
         if opening.committed != books.committed_wave():
             raise Refusal(f"it last committed wave {books.committed_wave()}, so a store is behind")
-        self._latest = opening.wave
+        self._latest, self._sites = opening.wave, sites_of(opening.settings, self._locations)
+        books.forget(opening.forget_before)
         draft = Draft(
             opening,
             books.committed(),
@@ -132,6 +141,8 @@ class CarrierAgent(MemberAgent):
         if self._draft is None or self._draft.wave != request.wave:
             raise Refusal(f"wave {request.wave} is not open here")
         prepared = self._draft.prepare(request.bookings)
+        if breaks_a_new_lock(self._books, prepared):
+            raise Refusal("its dispatcher has just locked a day that this wave changes")
         self._books.prepare(prepared)
         self._draft, self._negotiating = None, {}
         return Itineraries(prepared.itineraries)
@@ -145,7 +156,8 @@ class CarrierAgent(MemberAgent):
     def _settle(self, closed: int, committed: int) -> None:
         if self._draft and self._draft.wave <= closed:
             self._draft, self._negotiating = None, {}
-        if taken := self._books.settle(closed, committed):
+        now = platform_time(self._books, self._clock)
+        if taken := self._books.settle(closed, committed, now):
             unchecked = self._unchecked and taken.wave != self._latest
             self._unchecked = unchecked or taken.doubtful
             log.info("wave committed", extra={"wave": taken.wave, "bookings": len(taken.bookings)})

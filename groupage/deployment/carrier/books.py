@@ -1,8 +1,13 @@
-"""What a carrier stores: its commitments, those it has prepared, and the incidents it reports."""
+"""What a carrier stores: its commitments, those it has prepared, its reports and its changes."""
+
+from collections.abc import Iterable
 
 from groupage.deployment.carrier.commitments import Commitments
+from groupage.deployment.carrier.events import Sighting
 from groupage.deployment.carrier.incidents import Incident
+from groupage.deployment.carrier.journal import Reassignment, Report, reassignments
 from groupage.deployment.store import Shelf, Store
+from groupage.ontology.units import Moment
 
 
 class CarrierBooks:
@@ -12,6 +17,10 @@ class CarrierBooks:
         self.store = store
         self._commitments: Shelf[Commitments] = store.shelf("commitments", Commitments)
         self._incidents: Shelf[Incident] = store.shelf("incidents", Incident)
+        self.reports: Shelf[Report] = store.shelf("reports", Report)
+        """By number."""
+        self.reassignments: Shelf[Reassignment] = store.shelf("changes", Reassignment)
+        self._unsent: Shelf[Report] = store.shelf("unsent", Report)
         self._numbers: Shelf[int] = store.shelf("numbers", int)
 
     def committed(self) -> Commitments:
@@ -29,7 +38,7 @@ class CarrierBooks:
             self._commitments.put("prepared", commitments)
             self._numbers.put("prepared", commitments.wave)
 
-    def settle(self, closed: int, committed: int) -> Commitments | None:
+    def settle(self, closed: int, committed: int, now: Moment | None = None) -> Commitments | None:
         """Apply the platform's word, however old or repeated. Returns what takes effect by it."""
         wave = self.prepared_wave()
         if not wave or wave > max(closed, committed):
@@ -37,13 +46,16 @@ class CarrierBooks:
         with self.store.transaction():
             prepared = self._commitments.get("prepared") if wave == committed else None
             if prepared:
-                self.commit(prepared)
+                self.commit(prepared, now)
             self._commitments.remove("prepared")
             self._numbers.remove("prepared")
         return prepared
 
-    def commit(self, commitments: Commitments) -> None:
+    def commit(self, commitments: Commitments, now: Moment | None = None) -> None:
+        """With `now`, what it changes is entered in the list of changes."""
         with self.store.transaction():
+            for one in reassignments(self.committed(), commitments, now) if now else ():
+                self.reassignments.put(f"{commitments.wave} {one.order}", one)
             self._commitments.put("committed", commitments)
             self._numbers.put("committed", commitments.wave)
             for number in self.incidents():
@@ -54,11 +66,42 @@ class CarrierBooks:
         """Those that no wave has worked in yet."""
         return {int(number): incident for number, incident in self._incidents.all().items()}
 
-    def report(self, incident: Incident) -> None:
+    def next_number(self) -> int:
+        """Of the next report. Incidents and events are counted together."""
+        return self._number("incidents") + 1
+
+    def file(self, report: Report) -> None:
+        """Store a new report for the platform, or note that an earlier one is taken back."""
+        key = str(report.number)
         with self.store.transaction():
-            number = self._number("incidents") + 1
-            self._numbers.put("incidents", number)
-            self._incidents.put(str(number), incident)
+            self._numbers.put("incidents", max(report.number, self._number("incidents")))
+            self.reports.put(key, report)
+            if report.sighting:
+                self._unsent.put(key, report)
+            elif report.incident and not report.taken_back:
+                self._incidents.put(key, report.incident)
+
+    def sightings(self) -> list[Sighting]:
+        """The events that stand, oldest report first."""
+        return [x.sighting for x in self.reports.all().values() if x.sighting and not x.taken_back]
+
+    def unsent(self, most: int = -1) -> list[Report]:
+        """Events, and events taken back, that the platform has not acknowledged."""
+        return list(self._unsent.all(most).values())
+
+    def acknowledge(self, sent: Iterable[Report]) -> None:
+        with self.store.transaction():
+            for report in sent:
+                if self._unsent.get(str(report.number)) == report:
+                    self._unsent.remove(str(report.number))
+
+    def forget(self, before: Moment) -> None:
+        """Drop older reports and changes."""
+        for shelf in (self.reports, self.reassignments):
+            if any(one.at < before for one in shelf.all(1).values()):
+                with self.store.transaction():
+                    for key in (key for key, one in shelf.all().items() if one.at < before):
+                        shelf.remove(key)
 
     def has_left(self) -> bool:
         return bool(self._number("left"))

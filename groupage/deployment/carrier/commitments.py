@@ -18,7 +18,8 @@ from groupage.carrier.prices import Laden, Prices, same_trips
 from groupage.ontology.plan import Drive, Itinerary
 from groupage.ontology.positions import Booking, Hop
 from groupage.ontology.scenario import Carrier, Location, Settings
-from groupage.ontology.units import NEVER, Moment
+from groupage.ontology.tracking import Disruption
+from groupage.ontology.units import NEVER, Moment, Span
 from groupage.schedule import TimetabledSchedule
 from groupage.schedule.resuming import rebook
 from groupage.schedule.stowage import EMPTY, Cargo
@@ -26,6 +27,30 @@ from groupage.travel.table import Travel
 
 Manifests: TypeAlias = defaultdict[tuple[str, Hop], Cargo]
 """By vehicle and trip."""
+
+
+class Setback(Struct, frozen=True):
+    """A disruption, and all that is needed to undo it."""
+
+    disruption: Disruption
+    drives: tuple[Drive, ...]
+    """The trips that it moved or struck out, as they were."""
+    bookings: tuple[tuple[Booking, Booking], ...]
+    """Each that it touched, before and after."""
+    held_up: Moment
+    broken: Moment
+    horizon: Moment
+    """These three are as in the commitments before it."""
+
+
+class Declined(Struct, frozen=True):
+    """An order that the dispatcher has given back, and that the carrier bids for no more."""
+
+    number: int
+    at: Moment
+    order: str
+    rides: tuple[tuple[str, str], ...]
+    """The bookings given back, each as its load and the place where it begins."""
 
 
 class Commitments(Struct, frozen=True, omit_defaults=True):
@@ -41,10 +66,34 @@ class Commitments(Struct, frozen=True, omit_defaults=True):
     """The number of the last incident that is worked in."""
     doubtful: bool = False
     """A booking counted on one that is gone, and has to be revised when the next wave opens."""
+    locked: dict[str, tuple[Span, ...]] = {}
+    """By vehicle: the days that the dispatcher has locked."""
+    setbacks: dict[str, tuple[Setback, ...]] = {}
+    """By vehicle, oldest first."""
+    declined: tuple[Declined, ...] = ()
 
     def resumes(self, vehicle: str) -> Moment:
         """Its trips that leave before this are fixed."""
         return max(self.horizon, self.held_up.get(vehicle, 0), self.broken.get(vehicle, 0))
+
+    def given_back(self) -> set[Booking]:
+        """Bookings that it has declined, and holds only until the next wave."""
+        rides = {ride for one in self.declined for ride in one.rides}
+        return {b for b in self.bookings if rides and (b.load.id, b.hops[0].origin) in rides}
+
+    def since(self, moment: Moment) -> "Commitments":
+        """Without the locks, setbacks and declined orders that were over before then."""
+        locked = {v: tuple(d for d in days if d.end > moment) for v, days in self.locked.items()}
+        setbacks = {
+            vehicle: tuple(one for one in own if one.disruption.until >= moment)
+            for vehicle, own in self.setbacks.items()
+        }
+        return replace(
+            self,
+            locked={vehicle: days for vehicle, days in locked.items() if days},
+            setbacks={vehicle: own for vehicle, own in setbacks.items() if own},
+            declined=tuple(one for one in self.declined if one.at >= moment),
+        )
 
     def drives(self, vehicle: str) -> tuple[Drive, ...]:
         return next((one.drives for one in self.itineraries if one.vehicle == vehicle), ())
@@ -81,13 +130,17 @@ def lay_out(premises: Premises, wanted: Commitments, before: Commitments) -> Lay
         one.vehicle: [d for d in one.drives if d.hop.depart < wanted.resumes(one.vehicle)]
         for one in wanted.itineraries
     }
-    own = by_vehicle(wanted.bookings)
-    left: dict[Booking, Booking | None] = {}
+    left: dict[Booking, Booking | None] = dict.fromkeys(wanted.given_back())
+    own = by_vehicle(one for one in wanted.bookings if one not in left)
     for id in own.keys() | fleet.schedules.keys():
         past, held = [drive.hop for drive in fixed.get(id, ())], own.get(id, [])
         back = wanted.broken.get(id, 0)
         kept = rebook(fleet.schedules.get(id), wanted.resumes(id), past, held, back)
         left |= dict(zip(held, kept, strict=True))
+    declined = tuple(f"{one.order}#" for one in wanted.declined)
+    for id, schedule in fleet.schedules.items():
+        schedule.locked = [day for day in wanted.locked.get(id, ()) if day.end > wanted.horizon]
+        schedule.declined = declined
     kept = [left[booking] for booking in wanted.bookings]
     bookings = tuple(filter(None, kept))
     itineraries = _itineraries(premises, fleet, replace(wanted, bookings=bookings), before, fixed)

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from groupage.carrier.prices import Prices
 from groupage.deployment.carrier.commitments import Commitments, Premises, lay_out
-from groupage.deployment.carrier.incidents import Incident, befall
+from groupage.deployment.carrier.incidents import Incident, TakeBack, befall
 from groupage.ontology.acl import Refusal
 from groupage.ontology.errors import InputError
 from groupage.ontology.messages.waves import OpenWave, Revision
@@ -15,6 +15,7 @@ from groupage.ontology.positions import Booking
 from groupage.ontology.scenario import Carrier, Location
 from groupage.ontology.strategies import Pricing
 from groupage.ontology.units import Moment
+from groupage.schedule.delays import is_put_off
 from groupage.schedule.handling import Site, sites_of
 from groupage.travel.table import Travel
 
@@ -26,15 +27,13 @@ def work_in(
     sites: Mapping[str, Site] | None = None,
 ) -> tuple[Commitments, dict[str, Moment]]:
     """The commitments after the incidents, and when the loads that they strand are free."""
-    vehicles = {vehicle.id: vehicle for vehicle in carrier.vehicles}
     free_from: dict[str, Moment] = {}
     for number, incident in sorted(incidents.items()):
         # It fitted when it was reported. If its trip or vehicle has gone since, so has its effect.
         with suppress(InputError):
-            if incident.vehicle in vehicles:
-                aftermath = befall(held, incident, vehicles[incident.vehicle], sites)
-                held = aftermath.commitments
-                free_from |= aftermath.free_from
+            aftermath = befall(held, number, incident, carrier, sites)
+            held = aftermath.commitments
+            free_from |= aftermath.free_from
         held = replace(held, incidents=number)
     return held, free_from
 
@@ -68,13 +67,29 @@ class Draft:
         held = replace(
             committed, wave=opening.wave, horizon=horizon, bookings=bookings, doubtful=False
         )
-        held, free_from = work_in(held, incidents, carrier, sites_of(opening.settings, locations))
+        if not opening.restores:
+            incidents = {
+                number: replace(one, restore=False)
+                if isinstance(one, TakeBack) and one.number not in incidents
+                else one
+                for number, one in incidents.items()
+            }
+        sites = sites_of(opening.settings, locations)
+        held, free_from = work_in(held.since(opening.forget_before), incidents, carrier, sites)
         self.fleet, self._opened, kept = lay_out(self._premises, held, committed)
-        self.revisions = tuple(
-            Revision(before, after, free_from.get(before.load.id, 0))
-            for before, after in zip(bookings, kept, strict=True)
+        declined = held.given_back()
+        revisions = [
+            Revision(
+                *(before, after, free_from.get(before.load.id, 0)),
+                restored=after is not None and not is_put_off(before, after),
+                declined=wanted in declined,
+            )
+            for before, wanted, after in zip(bookings, held.bookings, kept, strict=False)
             if before != after
-        )
+        ]
+        # What a wrong report had cost comes last, as it is not among the committed bookings.
+        revisions += [Revision(one, one, restored=True) for one in kept[len(bookings) :] if one]
+        self.revisions = tuple(revisions)
 
     def prepare(self, bookings: Sequence[Booking]) -> Commitments:
         opened = self._opened

@@ -1,4 +1,4 @@
-"""Delays and breakdowns, and what they do to a vehicle's trips."""
+"""Delays, breakdowns and a dispatcher's decisions, and what they do to a vehicle's trips."""
 
 from collections.abc import Mapping
 from typing import NamedTuple, TypeAlias
@@ -6,11 +6,14 @@ from typing import NamedTuple, TypeAlias
 from msgspec import Struct
 from msgspec.structs import replace
 
-from groupage.deployment.carrier.commitments import Commitments, order_label
+from groupage.deployment.carrier.commitments import Commitments, Declined, order_label
+from groupage.deployment.carrier.setbacks import remembered, repaired, undone
 from groupage.ontology.errors import InputError
 from groupage.ontology.positions import Hop
-from groupage.ontology.scenario import Vehicle
-from groupage.ontology.units import NEVER, Moment, Seconds
+from groupage.ontology.scenario import Carrier, Vehicle
+from groupage.ontology.tracking import Disruption
+from groupage.ontology.units import NEVER, Moment, Seconds, Span
+from groupage.scenario.tables.spelling import nearest
 from groupage.schedule.delays import Slippage, delayed, lost_by_slowing
 from groupage.schedule.handling import Site
 
@@ -43,7 +46,29 @@ class Repair(_Report, frozen=True):
     pass
 
 
-Incident: TypeAlias = Delay | Breakdown | Repair
+class Lock(_Report, frozen=True):
+    """No wave adds to the vehicle's work on that day, or moves it."""
+
+    day: Span
+    locked: bool = True
+
+
+class Decline(_Report, frozen=True):
+    """The carrier gives back an order. `vehicle` is the first that was to carry it."""
+
+    order: str
+    rides: tuple[tuple[str, str], ...]
+
+
+class TakeBack(_Report, frozen=True):
+    """The delay, breakdown or decline with that number was reported in error."""
+
+    number: int
+    restore: bool = True
+    """False where the platform is too old to take the earlier bookings back."""
+
+
+Incident: TypeAlias = Delay | Breakdown | Repair | Lock | Decline | TakeBack
 
 
 class Aftermath(NamedTuple):
@@ -54,25 +79,68 @@ class Aftermath(NamedTuple):
     becomes: Hop | None = None
     free_from: Mapping[str, Moment] = {}
     """By load, for those that are brought back."""
+    number: int = 0
+    """Of the report, once it is stored."""
 
 
 def befall(
-    held: Commitments, incident: Incident, vehicle: Vehicle, sites: Mapping[str, Site] | None = None
+    held: Commitments,
+    number: int,
+    incident: Incident,
+    carrier: Carrier,
+    sites: Mapping[str, Site] | None = None,
 ) -> Aftermath:
     """Raises InputError if the report does not fit the vehicle's trips.
 
     Without `sites`, a handling that moves takes no account of opening hours.
     """
-    own = [booking for booking in held.bookings if booking.vehicle == vehicle.id]
-    trips = [drive.hop for drive in held.drives(vehicle.id)]
-    work = Slippage(vehicle, trips, own, sites or {})
+    vehicle = vehicle_of(carrier, incident.vehicle)
+    id, moment = vehicle.id, incident.moment
+    if isinstance(incident, Lock):
+        return Aftermath(_lock(held, incident))
+    if isinstance(incident, Decline):
+        declined = Declined(number, moment, incident.order, incident.rides)
+        return Aftermath(replace(held, declined=(*held.declined, declined)))
+    if isinstance(incident, TakeBack):
+        others = tuple(one for one in held.declined if one.number != incident.number)
+        if others != held.declined:
+            return Aftermath(replace(held, declined=others))
+        return Aftermath(undone(held, vehicle, incident.number, moment, restore=incident.restore))
+    if isinstance(incident, Repair):
+        if held.broken.get(id, 0) <= moment:
+            raise InputError(f"Vehicle {id} is not out of service.")
+        return Aftermath(repaired(held, id, moment))
+    own = [booking for booking in held.bookings if booking.vehicle == id]
+    work = Slippage(vehicle, [drive.hop for drive in held.drives(id)], own, sites or {})
     if isinstance(incident, Delay):
-        return _delay(held, incident, vehicle, work)
-    if isinstance(incident, Breakdown):
-        return _break_down(held, incident, vehicle, work)
-    if held.broken.get(vehicle.id, 0) <= incident.moment:
-        raise InputError(f"Vehicle {vehicle.id} is not out of service.")
-    return Aftermath(replace(held, broken={**held.broken, vehicle.id: incident.moment}))
+        after = _delay(held, incident, vehicle, work)
+        what = Disruption(number, "delay", carrier.id, id, moment, moment)
+    else:
+        after = _break_down(held, incident, vehicle, work)
+        back = max(moment, after.commitments.broken.get(id, 0))
+        what = Disruption(number, "breakdown", carrier.id, id, moment, back)
+    if after.trip and after.becomes:
+        what = replace(what, late=after.becomes.arrive - after.trip.arrive)
+    return after._replace(commitments=remembered(held, after.commitments, what))
+
+
+def vehicle_of(carrier: Carrier, id: str) -> Vehicle:
+    vehicles = {vehicle.id: vehicle for vehicle in carrier.vehicles}
+    if id not in vehicles:
+        near = nearest(id, vehicles)
+        hint = f"Did you mean {near}?" if near else "See its vehicles.csv."
+        raise InputError(f"{carrier.id} has no vehicle {id!r}. {hint}")
+    return vehicles[id]
+
+
+def _lock(held: Commitments, lock: Lock) -> Commitments:
+    id, days = lock.vehicle, set(held.locked.get(lock.vehicle, ()))
+    if (lock.day in days) == lock.locked:
+        state = "locked already" if lock.locked else "not locked"
+        raise InputError(f"That day of vehicle {id} is {state}.")
+    if lock.locked and lock.day.end <= lock.moment:
+        raise InputError("That day is over. Give today or a later day.")
+    return replace(held, locked={**held.locked, id: tuple(sorted(days ^ {lock.day}))})
 
 
 def _delay(held: Commitments, delay: Delay, vehicle: Vehicle, work: Slippage) -> Aftermath:

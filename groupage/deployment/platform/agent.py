@@ -12,6 +12,7 @@ from groupage.behaviours.link import Handlers
 from groupage.deployment.party import PartyAgent
 from groupage.deployment.platform.enquiries import Enquiries, Enquiry, TrialWave
 from groupage.deployment.platform.negotiation import Baselines
+from groupage.deployment.platform.operating import carry_out_cancellations
 from groupage.deployment.platform.reception import Reception
 from groupage.deployment.platform.wave import Venue, Wave
 from groupage.deployment.store import StoreError
@@ -60,6 +61,8 @@ class PlatformAgent(PartyAgent):
         ended, tried = -inf, None
         while True:
             await asyncio.sleep(min(self.look_every, every))
+            if carry_out_cancellations(self._books, self._venue.clock.now()):
+                self._reception.announce()
             if self._roster.is_gathering():
                 continue
             backlog, rested = self._backlog(), clock() - ended

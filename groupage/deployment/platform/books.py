@@ -3,6 +3,7 @@
 import time
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from typing import TypeAlias
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -13,7 +14,10 @@ from groupage.ontology.money import Cents
 from groupage.ontology.plan import Itinerary, asked_by_carrier
 from groupage.ontology.positions import Booking
 from groupage.ontology.record import Story
+from groupage.ontology.tracking import Disruption
 from groupage.ontology.units import Moment
+
+Disruptions: TypeAlias = tuple[Disruption, ...]
 
 
 class Head(Struct, frozen=True, omit_defaults=True):
@@ -45,11 +49,21 @@ class Correspondence(Struct, frozen=True, omit_defaults=True):
     """Kept until it moves on, so that a repeated instruction gets the same answer."""
 
 
+class Cancellation(Struct, frozen=True, omit_defaults=True):
+    """The operator's wish to cancel an order. It is removed once it is carried out."""
+
+    reason: str = ""
+    refused: str = ""
+    """Why the platform could not carry it out after all."""
+
+
 class PlatformBooks:
     """Only the running platform writes, so it reads once and keeps everything at hand."""
 
     def __init__(self, store: Store) -> None:
         self._store = store
+        self.cancellations: Shelf[Cancellation] = store.shelf("cancellations", Cancellation)
+        """By the order's key. The operator's commands write here, so it is never cached."""
         self._head: Shelf[Head] = store.shelf("head", Head)
         self._consignments: Shelf[Consignment] = store.shelf("orders", Consignment)
         self._archive: Shelf[Consignment] = store.shelf("archive", Consignment)
@@ -57,7 +71,10 @@ class PlatformBooks:
         self._standings: Shelf[Standing] = store.shelf("carriers", Standing)
         self._correspondence: Shelf[Correspondence] = store.shelf("shippers", Correspondence)
         self._leavers: Shelf[bool] = store.shelf("left", bool)
+        self._disruptions: Shelf[Disruptions] = store.shelf("disruptions", Disruptions)
         with store.transaction(writing=False):
+            self.disruptions = self._disruptions.all()
+            """By carrier."""
             self.head = self._head.get("head") or Head()
             self.consignments = self._consignments.all()
             self.stories = self._stories.all()
@@ -126,6 +143,22 @@ class PlatformBooks:
             for key in self._enter(changed):
                 self._forget_story(key)
 
+    def cancel(self, cancelled: Consignment) -> None:
+        with self._store.transaction():
+            self._enter([cancelled])
+            self._forget_story(cancelled.key)
+            self.cancellations.remove(cancelled.key)
+
+    def take_progress(
+        self, carrier: str, disruptions: Disruptions, changed: Iterable[Consignment]
+    ) -> None:
+        with self._store.transaction():
+            self._enter(replace(one, basis=one.basis or one.revision) for one in changed)
+            if disruptions != self.disruptions.get(carrier, ()):
+                self._disruptions.put(carrier, disruptions)
+                self.disruptions[carrier] = disruptions
+                self.changes += 1
+
     def commit_wave(
         self,
         changed: Iterable[Consignment],
@@ -135,7 +168,8 @@ class PlatformBooks:
         rounds: int,
     ) -> None:
         """An order that was cancelled since the wave read it stays so, and its bookings lapse."""
-        current = [one for one in changed if one.revision == self.consignments[one.key].revision]
+        merged = (one.over(self.consignments[one.key]) for one in changed)
+        current = [replace(one, basis=0) for one in merged if one]
         with self._store.transaction():
             head = self.head
             self._put_head(replace(head, cycles=head.cycles + cycles, rounds=head.rounds + rounds))

@@ -1,6 +1,6 @@
 """An order as the platform keeps it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Final, TypeAlias
 
 from msgspec import Struct
@@ -11,11 +11,14 @@ from groupage.ontology.plan import Reason
 from groupage.ontology.positions import Booking
 from groupage.ontology.rate_cards import CardPrice
 from groupage.ontology.scenario import Order
+from groupage.ontology.tracking import ChangeNote, Event, LateArrival, Promise
 from groupage.ontology.units import Moment
+from groupage.schedule.estimates import expected_delivery
+from groupage.schedule.handling import Site
 
 Journey: TypeAlias = tuple[Booking, ...]
 
-NOTICES_KEPT: Final = 20
+CHANGES_KEPT: Final = 50
 
 
 class Haul(Struct, frozen=True, omit_defaults=True):
@@ -42,10 +45,27 @@ class Consignment(Struct, frozen=True, omit_defaults=True):
     """When it last began to wait, or was cancelled."""
     revision: int = 0
     notices: tuple[str, ...] = ()
+    """Why it is in its present state. They go when that changes."""
     uprooted: bool = False
     """It was booked once and a carrier could not keep to that, so it is never given up."""
     card_price: CardPrice | None = None
-    """Fixed when it is first booked."""
+    """Fixed when it is first booked, and so is `promise`."""
+    promise: Promise | None = None
+    """An order that version 0.1 booked has none."""
+    warnings: tuple[str, ...] = ()
+    """About the order itself. They stay."""
+    cause: str = ""
+    """The disruption that gave it its present trips."""
+    changes: tuple[ChangeNote, ...] = ()
+    events: tuple[Event, ...] = ()
+    late: dict[str, tuple[LateArrival, ...]] = {}
+    """By carrier."""
+    estimate: Moment | None = None
+    earlier: tuple[dict[str, Haul], ...] = ()
+    """Its hauls before each disruption, oldest first, in case the report is taken back."""
+    declined_by: tuple[str, ...] = ()
+    basis: int = 0
+    """While only carriers' progress has changed it: its revision before that."""
 
     @property
     def state(self) -> OrderState:
@@ -86,16 +106,73 @@ class Consignment(Struct, frozen=True, omit_defaults=True):
                 parts[part] = (*(replace(one, load=carried) for one in journey), *rest)
         return parts
 
-    def noting(self, notice: str) -> "Consignment":
-        if self.notices[-1:] == (notice,):
+    def has_set_out(self, before: Moment, now: Moment) -> bool:
+        """Whether a load is reported picked up, or its loading is planned to begin `before` then.
+
+        Where a stranded load has been does not matter, as long as none of it is on its way.
+        """
+        over = now if self.state == "stranded" else 0
+        return any(
+            booking.hops[-1].arrive > over
+            and (booking.loaded.start < before or any(e.is_about(booking) for e in self.events))
+            for booking in self.bookings()
+        )
+
+    def changed(self, now: Moment, kind: str, text: str) -> "Consignment":
+        """With one more line in its list of changes."""
+        return replace(self, changes=(*self.changes, ChangeNote(now, kind, text))[-CHANGES_KEPT:])
+
+    def cancelled(self, now: Moment, text: str) -> "Consignment":
+        bare = Consignment(self.key, self.name, self.order, {}, now, changes=self.changes)
+        return bare.changed(now, "cancelled", text)
+
+    def estimated(self, sites: Mapping[str, Site]) -> "Consignment":
+        """With the estimate that follows from its present bookings and their late arrivals."""
+        estimate, delivery = None, self.delivery if self.late else None
+        if delivery:
+            late = {(c, x.load, x.planned): x.expected for c in self.late for x in self.late[c]}
+            expected = {
+                (one.carrier, one.hops): late[key]
+                for one in self.bookings()
+                if (key := (one.carrier, one.load.id, one.unloaded.start)) in late
+            }
+            latest = max(
+                expected_delivery(
+                    way, {b: expected.get((b.carrier, b.hops), 0) for b in way}, sites
+                )
+                for way in self.parts().values()
+            )
+            estimate = latest if latest > delivery else None
+        return self if estimate == self.estimate else replace(self, estimate=estimate)
+
+    def over(self, stored: "Consignment") -> "Consignment | None":
+        """A wave's version of an order, with the progress that was stored since the wave read it.
+
+        None if the order has been cancelled meanwhile.
+        """
+        if self.revision == stored.revision:
             return self
-        return replace(self, notices=(*self.notices, notice)[-NOTICES_KEPT:])
+        if (self.basis or self.revision) != stored.basis:
+            return None
+        changes = sorted(dict.fromkeys((*stored.changes, *self.changes)), key=lambda note: note.at)
+        return replace(
+            self,
+            events=stored.events,
+            late=stored.late,
+            estimate=stored.estimate if stored.hauls == self.hauls else None,
+            changes=tuple(changes[-CHANGES_KEPT:]),
+        )
 
     def report(self) -> OrderReport:
-        bookings = tuple(self.bookings())
-        state, reason = self.state, self.reason
+        notices = tuple(filter(None, (*self.warnings, self.cause, *self.notices)))
         return OrderReport(
-            self.revision, self.order, state, self.delivery, bookings, reason, self.notices
+            *(self.revision, self.order, self.state, self.delivery, tuple(self.bookings())),
+            reason=self.reason,
+            notices=notices,
+            promise=self.promise,
+            changes=self.changes,
+            events=self.events,
+            estimate=self.estimate,
         )
 
 

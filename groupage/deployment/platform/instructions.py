@@ -13,13 +13,16 @@ from groupage.ontology.acl import Refusal
 from groupage.ontology.cargo import Terms
 from groupage.ontology.messages.orders import Instruction
 from groupage.ontology.scenario import Order
-from groupage.ontology.units import MINUTE, NEVER, Moment, Seconds
+from groupage.ontology.units import DAY, MINUTE, NEVER, Moment, Seconds
+from groupage.report.wording import duration
 from groupage.scenario import limits
 from groupage.scenario.tables.spelling import fold
 
 MOST_ORDERS: Final = 100_000
 """Of one shipper, outside the archive."""
-STALE_NUMBER: Final = "its number is below an earlier instruction's; check the shipper's clock"
+STALE_NUMBER: Final = "an earlier instruction had its number or a higher one; give it again"
+LONG_AGO: Final = 30 * DAY
+"""An order that has been ready for longer probably has the wrong date."""
 NOT_ITS_CARRIER: Final = (
     "It counts as your own order, as the platform does not list you for its carrier under acts_for."
 )
@@ -40,7 +43,11 @@ class Desk:
     ) -> tuple[Correspondence, list[Consignment]]:
         """A shipper's keys are made with its name, so it can reach no one else's orders."""
         first = min((one.number for one in instructions), default=0)
-        last, refused = so_far.last, {n: why for n, why in so_far.refused.items() if n >= first}
+        last = so_far.last
+        refused = {
+            n: why for n, why in so_far.refused.items() if n >= first and why != STALE_NUMBER
+        }
+        final = {instruction.id: instruction for instruction in instructions}
         names = {one.name for one in self.consignments.values()}
         room = MOST_ORDERS - sum(c.order.shipper == shipper for c in self.consignments.values())
         changed: dict[str, Consignment] = {}
@@ -48,8 +55,9 @@ class Desk:
             number, key = instruction.number, key_of(shipper, instruction.id)
             known = changed.get(key) or self.consignments.get(key)
             if number <= last:
-                # No repeat after all, and a receipt without a refusal would say that it is stored.
-                if not (known or self.archived(key)):
+                # A receipt without a refusal would say that it is in effect.
+                stands = _is_in_effect(instruction, known or self.archived(key))
+                if not stands and final[instruction.id] is instruction:
                     refused.setdefault(number, STALE_NUMBER)
                 continue
             last = number
@@ -82,23 +90,32 @@ class Desk:
             raise Refusal("it has been delivered already")
         if known is None or known.state in ("cancelled", "unserved"):
             new = consign(order, known.name if known else name, self.now)
-            return new.noting(NOT_ITS_CARRIER) if stranger else new
+            warnings = (*([NOT_ITS_CARRIER] if stranger else []), *self._past(order))
+            new = replace(new, warnings=warnings, changes=known.changes if known else ())
+            for warning in warnings:
+                new = new.changed(self.now, "warning", warning)
+            return new
         if known.order != order:
             raise Refusal("it differs from the order with that id; cancel that one first")
         return known
+
+    def _past(self, order: Order) -> list[str]:
+        if order.due < self.now:
+            said = f"It was due {duration(self.now - order.due)} before it was submitted"
+        elif order.ready < self.now - LONG_AGO:
+            said = f"It was ready {duration(self.now - order.ready)} before it was submitted"
+        else:
+            return []
+        return [f"{said}. If its dates are wrong, cancel it and submit it again."]
 
     def _cancel(self, known: Consignment | None) -> Consignment:
         if known is None:
             raise Refusal("there is no such order")
         if known.state == "cancelled":
             return known
-        # Where a stranded load has been does not matter, as long as none of it is on its way.
-        over = self.now if known.state == "stranded" else 0
-        if any(
-            b.loaded.start < self.horizon and b.hops[-1].arrive > over for b in known.bookings()
-        ):
+        if known.has_set_out(self.horizon, self.now):
             raise Refusal("it has left, or leaves within the frozen period")
-        return replace(known, hauls={}, since=self.now)
+        return known.cancelled(self.now, "The shipper has cancelled it.")
 
     def _fault(self, order: Order) -> str | None:
         if not 0 < len(order.id) <= limits.TEXT_LENGTH:
@@ -148,6 +165,15 @@ def fault_in_terms(
     if (max_hand_overs or 0) < 0:
         return "max_hand_overs is 0 or more"
     return None
+
+
+def _is_in_effect(instruction: Instruction, known: Consignment | None) -> bool:
+    """Whether the order is as this instruction would leave it, so that it may be a repeat."""
+    if known is None or (known.state == "cancelled") != (instruction.order is None):
+        return False
+    stored = replace(known.order, carrier=None)
+    wanted = _as_stored(instruction.order or stored, stored.id, stored.shipper)
+    return replace(wanted, carrier=None) == stored
 
 
 def _as_stored(order: Order, id: str, shipper: str) -> Order:

@@ -1,6 +1,7 @@
 """What becomes of a consignment when a carrier revises one of its bookings."""
 
 from collections.abc import Mapping
+from typing import Final
 
 from msgspec.structs import replace
 
@@ -10,8 +11,11 @@ from groupage.ontology.messages.waves import Revision
 from groupage.ontology.positions import Booking
 from groupage.ontology.scenario import Order
 from groupage.ontology.units import NEVER, Moment
+from groupage.schedule.delays import is_put_off
 from groupage.schedule.handling import Site
 from groupage.schedule.journeys import connects, free_to_load, sound_bookings
+
+STATES_KEPT: Final = 5
 
 
 def mend(
@@ -42,6 +46,54 @@ def mend(
         return {order.id: replace(haul, journeys=journeys), **onward}
 
     return replace(consignment, hauls=follow(consignment.hauls[consignment.key]))
+
+
+def remembering(consignment: Consignment) -> tuple[dict[str, Haul], ...]:
+    """Its `earlier` hauls and its present ones. The oldest stay, as all others derive from them."""
+    earlier = (*consignment.earlier, consignment.hauls)
+    return earlier[:1] + earlier[1:][1 - STATES_KEPT :]
+
+
+def restore(
+    consignment: Consignment,
+    revisions: Mapping[Booking, Revision],
+    horizon: Moment,
+    sites: Mapping[str, Site],
+) -> Consignment | None:
+    """Go back to before a report that is taken back. None if no such revision fits its past.
+
+    What it had then and no carrier holds any more is auctioned again. What replaced that lapses.
+    """
+    if not consignment.earlier:
+        return None
+    held = list(consignment.bookings())
+    restored = {r.before: r.after for r in revisions.values() if r.restored and r.after}
+    for number, hauls in reversed(list(enumerate(consignment.earlier))):
+        then = replace(consignment, hauls=hauls, earlier=consignment.earlier[: number + 1])
+        if any(is_put_off(old, new) for old in then.bookings() for new in restored.values()):
+            break
+    else:
+        return None
+    offered = [revisions.get(one) or Revision(one, one) for one in held]
+    offered += [revisions[one] for one in restored if one not in held]
+    since = {
+        old: next((r for r in offered if r.after and is_put_off(old, r.after)), Revision(old))
+        for old in then.bookings()
+    }
+    kept = {revision.before for revision in since.values() if revision.after}
+    only_times = all(
+        one in held and len(one.hops) == len(restored[one].hops) for one in kept & restored.keys()
+    )
+    if only_times and any(one.loaded.start < horizon for one in held if one not in kept):
+        # It is too late to do without the trips that were booked for it meanwhile.
+        earlier = {one: revisions[one] for one in kept & restored.keys()}
+        return mend(consignment, {**unrestored(revisions), **earlier}, horizon, sites)
+    return mend(then, since, horizon, sites)
+
+
+def unrestored(revisions: Mapping[Booking, Revision]) -> dict[Booking, Revision]:
+    """A booking that is restored to something that it never was counts as given up."""
+    return {one: Revision(one) if r.restored else r for one, r in revisions.items()}
 
 
 def _as_far_as_it_holds(

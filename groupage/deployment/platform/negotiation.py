@@ -51,12 +51,13 @@ class Negotiation:
         travel: Travel,
         horizon: Moment,
         rating: Rating,
+        least_saving: float = 0,
     ) -> None:
         self._roster, self._settings, self._locations = roster, settings, locations
         self._travel, self._horizon, self._rating = travel, horizon, rating
         self.scrutiny = Scrutiny(sites_of(settings, locations.values()), travel, horizon)
         self._link = VettedLink(link, self._check)
-        self.ledger = Ledger()
+        self.ledger, self._least_saving = Ledger(), least_saving
         self.baselines = Baselines()
 
     async def auction(
@@ -80,6 +81,7 @@ class Negotiation:
         orders = self.scrutiny.orders = agenda.for_auction(consignments, address_of, self._horizon)
         new = [order for own in orders.values() for order in own.values()]
         self.ledger = agenda.ledger_of(consignments, new, self._flexible.lines, self._horizon)
+        self.ledger.least_saving = self._least_saving
         zone = self._settings.timezone
         lists = {
             address_of[s]: ListHauls(wave, (*own.values(),), zone) for s, own in orders.items()

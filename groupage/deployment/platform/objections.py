@@ -18,6 +18,7 @@ from groupage.ontology.positions import Booking, Hop
 from groupage.ontology.scenario import Run, Settings
 from groupage.ontology.units import DAY, Moment
 from groupage.scenario import limits
+from groupage.schedule.delays import is_put_off
 from groupage.schedule.stowage import EMPTY, Cargo, Stowage
 
 LATEST: Final[Moment] = int(datetime(limits.LAST_YEAR + 2, 1, 1, tzinfo=UTC).timestamp())
@@ -96,26 +97,21 @@ def check_offers(carrier: str, offers: Offers, vehicles: Container[str]) -> None
     )
 
 
-def check_revisions(revisions: Iterable[Revision], held: Collection[Booking]) -> None:
+def check_revisions(carrier: str, revisions: Iterable[Revision], held: Collection[Booking]) -> None:
+    """A booking that is `restored` is later held against those that its order once had."""
     for revision in revisions:
         before, after = revision.before, revision.after
-        require(before in held, "it revises a booking that it does not hold")
+        again = revision.restored and before == after and before.carrier == carrier
+        require(again or before in held, "it revises a booking that it does not hold")
         require(0 <= revision.free_from <= LATEST, "it revises a booking to an impossible time")
         if after is None:
             continue
+        same = (after.load, after.carrier) == (before.load, carrier)
         require(
-            replace(before, hops=after.hops, loading=after.loading, unloading=after.unloading)
-            == after
-            and 0 < len(after.hops) <= len(before.hops)
+            after.hops
             and is_ride(after.hops)
             and is_handled_in_turn(after)
-            and after.loaded.start >= before.loaded.start
-            and all(
-                (new.origin, new.destination) == (old.origin, old.destination)
-                and new.depart >= old.depart
-                and new.arrive >= old.arrive
-                for old, new in zip(before.hops, after.hops, strict=False)
-            ),
+            and (same if revision.restored else is_put_off(before, after)),
             f"its revision of {before.load.id} does more than delay it or cut it short",
         )
 

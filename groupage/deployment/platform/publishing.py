@@ -12,6 +12,8 @@ from groupage.ontology.plan import Reason
 from groupage.ontology.positions import Bid
 from groupage.ontology.record import Change, Record, RouteConsidered, Step, Story
 from groupage.ontology.scenario import Location, Settings
+from groupage.ontology.tracking import Live
+from groupage.ontology.units import DAY, Moment
 from groupage.report.output import Outputs
 
 Entry = TypeVar("Entry", RouteConsidered, Step, Change, Bid)
@@ -47,6 +49,28 @@ def publish(
     settings = replace(settings, start=head.start or settings.start)
     record = Record(head.cycles, head.rounds, stories)
     return Outputs(settings, tuple(locations), tuple(orders), plan, record)
+
+
+def as_live(outputs: Outputs, books: PlatformBooks, now: Moment, keep_days: float) -> Outputs:
+    """What `publish` gave, with the disruptions by which it departs from the carriers' files."""
+    orders, plan = books.consignments.values(), outputs.plan
+    served = {booking for one in orders if one.state == "booked" for booking in one.bookings()}
+    unused = {
+        (one.carrier, one.vehicle, hop.origin, hop.depart)
+        for standing in books.standings.values()
+        for one in standing.held
+        if one not in served
+        for hop in one.hops
+    }
+    disruptions = (one for own in books.disruptions.values() for one in own)
+    live = Live(
+        now,
+        max(0, round(now - keep_days * DAY)),
+        tuple(sorted(disruptions, key=lambda one: one.at)),
+        tuple(one.name for one in orders if one.uprooted and one.state == "booked"),
+        tuple(t.id for t in plan.trips if (t.carrier, t.vehicle, t.origin, t.depart) in unused),
+    )
+    return outputs._replace(plan=replace(plan, live=live))
 
 
 def stories_after(

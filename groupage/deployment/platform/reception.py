@@ -9,9 +9,11 @@ from groupage.behaviours.link import Handlers
 from groupage.deployment.party import heartbeat, only
 from groupage.deployment.platform.consignments import key_of
 from groupage.deployment.platform.instructions import Desk
+from groupage.deployment.platform.progress import Tracker
 from groupage.deployment.platform.wave import Venue
 from groupage.ontology.acl import Done
 from groupage.ontology.messages.orders import FollowOrders, Instruct, OrderNews, Receipt
+from groupage.ontology.messages.progress import ReportProgress
 from groupage.ontology.messages.waves import (
     Attend,
     CommitmentsRecalled,
@@ -19,6 +21,8 @@ from groupage.ontology.messages.waves import (
     SignOff,
     Welcome,
 )
+from groupage.report.wording import Wording
+from groupage.schedule.handling import sites_of
 
 REPORTS_AT_ONCE: Final = 2000
 
@@ -43,7 +47,11 @@ class Reception:
 
     def handlers(self) -> Handlers:
         roster = self._roster
-        carriers: Handlers = {Attend: self._attend, RecallCommitments: self._recall}
+        carriers: Handlers = {
+            Attend: self._attend,
+            RecallCommitments: self._recall,
+            ReportProgress: self._track,
+        }
         shippers: Handlers = {Instruct: self._instruct, FollowOrders: self._follow}
         return {
             **only(roster.carriers, "a listed carrier", carriers),
@@ -81,6 +89,14 @@ class Reception:
         standing = self._books.standing(self._roster.carriers[sender])
         return CommitmentsRecalled(standing.wave, standing.held, standing.itineraries)
 
+    def _track(self, sender: str, report: ReportProgress) -> Done:
+        settings, places = self._venue.settings, self._venue.locations.values()
+        wording, sites = Wording(settings, places), sites_of(settings, places)
+        tracker = Tracker(self._roster.carriers[sender], wording, sites, self._venue.clock.now())
+        tracker.enter(report, self._books)
+        self.announce()
+        return Done()
+
     def _sign_off(self, sender: str, _notice: SignOff) -> Done:
         self._roster.sign_off(sender)
         return Done()
@@ -94,7 +110,7 @@ class Reception:
         self.announce()
         meant = (books.consignments.get(key_of(shipper, one.id)) for one in request.instructions)
         reports = {one.key: one.report() for one in meant if one and one.order.shipper == shipper}
-        return Receipt(correspondence.refused, tuple(reports.values()))
+        return Receipt(correspondence.refused, tuple(reports.values()), correspondence.last)
 
     async def _follow(self, sender: str, request: FollowOrders) -> OrderNews:
         shipper = self._roster.shippers[sender]

@@ -91,6 +91,7 @@ class Wave:
             sites_of(self._settings, venue.locations.values()),
             clock.now(),
             self._horizon,
+            config.waves.pickup_window_min,
         )
         self._orders = dict(self._books.consignments)
         """As they are now. Shippers may go on submitting and cancelling meanwhile."""
@@ -130,6 +131,7 @@ class Wave:
                 self._horizon,
                 lapsed.get(self._names[to], ()),
                 max(0, forget_before),
+                restores=True,
             )
             for to in self._invited
         }
@@ -137,7 +139,7 @@ class Wave:
         def check(address: str, opening: OpenWave, answer: WaveOpened) -> None:
             if answer.revisions:
                 held = set(self._standing(address).held) - set(opening.released)
-                objections.check_revisions(answer.revisions, held)
+                objections.check_revisions(self._names[address], answer.revisions, held)
                 objections.require(address not in revised, "it has revised bookings once already")
                 revised.add(address)
 
@@ -168,6 +170,7 @@ class Wave:
             venue.travel,
             self._horizon,
             self._draft_rater,
+            waves.least_saving,
         )
         await self._negotiate(negotiation, bidders)
 

@@ -43,6 +43,8 @@ class ShipperBooks:
                 else:
                     self.refusals.remove(instruction.id)
             self._file(receipt.reports)
+            if receipt.last > (self._numbers.get("instructions") or 0):
+                self._numbers.put("instructions", receipt.last)
 
     def heard(self) -> int:
         """There is no news up to this revision that is not stored."""

@@ -8,6 +8,7 @@ from groupage.ontology.acl import SUBSCRIBE, Content
 from groupage.ontology.plan import Reason
 from groupage.ontology.positions import Booking
 from groupage.ontology.scenario import Order
+from groupage.ontology.tracking import ChangeNote, Event, EventKind, Promise
 from groupage.ontology.units import Moment
 
 OrderState: TypeAlias = Literal["waiting", "booked", "stranded", "unserved", "cancelled"]
@@ -15,6 +16,7 @@ OrderState: TypeAlias = Literal["waiting", "booked", "stranded", "unserved", "ca
 
 Unserved and cancelled are final, unless the order is submitted again.
 """
+Stage: TypeAlias = OrderState | EventKind
 
 
 class Instruction(Struct, frozen=True, omit_defaults=True):
@@ -34,7 +36,34 @@ class OrderReport(Struct, frozen=True, omit_defaults=True):
     bookings: tuple[Booking, ...] = ()
     reason: Reason | None = None
     notices: tuple[str, ...] = ()
-    """What has happened to it under way, oldest first."""
+    """What the shipper should know of it now. A notice goes once it no longer holds."""
+    promise: Promise | None = None
+    changes: tuple[ChangeNote, ...] = ()
+    """The latest, oldest first."""
+    events: tuple[Event, ...] = ()
+    estimate: Moment | None = None
+    """The delivery that follows from the carriers' events, if that is later than `delivery`."""
+
+    @property
+    def stage(self) -> Stage:
+        """Its state, unless events say more. `state` has only values that version 0.1 can read."""
+        if self.state != "booked":
+            return self.state
+        if self.delivered is not None:
+            return "delivered"
+        seen = any(event.is_about(booking) for event in self.events for booking in self.bookings)
+        return "picked-up" if seen else "booked"
+
+    @property
+    def delivered(self) -> Moment | None:
+        """When its last part was signed for at its destination; None while any is not."""
+        deliveries = [event for event in self.events if event.kind == "delivered"]
+        moments = [
+            next((event.at for event in deliveries if event.is_about(booking)), 0)
+            for booking in self.bookings
+            if booking.hops[-1].destination == self.order.destination
+        ]
+        return max(moments) if self.state == "booked" and moments and all(moments) else None
 
 
 class Instruct(Content, frozen=True):
@@ -43,13 +72,15 @@ class Instruct(Content, frozen=True):
     instructions: tuple[Instruction, ...]
 
 
-class Receipt(Content, frozen=True):
+class Receipt(Content, frozen=True, omit_defaults=True):
     """The instructions are stored and carried out, except those that are refused."""
 
     performative: ClassVar[str] = "inform"
     refused: dict[int, str]
     """The reasons, by number."""
     reports: tuple[OrderReport, ...]
+    last: int = 0
+    """The highest number that the shipper has used. Its next instruction needs a higher one."""
 
 
 class FollowOrders(Content, frozen=True):

@@ -50,6 +50,8 @@ class OpenWave(Content, frozen=True):
     """Bookings that have lapsed since, whose room is free again."""
     forget_before: Moment = 0
     """Trips that ended before this need no longer be listed."""
+    restores: bool = False
+    """The platform accepts revisions that are `restored`."""
 
 
 class Revision(Struct, frozen=True, omit_defaults=True):
@@ -60,6 +62,13 @@ class Revision(Struct, frozen=True, omit_defaults=True):
     """The same hops or the first few of them, none earlier than before. None gives it up."""
     free_from: Moment = 0
     """Where it is cut short: the load cannot be handed over sooner."""
+    restored: bool = False
+    """A wrong report is taken back, so `after` is held against the booking as it was before that.
+
+    For a booking that was given up, `before` repeats `after`.
+    """
+    declined: bool = False
+    """The carrier gives it up by choice, and wants no more of that order."""
 
 
 class WaveOpened(Content, frozen=True, omit_defaults=True):

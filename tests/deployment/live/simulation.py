@@ -20,7 +20,7 @@ from groupage.deployment.local import Accounts, LocalDeployment
 from groupage.deployment.platform.books import PlatformBooks, bookings_by_carrier
 from groupage.deployment.platform.clock import running_clock
 from groupage.deployment.platform.consignments import key_of
-from groupage.deployment.platform.publishing import publish
+from groupage.deployment.platform.publishing import as_live, publish
 from groupage.deployment.shipper.books import ShipperBooks
 from groupage.deployment.store import IN_MEMORY, Store
 from groupage.ontology.strategies import Strategies
@@ -184,7 +184,9 @@ class Simulation:
         return publish(self.books(), self.scenario.settings, self.scenario.locations)
 
     def violations(self):
-        outputs = self.outputs()
+        outputs, books = self.outputs(), self.books()
+        if any(books.disruptions.values()):
+            outputs = as_live(outputs, books, self.now(), self.waves.keep_days)
         stated = replace(self.scenario, orders=outputs.orders, carriers=(*self.carriers.values(),))
         return check(stated, outputs.plan)
 
@@ -226,10 +228,13 @@ def disagreement(platform, members):
     for name, books in members.items():
         if isinstance(books, CarrierBooks):
             held, copy = books.committed(), platform.standing(name)
-            if books.prepared_wave() or books.incidents():
+            if books.prepared_wave() or books.incidents() or books.unsent():
                 return f"{name} has something in hand"
             if sorted(map(repr, held.bookings)) != sorted(map(repr, needed[name])):
                 return f"{name} holds other bookings than the orders need"
+            own = tuple(one.disruption for each in held.setbacks.values() for one in each)
+            if own != platform.disruptions.get(name, ()):
+                return f"{name} has disruptions to pass on"
             if held.itineraries != copy.itineraries:
                 return f"{name} has other trips than the plan"
             continue

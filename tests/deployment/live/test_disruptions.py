@@ -15,11 +15,6 @@ async def under_way(world, *orders, at_hour=9):
     world.jump_to(at_hour)
 
 
-def faults(world):
-    """The checker knows of no delay, and finds that a delayed trip takes too long."""
-    return [one for one in world.violations() if one.code != "driving-time"]
-
-
 @simulated
 async def test_a_delay_that_keeps_the_connection_only_moves_the_arrival():
     async with simulation(network(NORTH, RAIL)) as world:
@@ -44,10 +39,10 @@ async def test_a_load_that_would_miss_its_connection_is_auctioned_again_from_the
 
         assert world.trips("north", "N1")[0][2] == (11 if "coefficient" in late else 10 + 31 / 60)
         assert world.rides("O1") == [("N1", "A>H", 8), ("R1", "H>C", 15)]
-        delayed, booked = world.told("O1").notices
-        assert delayed.endswith("The order is auctioned again from H.")
-        assert booked == "It is booked for Mon 1 Mar 16:00."
-        assert faults(world) == []
+        _, delayed, booked = world.told("O1").changes
+        assert delayed.text.endswith("The order is auctioned again from H.")
+        assert "delivery Mon 1 Mar 16:00" in booked.text
+        assert world.violations() == []
 
 
 @simulated
@@ -60,7 +55,7 @@ async def test_a_second_delay_reaches_the_booking_that_mended_the_first():
 
         assert world.rides("O1") == [("N1", "A>H", 8), ("R1", "H>C", 35)]
         assert len(world.books("rail").committed().bookings) == 1
-        assert faults(world) == []
+        assert world.violations() == []
 
 
 @simulated
@@ -110,7 +105,7 @@ async def test_only_the_part_on_the_delayed_hired_truck_is_auctioned_again():
 
         assert world.rides("O1")[2:] == [("R1", "H>C", 11), ("R1", "H>C", 15)]
         assert world.rides("O2") == [("S1", "A>H", 8), ("R1", "H>C", 11)]
-        assert faults(world) == []
+        assert world.violations() == []
 
 
 @simulated

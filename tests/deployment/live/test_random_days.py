@@ -12,10 +12,6 @@ from groupage.ontology.units import HOUR, NEVER
 from tests.builders import scenarios
 from tests.deployment.live.simulation import run, simulation
 
-# The checker holds trips to the carrier's files, from which a disruption departs.
-EXCUSED = {"driving-time", "missing-run", "not-in-timetable", "unavailable", "wrong-end"}
-EXCUSED |= {"no-transfer", "split"}
-
 # Shrinking a whole day would take many minutes.
 FEW = settings(max_examples=15, phases=[Phase.generate])
 
@@ -50,11 +46,7 @@ async def _day(scenario, chance, disrupted):
                 await world.settle()
             else:
                 assert _trips_before(world, frozen_until) == frozen
-            excused = EXCUSED if disrupted else set()
-            if any(one.state == "stranded" for one in world.books().consignments.values()):
-                # A plan has no parts for it, though the trips that it rode are still there.
-                excused = excused | {"needless-trip", "figure"}
-            assert [one for one in world.violations() if one.code not in excused] == []
+            assert world.violations() == []
             assert not any(getattr(said, "left_out", "") for _, said in world.said)
             assert not any(envelope.performative == "failure" for envelope, _ in world.said)
 
