@@ -49,9 +49,9 @@ def test_a_day_in_a_running_deployment(deploy, groupage, tmp_path):
     [own] = (tmp_path / "own").iterdir()
     assert own.read_bytes() == (tmp_path / "all" / own.name).read_bytes()
     late = groupage("fleet", "delay", north, "N1", "--minutes", 60)
-    assert late.stdout == "N1, A → H, arrives at Mon 1 Mar 11:00, 1 h late.\n"
+    assert late.stdout == "N1, A → H, arrives at Mon 1 Mar 11:00, 1 h late. This is report 1.\n"
     says("O1: booked, in C at Mon 1 Mar 16:00", "orders", "follow", mill)
-    assert "auctioned again from A" in groupage("orders", "follow", mill, "O1").stdout
+    assert "auctioned again from A" in groupage("orders", "changes", mill, "O1").stdout
 
     assert groupage("export", north, "--out", tmp_path / "sheets").status == 0
     with (tmp_path / "sheets" / "run-sheets.csv").open(encoding="utf-8-sig") as file:
@@ -102,7 +102,7 @@ def test_commands_keep_what_they_are_given_while_the_party_is_down(folder, group
     assert "Start it first" in groupage("orders", "quote", mill, tmp_path / "more.csv").stderr
 
     broken = groupage("fleet", "breakdown", north, "N1")
-    assert broken.stdout == "N1 is out of service until you report it repaired.\n"
+    assert broken.stdout == "N1 is out of service until you report it repaired. This is report 1.\n"
     assert "the carrier is not running" in broken.stderr
     assert groupage("fleet", "repaired", north, "N1").status == 0
     status = groupage("status", north)
