@@ -1,0 +1,53 @@
+"""A carrier as a stock SPADE agent. docs/tutorials/spade.md shows how to run it."""
+
+import json
+
+from spade.agent import Agent
+from spade.behaviour import CyclicBehaviour
+from spade.template import Template
+
+
+class Haulier(Agent):
+    """Bids with its soonest vehicle, and asks twice its mark-up of an order that is in a hurry."""
+
+    def __init__(self, jid, password, markup=0.1):
+        super().__init__(jid, password)
+        self.markup, self.offered = markup, {}
+
+    async def setup(self):
+        self.add_behaviour(Bid(), Template(metadata={"performative": "cfp"}))
+        self.add_behaviour(Book(), Template(metadata={"performative": "accept-proposal"}))
+
+
+class Bid(CyclicBehaviour):
+    async def run(self):
+        if call := await self.receive(timeout=60):
+            bids = [self.bid(*key, task) for key, task in self.get("office").tasks.items()]
+            await self.send(reply(call, "propose", {"type": "proposals", "bids": bids}))
+
+    def bid(self, team, load, task):
+        office = self.get("office")
+        bid = {"load": load, "carrier": office.carrier, "team": team}
+        if not (ways := office.ways(team, load)):
+            return bid  # A bid with no position declines.
+        position, booking = min(ways, key=lambda way: (way.position["end"], way.position["price"]))
+        in_a_hurry = task["margin"] < 2 * 3600
+        position["price"] *= 1 + self.agent.markup * (2 if in_a_hurry else 1)
+        self.agent.offered[team, load] = booking
+        return bid | {"potential": position, "effective": position}
+
+
+class Book(CyclicBehaviour):
+    async def run(self):
+        if acceptance := await self.receive(timeout=60):
+            loads = json.loads(acceptance.body)["loads"]
+            won = [self.agent.offered[team, load] for team in loads for load in loads[team]]
+            booked = [booking for booking in won if self.get("office").book(booking)]
+            await self.send(reply(acceptance, "inform", {"type": "confirmed", "bookings": booked}))
+
+
+def reply(message, performative, content):
+    answer = message.make_reply()
+    answer.set_metadata("performative", performative)
+    answer.body = json.dumps(content)
+    return answer
