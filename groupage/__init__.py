@@ -26,14 +26,14 @@ if TYPE_CHECKING:
     )
     from groupage.ontology.strategies import Choice, Option, Pricing, Queue, Rule
     from groupage.scenario.generator import generate
-    from groupage.workbench.api import load, plan, plan_async
+    from groupage.workbench.api import load, plan, plan_async, simulate, simulate_async
     from groupage.workbench.result import Result
 
 __all__ = [
     "Carrier", "Choice", "DemandMargin", "DemandWsd", "FixedMargin", "FixedWsd", "GroupageError",
     "InputError", "Kpis", "Leg", "Location", "Option", "Order", "Plan", "Pricing", "Queue",
     "Result", "Rule", "Run", "RunError", "Scenario", "Settings", "Tariff", "Task", "Vehicle",
-    "Violation", "check", "generate", "load", "plan", "plan_async",
+    "Violation", "check", "generate", "load", "plan", "plan_async", "simulate", "simulate_async",
 ]  # fmt: skip
 
 # Every command imports this package, so a name is imported only when it is asked for.

@@ -43,6 +43,7 @@ COMMANDS: Final[dict[str, dict[str, str]]] = {
     },
     "Research": {
         "generate": "groupage.cli.generate:generate",
+        "simulate": "groupage.cli.simulate:simulate",
         "compare": "groupage.cli.compare:compare",
         "experiment": "groupage.cli.experiment:experiment",
         "trace": "groupage.cli.trace:trace",

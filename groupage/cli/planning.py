@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Final, Literal
 
 import typer
+from msgspec.structs import asdict
 
 from groupage.cli.inputs import read_input, warn
 from groupage.ontology.errors import InputError
@@ -114,6 +115,7 @@ def _report(run: Run, scenario: Scenario, negotiated: "Negotiated") -> None:
     from groupage.report.output import write_outputs
     from groupage.report.results import Results
     from groupage.report.summary import summary
+    from groupage.report.wording import counted
     from groupage.workbench.trace.recording import TRACE
 
     out, record, traffic = run.out, negotiated.record, negotiated.traffic
@@ -122,6 +124,9 @@ def _report(run: Run, scenario: Scenario, negotiated: "Negotiated") -> None:
     typer.echo(summary(*planned, record, scenario))
     if record.revision:
         typer.echo(f"\n{changes_summary(Results(*planned), record.revision)}")
+    if happened := record.simulated:
+        counts = (counted(n, name[:-1].replace("_", " ")) for name, n in asdict(happened).items())
+        typer.echo(f"\nThe simulation had {', '.join(counts)}.")
     carried = "over XMPP" if run.transport == "xmpp" else "in memory"
     size = f"{traffic.content_bytes / 1e6:,.1f} MB"
     typer.echo(f"\nThe agents exchanged {traffic.messages:,} messages ({size}) {carried}.")

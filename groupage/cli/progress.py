@@ -30,6 +30,9 @@ class ProgressLine:
     def cycle(self, number: int, loads_in_play: int) -> None:
         self._status.update(f"Auction, cycle {number + 1}: {loads_in_play:,} loads in play")
 
+    def moment(self, text: str) -> None:
+        self._status.update(f"Simulating {text}")
+
     def round(self, number: int, cost: float) -> None:
         if self.auction_cost is None:
             self.auction_cost = cost

@@ -8,7 +8,7 @@ import asyncio
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Final, NamedTuple
+from typing import Any, Final, NamedTuple, TypeVar
 
 from groupage.deployment import config as configs
 from groupage.deployment.carrier.agent import CarrierAgent
@@ -25,6 +25,8 @@ from groupage.ontology.scenario import Carrier, Scenario
 from groupage.ontology.strategies import Strategies
 from groupage.runtime.host import Host
 from groupage.travel.table import Travel
+
+C = TypeVar("C", bound=CarrierAgent)
 
 PLATFORM: Final = "platform"
 PATH_FINDER: Final = "path-finder"
@@ -86,10 +88,10 @@ class LocalDeployment:
         return PlatformAgent(self.host.account(PLATFORM), venue), path_finder
 
     def carrier(
-        self, carrier: Carrier, books: CarrierBooks, clock: Callable[[], float]
-    ) -> CarrierAgent:
+        self, carrier: Carrier, books: CarrierBooks, clock: Callable[[], float], kind: type[C]
+    ) -> C:
         account = self.accounts.carriers[carrier.id]
-        return CarrierAgent(
+        return kind(
             self.host.account(account),
             configs.CarrierConfig(**self._common(carrier.id, account), platform=self._platform()),
             books,

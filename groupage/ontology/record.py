@@ -131,6 +131,15 @@ class Revision(Struct, frozen=True):
     differences: tuple[Difference, ...]
 
 
+class Simulated(Struct, frozen=True):
+    """How much happened in a simulation."""
+
+    waves: int = 0
+    delayed_trips: int = 0
+    towed_vehicles: int = 0
+    cancelled_orders: int = 0
+
+
 class Record(Struct):
     cycles: int = 0
     rounds: int = 0
@@ -141,3 +150,4 @@ class Record(Struct):
     cost_of_haste: float = 0
     """At least this would be saved if `early` orders only had to meet their due times."""
     revision: Revision | None = None
+    simulated: Simulated | None = None

@@ -121,6 +121,8 @@ class Order(Struct, frozen=True, omit_defaults=True):
     """The length of floor that it takes. It counts in rate cards, and not against a capacity."""
     max_price: float | None = None
     """The most that it will pay. If its card price or its share is more, it is not served."""
+    announced: Moment = 0
+    """In a simulation, no agent knows of it earlier."""
 
     def terms(self, quantity: float) -> Terms:
         """For a part of that quantity."""
@@ -261,6 +263,8 @@ class Scenario(Struct, frozen=True):
     legs: tuple[Leg, ...] = ()
     """One table for every carrier that has none of its own. The platform knows it too."""
     rate_cards: tuple[RateCard, ...] = ()
+    start_stated: bool = True
+    """False where the start was taken from orders, some of which are announced only later."""
 
     def with_rule(self, rule: RuleName | None) -> Self:
         """The same scenario with every vehicle under one rule; None changes nothing."""

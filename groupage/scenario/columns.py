@@ -211,6 +211,7 @@ ORDERS: Final = _table(
             Column("max_hand_overs", "max_transfers", "number", whole=True),
             Column("carrier"),
             Column("private", sense=YES_OR_NO.meaning),
+            Column("announced", "", "time"),
             Column("note"),
             Column("pickup_address"),
             Column("pickup_contact"),

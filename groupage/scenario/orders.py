@@ -6,7 +6,9 @@ from statistics import median_low
 from typing import TypeAlias
 from zoneinfo import ZoneInfo
 
-from groupage.ontology.scenario import Carrier, Objective, Order, Settings
+from msgspec.structs import replace
+
+from groupage.ontology.scenario import Carrier, Objective, Order, Scenario, Settings
 from groupage.ontology.units import Moment
 from groupage.scenario import limits
 from groupage.scenario.columns import OBJECTIVE, SPLIT
@@ -37,6 +39,15 @@ def orders_in(table: Table, places: Places, settings: Settings) -> OrderRows:
 def first_midnight(orders: Sequence[Order], zone: ZoneInfo) -> Moment:
     """The start of a scenario that states none."""
     return midnight(datetime.fromtimestamp(min(order.ready for order in orders), zone).date(), zone)
+
+
+def stated_settings(scenario: Scenario) -> Settings:
+    """To write to files: without a start that reading them takes from the orders again."""
+    settings, orders = scenario.settings, scenario.orders
+    taken = not scenario.start_stated and orders
+    if taken and settings.start == first_midnight(orders, ZoneInfo(settings.timezone)):
+        return replace(settings, start=0)
+    return settings
 
 
 def warn_of_misspelt_products(
@@ -96,6 +107,7 @@ def _order(row: Row, id: str, way: tuple[str, str], objective: Objective) -> Ord
         delivery_address=address(row, "delivery_address", "to_postcode", "to_town"),
         delivery_contact=contact(row, "delivery_contact", "to_phone"),
         loading_metres=row.number("loading_metres") or 0,
+        announced=row.limit("announced", upper=False) or 0,
     )
 
 
@@ -119,6 +131,7 @@ def _check_horizon(read: OrderRows, start: Moment, zone: ZoneInfo) -> None:
             ("ready", order.ready),
             ("due", order.due),
             ("deliver_from", order.deliver_from),
+            ("announced", order.announced),
         ):
             if moment and abs(moment - anchor) > limits.HORIZON and row.sound(column):
                 row.reject(column, fault)

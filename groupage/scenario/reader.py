@@ -148,6 +148,7 @@ class _Reading:
                 self._stated.notation,
                 problems,
             ),
+            bool(self._stated.settings.start) or not any(order.announced for order in book),
         )
         if not problems.errors:
             self._check_whole(scenario, fleets)

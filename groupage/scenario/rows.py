@@ -71,6 +71,7 @@ def order_rows(orders: Iterable[Order], zone: ZoneInfo) -> list[Cells]:
             "max_hand_overs": order.max_hand_overs,
             "carrier": order.carrier,
             "private": "yes" if order.private else None,
+            "announced": _bound(order.announced, zone),
             "note": order.note or None,
             "pickup_address": order.pickup_address or None,
             "pickup_contact": order.pickup_contact or None,

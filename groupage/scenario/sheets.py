@@ -9,6 +9,7 @@ import xlsxwriter
 
 from groupage.ontology.scenario import Scenario, Settings
 from groupage.scenario import columns
+from groupage.scenario.orders import stated_settings
 from groupage.scenario.products import product_list_text
 from groupage.scenario.rows import (
     Cell,
@@ -62,7 +63,7 @@ def workbook_of(scenario: Scenario) -> bytes:
         for card in scenario.rate_cards
         for row in rate_rows(card)
     ]
-    tables[_SETTINGS] = _setting_rows(scenario.settings, zone)
+    tables[_SETTINGS] = _setting_rows(stated_settings(scenario), zone)
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as workbook:
         for schema, rows in tables.items():

@@ -16,6 +16,7 @@ from groupage.ontology.errors import InputError
 from groupage.ontology.rate_cards import RateCard
 from groupage.ontology.scenario import Carrier, Leg, Location, Order, Scenario, Settings
 from groupage.scenario.columns import CARRIER, LEGS, LOCATIONS, ORDERS, RATE_CARD, VEHICLES
+from groupage.scenario.orders import stated_settings
 from groupage.scenario.problems import Unreadable
 from groupage.scenario.rows import Cell, Cells, carrier_rows, location_rows, order_rows, rate_rows
 from groupage.scenario.sources import CARRIERS_FOLDER, SETTINGS_FILE, carrier_id, with_carrier
@@ -27,7 +28,7 @@ from groupage.scenario.tables.numbers import plain
 
 def write_scenario(scenario: Scenario, folder: Path) -> None:
     """As plain UTF-8 CSV. Files of the same names are replaced, so the caller checks first."""
-    write_network(scenario.settings, scenario.locations, folder)
+    write_network(stated_settings(scenario), scenario.locations, folder)
     write_orders(scenario.orders, scenario.settings, folder / f"{ORDERS.name}.csv")
     _write_legs(scenario.legs, folder)
     for carrier in scenario.carriers:

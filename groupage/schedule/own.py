@@ -124,7 +124,11 @@ class OwnSchedule(Schedule):
         for gap, trip in zip(self._gaps, [*self.booked, None], strict=True):
             drives += [self.drive(hop, EMPTY) for hop in gap.runs]
             drives += [self.drive(trip.hop, trip.cargo)] if trip else []
-        tariff, paid = self.vehicle.tariff, set(self._crew.days)
+        return self.with_fixed_costs(drives)
+
+    def with_fixed_costs(self, trips: Iterable[Drive]) -> list[Drive]:
+        """All its trips after the frozen ones, each with the fixed and daily costs it brings."""
+        drives, tariff, paid = list(trips), self.vehicle.tariff, set(self._crew.days)
         for number, drive in enumerate(drives if tariff.fixed or tariff.per_day else ()):
             days = self.duty.days(spells_of(drive.hop)) - paid
             paid |= days

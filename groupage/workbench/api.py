@@ -4,7 +4,7 @@ import os
 import tempfile
 import warnings
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import msgspec
 
@@ -16,9 +16,10 @@ from groupage.runtime.plugins import Assigned, assign
 from groupage.scenario.problems import InvalidFiles
 from groupage.scenario.reader import read_scenario
 from groupage.scenario.writer import write_scenario
+from groupage.simulation.conditions import Conditions
 from groupage.workbench.earlier_plans import earlier_plan
 from groupage.workbench.result import Result
-from groupage.workbench.running import budget_for, finish, run
+from groupage.workbench.running import Engine, budget_for, finish, run
 
 
 def load(path: str | os.PathLike[str], *, orders: str | os.PathLike[str] | None = None) -> Scenario:
@@ -81,6 +82,7 @@ async def plan_async(
     trace: bool = False,
     sharing: Sharing = "shapley",
     keep: Result | str | os.PathLike[str] | None = None,
+    _engine: Engine | None = None,
 ) -> Result:
     """`plan`, with the agents on the caller's event loop. Cancelling it stops them."""
     budget = budget_for(rounds, seed, time_limit)
@@ -91,8 +93,33 @@ async def plan_async(
     ruled, strategies = assign(_sound(scenario), rule, pricing, choice)
     earlier = None if keep is None else earlier_plan(keep, ruled)
     return await run(
-        ruled, strategies, budget, transport, traced=trace, sharing=sharing, keep=earlier
+        ruled,
+        strategies,
+        budget,
+        transport,
+        traced=trace,
+        sharing=sharing,
+        keep=earlier,
+        engine=_engine,
     )
+
+
+def simulate(scenario: Scenario, **options: Any) -> Result:
+    """Play the orders as they are announced, and return what was driven.
+
+    It takes the keywords of `plan`, but for `keep`, and these: `notice_min`, `every_min`,
+    `frozen_min`, `delays`, `delay_min`, `breakdowns`, `repair_min` and `cancellations`.
+    """
+    return finish(simulate_async(scenario, **options))
+
+
+async def simulate_async(scenario: Scenario, **options: Any) -> Result:
+    """`simulate`, with the agents on the caller's event loop. Cancelling it stops them."""
+    # Imported here so that planning does not load a whole deployment.
+    from groupage.simulation.engine import Simulation
+
+    stated = {name: options.pop(name) for name in Conditions.__struct_fields__ if name in options}
+    return await plan_async(scenario, **options, _engine=Simulation(Conditions.of(stated)))
 
 
 def _sound(scenario: Scenario) -> Scenario:

@@ -10,6 +10,8 @@ from statistics import fmean
 from typing import Any, Final, TypeAlias
 from zoneinfo import ZoneInfo
 
+from msgspec.structs import asdict
+
 from groupage.market.accounts import Account
 from groupage.market.kpis import Kpis, distances
 from groupage.market.manifests import manifests
@@ -83,6 +85,8 @@ class Result:
             "messages": self.messages,
             "bytes": self.bytes,
         }
+        if happened := self._record.simulated:
+            row |= asdict(happened)
         for carrier, account in self.accounts.items():
             row |= {f"revenue:{carrier}": account.revenue, f"cost:{carrier}": account.cost}
         return {name: tidy(x) if isinstance(x, float) else x for name, x in row.items()}

@@ -65,6 +65,7 @@ async def run(
     traced: bool = False,
     sharing: Sharing = "shapley",
     keep: Earlier | None = None,
+    engine: Engine | None = None,
 ) -> Result:
     trace: list[dict[str, Any]] = []
     observer = Recorder(trace.append) if traced else None
@@ -77,7 +78,7 @@ async def run(
         sharing=sharing,
         keep=keep,
     )
-    plan, record, traffic = await checked(scenario, options)
+    plan, record, traffic = await checked(scenario, options, engine)
     return Result(
         scenario,
         plan,

@@ -11,6 +11,7 @@ from typing import Annotated, Any, Final
 import msgspec
 
 from groupage.ontology.errors import InputError
+from groupage.ontology.record import Simulated
 from groupage.scenario.tables.spelling import nearest
 from groupage.scenario.toml_file import read_toml
 from groupage.workbench.experiment.setups import STRATEGIES, Setup, as_cell
@@ -20,7 +21,11 @@ FORMAT: Final = 1
 DEFAULT: Final = "default"
 """Stands for no value, which TOML cannot put in a list."""
 MOST_RUNS: Final = 200_000
-MEASURES: Final = (*(name for name in FIGURES if name != "cmax"), "seconds")
+MEASURES: Final = (
+    *(name for name in FIGURES if name != "cmax"),
+    *Simulated.__struct_fields__,
+    "seconds",
+)
 USUAL_MEASURES: Final = ("cost", "consolidated_ratio", "on_time_ratio", "lead_time_min")
 PROVENANCE: Final = ("seed", "groupage", "python", "spade", "plug_ins", "code", "input", "error")
 _PLACEHOLDER: Final = re.compile(r"\{(\w+)\}")

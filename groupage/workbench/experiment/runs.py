@@ -18,8 +18,9 @@ from groupage.ontology.errors import GroupageError, InputError
 from groupage.ontology.scenario import Scenario
 from groupage.ontology.strategies import Strategies
 from groupage.runtime.faults import Faults
+from groupage.simulation.engine import Simulation
 from groupage.workbench.experiment.design import Cell, Design, Grid
-from groupage.workbench.experiment.setups import Setup, columns, stage
+from groupage.workbench.experiment.setups import Setup, columns, conditions_of, stage
 from groupage.workbench.result import Figure
 from groupage.workbench.running import budget_for, finish, run
 
@@ -62,6 +63,7 @@ class Runs:
 
     def _add(self, grid: Grid, cell: Cell) -> None:
         setup = cell.setup
+        conditions_of(setup)
         scenario, strategies = stage(setup, cell.seeds[0], self._home)
         carriers = [carrier.id for carrier in scenario.carriers]
         for measure in grid.measures:
@@ -88,13 +90,14 @@ def provenance(setup: Setup, scenario: Scenario, strategies: Strategies) -> Row:
 def perform(one: Run) -> Row:
     """Its figures. A run that fails has only an `error`, and the others go on."""
     setup = one.setup
-    faults = None
+    faults, conditions = None, conditions_of(setup)
+    engine = Simulation(conditions) if conditions else None
     if setup.delay_ms or setup.loss:
         faults = Faults(one.seed, delay=setup.delay_ms / 1000, loss=setup.loss)
     try:
         scenario, strategies = stage(setup, one.seed, one.home, one.stated)
         began, budget = time.monotonic(), budget_for(setup.rounds, one.seed, setup.time_limit)
-        result = finish(run(scenario, strategies, budget, setup.transport, faults))
+        result = finish(run(scenario, strategies, budget, setup.transport, faults, engine=engine))
     except GroupageError as error:
         return {"error": str(error)}
     return {"seconds": round(time.monotonic() - began, 3)} | result.figures()

@@ -16,6 +16,7 @@ from groupage.runtime.plugins import assign
 from groupage.scenario.generator import generate
 from groupage.scenario.generator.network import Topology
 from groupage.scenario.reader import read_scenario
+from groupage.simulation.conditions import Chance, Conditions, Minutes
 
 Named: TypeAlias = str | dict[str, str] | None
 
@@ -48,6 +49,16 @@ class Setup(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True)
     transport: Literal["memory", "xmpp"] = "memory"
     delay_ms: Annotated[float, Meta(ge=0, le=10_000)] = 0
     loss: Annotated[float, Meta(ge=0, le=0.5)] = 0
+    simulate: bool | None = None
+    """The keys after it count only where it is true, so that a grid can have both kinds of run."""
+    notice_min: Minutes | None = None
+    every_min: Minutes | None = None
+    frozen_min: Minutes | None = None
+    delays: Chance | None = None
+    delay_min: Minutes | None = None
+    breakdowns: Chance | None = None
+    repair_min: Minutes | None = None
+    cancellations: Chance | None = None
 
 
 def stage(
@@ -66,6 +77,15 @@ def stage(
     return assign(_varied(scenario, setup), setup.rule, setup.pricing, setup.choice, (home,))
 
 
+def conditions_of(setup: Setup) -> Conditions | None:
+    """None for a run that plans all orders at once."""
+    stated = {key: getattr(setup, key) for key in Conditions.__struct_fields__}
+    stated = {key: value for key, value in stated.items() if value is not None}
+    if stated and setup.simulate is None:
+        raise InputError(f"{next(iter(stated))} is for a simulation. Add simulate = true.")
+    return Conditions(**stated) if setup.simulate else None
+
+
 def columns(setup: Setup) -> dict[str, Any]:
     """As cells of a table."""
     return {key: as_cell(value) for key, value in asdict(setup).items()}
@@ -74,6 +94,8 @@ def columns(setup: Setup) -> dict[str, Any]:
 def as_cell(value: Any) -> Any:
     if isinstance(value, Mapping):
         return "; ".join(f"{party}={name}" for party, name in value.items())
+    if isinstance(value, bool):
+        return "true" if value else "false"
     return value
 
 

@@ -15,6 +15,7 @@ from groupage.behaviours.link import Patience
 from groupage.checking import check
 from groupage.deployment import config as configs
 from groupage.deployment.carrier import reporting
+from groupage.deployment.carrier.agent import CarrierAgent
 from groupage.deployment.carrier.books import CarrierBooks
 from groupage.deployment.local import Accounts, LocalDeployment
 from groupage.deployment.platform.books import PlatformBooks, bookings_by_carrier
@@ -216,7 +217,7 @@ class Simulation:
         )
         books = self.books(name)
         if name in self.carriers:
-            return [deployment.carrier(self.carriers[name], books, self.now)]
+            return [deployment.carrier(self.carriers[name], books, self.now, CarrierAgent)]
         if name in self.shippers:
             return [deployment.shipper(name, books)]
         return [*deployment.platform(books, running_clock(self.waves, books, self.now))]

@@ -1,0 +1,1 @@
+"""A deployment on a simulated clock, whose orders and mishaps come from a scenario and a seed."""
