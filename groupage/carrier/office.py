@@ -82,7 +82,13 @@ class Office:
             if found := self._fleet.schedules[vehicle.id].earliest(request):
                 booking, cost = found.booking, round(found.price, 4)
                 position = Position(
-                    vehicle.id, found.start, found.end, cost, booking.aboard, None, booking.unloading
+                    vehicle.id,
+                    found.start,
+                    found.end,
+                    cost,
+                    booking.aboard,
+                    None,
+                    booking.unloading,
                 )
                 ways.append(Way(msgspec.to_builtins(position), msgspec.to_builtins(booking)))
         return ways
@@ -147,12 +153,16 @@ class Office:
             raise Malformed("given_up is for the office to fill in")
 
     def hear_acceptance(self, accepted: AcceptProposals) -> None:
-        self._accepted = {load: (team, load) for team, own in accepted.loads.items() for load in own}
+        self._accepted = {
+            load: (team, load) for team, own in accepted.loads.items() for load in own
+        }
         self._booked = []
 
     def check_confirmed(self, confirmed: Confirmed) -> None:
         self._accepted = {}
-        if set(confirmed.bookings) != set(self._booked) or len(confirmed.bookings) > len(self._booked):
+        if set(confirmed.bookings) != set(self._booked) or len(confirmed.bookings) > len(
+            self._booked
+        ):
             raise Malformed("it must confirm exactly the bookings that office.book has taken")
 
 

@@ -10,7 +10,7 @@ from groupage.carrier.fleet import Fleet, with_drives
 from groupage.deployment.carrier.commitments import Commitments, manifests
 from groupage.deployment.platform.books import PlatformBooks
 from groupage.deployment.platform.consignments import Consignment
-from groupage.deployment.platform.publishing import publish
+from groupage.deployment.platform.publishing import as_live, publish
 from groupage.market.routes.reasons import out_of_time, same_place
 from groupage.ontology.money import Cents
 from groupage.ontology.plan import Itinerary, Outcome, Plan, Reason, asked_by_carrier
@@ -20,6 +20,8 @@ from groupage.ontology.units import Moment
 from groupage.schedule import OwnSchedule
 from groupage.travel.table import Travel
 
+KEPT_DAYS: Final = 10**4
+"""No order leaves for the archive, since the plan lists them all."""
 CANCELLED: Final = Reason("cancelled", "Its shipper cancelled it before it left.")
 
 
@@ -52,9 +54,12 @@ def what_was_driven(
     whole = copy(books)
     whole.consignments = books.consignments | {one.key: one for one in private}
     whole.standings = {
-        id: replace(books.standing(id), itineraries=own) for id, own in costs.items()
+        id: replace(books.standing(id), held=held[id].bookings, itineraries=own)
+        for id, own in costs.items()
     }
     outputs = publish(whole, scenario.settings, scenario.locations, waiting=out_of_time())
+    if any(books.disruptions.values()):
+        outputs = as_live(outputs, whole, now, KEPT_DAYS)
     outcomes = {outcome.id: outcome for outcome in outputs.plan.orders}
     cancelled = {one.name for one in whole.consignments.values() if one.state == "cancelled"}
 

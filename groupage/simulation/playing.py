@@ -35,11 +35,9 @@ from groupage.runtime.transport import Traffic
 from groupage.simulation.conditions import Conditions
 from groupage.simulation.happenings import Mishap, Mishaps, News, first_moment, news_of_orders
 from groupage.simulation.in_house import SimulatedCarrier
-from groupage.simulation.outcome import Driven, what_was_driven
+from groupage.simulation.outcome import KEPT_DAYS, Driven, what_was_driven
 
 NEVER_ABSENT: Final = configs.Limits(reply_within_s=10**9)
-KEPT_DAYS: Final = 10**4
-"""No order leaves for the archive, since the plan lists them all."""
 FOR_ROUNDS: Final = 0.7
 """Of a wave's share of a time limit. The rest is kept for later auctions, which cannot be cut."""
 WAVES_FOR_NEWS: Final = 10
@@ -146,7 +144,9 @@ class _World:
                 self._now = self._to_come[0].moment
                 await self._take_news()
             else:
-                return
+                break
+        # The platform has yet to hear of the last disruptions.
+        await _check_in(self._carriers.values())
 
     def driven(self, scenario: Scenario) -> Driven:
         refusals = {
