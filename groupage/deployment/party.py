@@ -61,8 +61,17 @@ class MemberAgent(PartyAgent):
     def __init__(self, account: Account, config: MemberConfig) -> None:
         super().__init__(account)
         self.fault: str | None = "the platform has not answered yet"
+        self._left_out = ""
+        """Why the platform's waves go on without it, if they do."""
         self._platform = config.platform.agent
         self._heartbeat = heartbeat(config.limits)
+
+    @property
+    def trouble(self) -> str | None:
+        """What keeps it from its work, for `status` and the health check."""
+        if self.fault or not self._left_out:
+            return self.fault
+        return f"the platform leaves it out of its waves: {self._left_out}"
 
     def handlers(self) -> Handlers:
         return only({self._platform}, "the platform", self.wave_handlers())

@@ -173,7 +173,7 @@ async def _run_member(host: PartyHost, agent: MemberAgent, store: Store) -> None
         log.info("started", extra={"agent": agent.address})
         await host.supervise(agent.work())
 
-    watching = _watch(store, lambda: Vitals(host.cut_off() or agent.fault))
+    watching = _watch(store, lambda: Vitals(host.cut_off() or agent.trouble))
     await _until_stopped(serve(), watching)
     await agent.sign_off()
 

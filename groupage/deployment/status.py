@@ -62,7 +62,7 @@ def _platform(
             if name in books.leavers:
                 facts.append("takes no new loads")
         if vitals and accounts.agent in vitals.left_out:
-            facts.append(f"left out of the last wave: {vitals.left_out[accounts.agent]}")
+            facts.append(f"left out: {vitals.left_out[accounts.agent]}")
         elif vitals and accounts.agent in vitals.undelivered:
             facts.append(vitals.undelivered[accounts.agent])
         yield f"{role} {name}", ", ".join(facts)

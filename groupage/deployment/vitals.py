@@ -13,7 +13,7 @@ class Vitals(Struct, frozen=True, omit_defaults=True):
     fault: str | None = None
     present: tuple[str, ...] = ()
     left_out: dict[str, str] = {}
-    """The platform's alone, by address: who is there, and who was left out of the last wave."""
+    """The platform's alone, by address: who is there, and why waves leave some out."""
     undelivered: dict[str, str] = {}
     """The platform's alone, by address: why messages to these parties come back."""
     stopped_by: str | None = None

@@ -91,6 +91,8 @@ class CarrierAgent(MemberAgent):
     async def _attend(self, attendance: Attend) -> Welcome:
         books, welcome = self._books, await self.insist(attendance, Welcome)
         books.set_clock_offset(round(welcome.now - self._clock()))
+        if welcome.left_out is not None:
+            self._left_out = welcome.left_out
         self._settle(welcome.closed, welcome.committed)
         if welcome.committed > books.committed_wave():
             await self._recall()
@@ -148,6 +150,7 @@ class CarrierAgent(MemberAgent):
         return Itineraries(prepared.itineraries)
 
     def _close(self, _sender: str, closing: CloseWave) -> Done:
+        self._left_out = closing.left_out
         if closing.left_out:
             log.warning("left out", extra={"wave": closing.wave, "reason": closing.left_out})
         self._settle(closing.wave, closing.committed)

@@ -5,15 +5,17 @@ import logging
 from collections.abc import Callable
 from contextlib import suppress
 from math import inf
-from typing import Final, NamedTuple
+from typing import Final
 
 from groupage.agents.base import Account
 from groupage.behaviours.link import Handlers
 from groupage.deployment.party import PartyAgent
+from groupage.deployment.platform.backlog import Backlog, Timer, backlog_of
 from groupage.deployment.platform.enquiries import Enquiries, Enquiry, TrialWave
 from groupage.deployment.platform.negotiation import Baselines
 from groupage.deployment.platform.operating import carry_out_cancellations
 from groupage.deployment.platform.reception import Reception
+from groupage.deployment.platform.remit import Remit
 from groupage.deployment.platform.wave import Venue, Wave
 from groupage.deployment.store import StoreError
 from groupage.ontology.acl import Done, PeerError
@@ -23,20 +25,8 @@ from groupage.ontology.units import DAY
 
 log: Final = logging.getLogger(__name__)
 
-URGENT_AFTER: Final = 1
-"""A carrier's news waits this many seconds after the last wave, however rare waves are."""
-RETRY_AFTER: Final = 5
-"""What a wave could not place is tried again after this many intervals, if nothing has changed."""
 LEAST_WAIT_FOR_A_PARTY: Final = 60
 ATTEMPTS_AT_ONCE: Final = 3
-
-
-class _Backlog(NamedTuple):
-    """What calls for a wave, and who is there to take part in it."""
-
-    orders: frozenset[tuple[str, int]]
-    releasing: frozenset[str]
-    bidders: frozenset[str]
 
 
 class PlatformAgent(PartyAgent):
@@ -45,48 +35,53 @@ class PlatformAgent(PartyAgent):
         self._venue, self._books, self._roster = venue, venue.books, venue.roster
         self._reception = Reception(venue)
         self._enquiries = Enquiries(venue)
-        self._backlog_as_of: tuple[object, _Backlog] | None = None
+        self._backlog_as_of: tuple[object, Backlog] | None = None
+        self._timer = Timer()
         self._closing: list[asyncio.Task[None]] = []
-        self.left_out: dict[str, str] = {}
-        """By address: why the last wave went on without these parties."""
+        self._busy = False
         self.fault: str | None = None
         self.baselines = Baselines()
 
     def handlers(self) -> Handlers:
         return {**self._reception.handlers(), **self._enquiries.handlers()}
 
+    @property
+    def left_out(self) -> dict[str, str]:
+        """By address: why waves go on without these parties."""
+        return dict(self._roster.left_out)
+
+    @property
+    def at_rest(self) -> bool:
+        """No wave runs, and none is to come but for another try at what could not be placed."""
+        closing = any(not task.done() for task in self._closing)
+        return not (self._busy or closing or self._is_called() or self._next_improvement() < inf)
+
     async def work(self) -> None:
         """Hold waves until it is cancelled."""
-        clock, every = asyncio.get_running_loop().time, self._venue.config.waves.every_s
-        ended, tried = -inf, None
+        clock = asyncio.get_running_loop().time
         while True:
-            await asyncio.sleep(min(self.look_every, every))
+            await self._pause()
             if carry_out_cancellations(self._books, self._venue.clock.now()):
                 self._reception.announce()
             if self._roster.is_gathering():
                 continue
-            backlog, rested = self._backlog(), clock() - ended
-            news = self._roster.with_news & self._roster.present()
-            wait = inf
-            if news - self.left_out.keys():
-                wait = min(every, URGENT_AFTER)
-            elif news or backlog.orders or backlog.releasing:
-                wait = every * RETRY_AFTER if backlog == tried and not news else every
-            if wait < inf and rested >= wait:
-                await self._hold_guarded()
-                ended = clock()
-                # Only what this wave has seen counts as tried, not what came in meanwhile.
-                tried = None if self.left_out or self.fault else backlog
+            if clock() >= self._next_wave():
+                await self._hold_guarded("quick")
             if enquiry := self._enquiries.waiting():
-                await self._hold_guarded(enquiry)
+                enquiry.begun = True
+                await self._hold_guarded("quick", enquiry)
                 enquiry.over.set()
+            if self._is_called():
+                self._venue.bell.set()
+            elif clock() >= self._next_improvement():
+                await self._hold_guarded("whole")
 
     async def plan_once(self) -> None:
         """Wait for everyone, plan all their orders, and see that they have stored the result."""
         await self._assemble()
         for _ in range(ATTEMPTS_AT_ONCE):
             if any(one.state == "waiting" for one in self._books.consignments.values()):
-                await self._hold()
+                await self._hold("whole")
         if any(one.state == "waiting" for one in self._books.consignments.values()):
             faults = (f"\n  {self._roster.names[to]}: {why}" for to, why in self.left_out.items())
             raise RunError(f"Not every order could be put to auction.{''.join(faults)}")
@@ -95,7 +90,7 @@ class PlatformAgent(PartyAgent):
 
     async def hold_wave(self) -> None:
         """In place of `work`: one wave now, which is over when its carriers have stored it."""
-        await self._hold()
+        await self._hold("whole")
         await asyncio.gather(*self._closing)
 
     async def _assemble(self) -> None:
@@ -111,9 +106,43 @@ class PlatformAgent(PartyAgent):
                 names = ", ".join(sorted(roster.names[address] for address in missing))
                 raise RunError(f"{names} did not join. Start them, or take them off the list.")
 
-    async def _hold_guarded(self, enquiry: Enquiry | None = None) -> None:
+    async def _pause(self) -> None:
+        """Until the bell rings, or it is time to look at the clock again."""
+        venue = self._venue
+        with suppress(TimeoutError):
+            async with asyncio.timeout(min(self.look_every, venue.config.waves.every_s)):
+                await venue.bell.wait()
+        venue.bell.clear()
+
+    def _next_wave(self) -> float:
+        news, waves = self._news(), self._venue.config.waves
+        fresh = news - self._roster.left_out.keys()
+        return self._timer.next_wave(waves, self._backlog(), bool(fresh), bool(news))
+
+    def _next_improvement(self) -> float:
+        timer, waves = self._timer, self._venue.config.waves
+        if timer.next_improvement(waves) <= asyncio.get_running_loop().time():
+            frozen_until, orders = self._venue.clock.frozen_until(), self._books.consignments
+            timer.improvable = any((c.delivery or 0) > frozen_until for c in orders.values())
+        return timer.next_improvement(waves)
+
+    def _is_called(self) -> bool:
+        """Whether someone is waiting for a wave that has not begun."""
+        return bool(self._enquiries.waiting()) or self._backlog().goes_beyond(self._timer.tried)
+
+    async def _until_called(self) -> None:
+        while not (self._is_called() or self._news() - self._roster.left_out.keys()):
+            if any(not one.refused for one in self._books.cancellations.all().values()):
+                return
+            await self._pause()
+
+    def _news(self) -> set[str]:
+        return self._roster.with_news & self._roster.present()
+
+    async def _hold_guarded(self, remit: Remit, enquiry: Enquiry | None = None) -> None:
+        self._busy = True
         try:
-            await self._hold(enquiry)
+            await self._hold(remit, enquiry)
             self.fault = None
         except StoreError:
             raise
@@ -122,27 +151,45 @@ class PlatformAgent(PartyAgent):
             self.fault = f"the last wave failed: {error}"
             cause = None if isinstance(error, GroupageError) else error
             log.error("wave failed", exc_info=cause, extra={"reason": str(error)})
+            self._timer.troubles += 1
+            if remit == "whole":
+                self._timer.improved = asyncio.get_running_loop().time()
+        finally:
+            self._busy = False
+            self._timer.ended = asyncio.get_running_loop().time()
 
-    async def _hold(self, enquiry: Enquiry | None = None) -> None:
-        """Each repeat leaves out a party or takes in a carrier's revisions, so they are few."""
+    async def _hold(self, remit: Remit, enquiry: Enquiry | None = None) -> None:
+        """Each repeat leaves out a party, takes in its revisions or widens the remit."""
         self._archive()
+        timer = self._timer
         left_out: dict[str, str] = {}
         revised: set[str] = set()
         finished = False
         while not finished:
-            setting = self.link, self._venue, left_out
+            setting = self.link, self._venue, left_out, remit
             wave = TrialWave(*setting, enquiry) if enquiry else Wave(*setting)
+            if not enquiry:
+                timer.tried = self._backlog()
             try:
-                finished = await wave.run(revised)
+                finished = await wave.run(revised, self._until_called)
             finally:
                 self._reception.closed = wave.number
-                self.left_out = dict(left_out)
+                timer.improvable |= wave.changed_the_plan
+            remit = wave.remit
             self._reception.announce()
             self._closing = [
                 self.spawn(self._close(to, closing), "closing a wave")
                 for to, closing in wave.closings().items()
             ]
         self.baselines = wave.baselines
+        if not enquiry:
+            # A carrier that was left out has not been tried, and nor has an order that was put off.
+            tried, absent = timer.tried, {self._roster.names[to] for to in left_out}
+            orders = frozenset(one for one in tried.orders if one[0] not in wave.put_off)
+            timer.tried = tried._replace(orders=orders, bidders=tried.bidders - absent)
+            timer.troubles = timer.troubles + 1 if left_out else 0
+            if wave.remit == "whole" and not wave.gave_way:
+                timer.improvable, timer.improved = False, asyncio.get_running_loop().time()
 
     async def _close(self, carrier: str, closing: CloseWave) -> None:
         # A carrier that misses this learns the same from its next welcome.
@@ -156,27 +203,21 @@ class PlatformAgent(PartyAgent):
             [
                 key
                 for key, one in self._books.consignments.items()
-                if one.state in ("booked", "unserved", "cancelled")
+                if one.since < before
+                and one.state in ("booked", "unserved", "cancelled")
                 and (one.delivery or one.since) < before
                 and one.revision <= heard.get(one.order.shipper, inf)
             ]
         )
 
-    def _backlog(self) -> _Backlog:
+    def _backlog(self) -> Backlog:
         books, roster = self._books, self._roster
-        present = roster.present()
-        as_of = (books.changes, present, set(books.leavers))
+        present = roster.present() & roster.carriers.keys()
+        carriers = {roster.carriers[to] for to in present}
+        sound = {roster.carriers[to] for to in present - roster.left_out.keys()}
+        as_of = (books.changes, carriers, sound, set(books.leavers))
         if self._backlog_as_of is None or self._backlog_as_of[0] != as_of:
-            shippers = {roster.shippers[to] for to in present & roster.shippers.keys()}
-            carriers = {roster.carriers[to] for to in present & roster.carriers.keys()}
-            orders = frozenset(
-                (key, one.revision)
-                for key, one in books.consignments.items()
-                if one.order.shipper in shippers and one.open_hauls()
-            )
-            releasing = frozenset(carriers & books.lapsed().keys())
-            backlog = _Backlog(orders, releasing, frozenset(carriers - books.leavers))
-            self._backlog_as_of = as_of, backlog
+            self._backlog_as_of = as_of, backlog_of(books, carriers, sound)
         return self._backlog_as_of[1]
 
 

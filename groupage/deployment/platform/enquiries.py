@@ -1,7 +1,7 @@
 """How the platform gives statements and quotes. A quote comes from a wave that never commits."""
 
 import asyncio
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from copy import copy
 from dataclasses import dataclass, field
@@ -15,6 +15,7 @@ from groupage.deployment.platform import billing
 from groupage.deployment.platform.books import Correspondence, Standing
 from groupage.deployment.platform.consignments import Consignment, key_of
 from groupage.deployment.platform.reception import desk_for
+from groupage.deployment.platform.remit import Remit
 from groupage.deployment.platform.wave import Venue, Wave
 from groupage.ontology.acl import Refusal
 from groupage.ontology.messages.enquiries import (
@@ -37,6 +38,7 @@ class Enquiry:
     orders: list[Consignment]
     quotes: list[Quote] = field(default_factory=list)
     over: asyncio.Event = field(default_factory=asyncio.Event)
+    begun: bool = False
 
 
 class Enquiries:
@@ -55,9 +57,8 @@ class Enquiries:
         }
 
     def waiting(self) -> Enquiry | None:
-        """The oldest that has yet to be worked out, of a shipper that is there to judge bids."""
-        there = (one for to, one in self._open.items() if self._venue.roster.is_present(to))
-        return next((one for one in there if not one.over.is_set()), None)
+        """The oldest that no wave has taken up."""
+        return next((one for one in self._open.values() if not one.begun), None)
 
     def _state(self, sender: str, _request: AskStatement) -> StatementGiven:
         venue, books = self._venue, self._venue.books
@@ -76,6 +77,7 @@ class Enquiries:
             self._open.pop(sender, None)
             orders = self._consigned(self._venue.roster.shippers[sender], request)
             enquiry = self._open[sender] = Enquiry(request.number, orders)
+            self._venue.bell.set()
         with suppress(TimeoutError):
             async with asyncio.timeout(heartbeat(self._venue.config.limits)):
                 await enquiry.over.wait()
@@ -106,13 +108,16 @@ class TrialWave(Wave):
     """The next wave as it would go with an enquiry's orders. What carriers prepare then lapses."""
 
     def __init__(
-        self, link: Link, venue: Venue, left_out: dict[str, str], enquiry: Enquiry
+        self, link: Link, venue: Venue, left_out: dict[str, str], remit: Remit, enquiry: Enquiry
     ) -> None:
-        super().__init__(link, venue, left_out)
+        super().__init__(link, venue, left_out, remit)
         self._enquiry = enquiry
         for one in enquiry.orders:
             # An order that has come in since the enquiry may have taken its name.
             self._orders[one.key] = replace(one, name=f"{one.key}\n")
+
+    def _put_off(self, keys: Iterable[str]) -> None:
+        """A quote is given from what there is, since nothing binds."""
 
     def _commit(
         self,

@@ -1,9 +1,11 @@
 """The auction and the renegotiation of one wave, as `groupage plan` runs them, on drafts."""
 
+import asyncio
 import logging
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass
-from typing import Final
+from collections.abc import Awaitable, Callable, Collection, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Final, NamedTuple
 
 from groupage.behaviours.auction import Auctioneer, collect_itineraries, open_market
 from groupage.behaviours.baseline import shipped_alone
@@ -12,8 +14,10 @@ from groupage.behaviours.renegotiation import renegotiate
 from groupage.behaviours.renegotiation.price_limits import Rating, keep_price_limits
 from groupage.deployment.platform import agenda
 from groupage.deployment.platform.consignments import Consignment
+from groupage.deployment.platform.remit import Remit, far_from_unserved
 from groupage.deployment.platform.roster import Roster
 from groupage.deployment.platform.scrutiny import Scrutiny
+from groupage.deployment.platform.stand_ins import StandIns
 from groupage.deployment.platform.vetted_link import LeftOut, VettedLink
 from groupage.market.budget import Budget
 from groupage.market.directory import Market
@@ -39,6 +43,15 @@ class Baselines:
     shipped: Totals | None = None
 
 
+class TimeAllowed(NamedTuple):
+    limit: float
+    """After this many seconds a negotiation is asked to stop."""
+    overrun: float
+    """After this many more it is cut off, as when a slow party keeps it from stopping."""
+    until_called: Callable[[], Awaitable[None]]
+    """Returns when someone waits for the next wave."""
+
+
 class Negotiation:
     """Raises LeftOut. It changes nothing that is stored, here or at any party."""
 
@@ -56,9 +69,11 @@ class Negotiation:
         self._roster, self._settings, self._locations = roster, settings, locations
         self._travel, self._horizon, self._rating = travel, horizon, rating
         self.scrutiny = Scrutiny(sites_of(settings, locations.values()), travel, horizon)
-        self._link = VettedLink(link, self._check)
         self.ledger, self._least_saving = Ledger(), least_saving
+        self.stand_ins = StandIns(link)
+        self._link = VettedLink(self.stand_ins, self._check)
         self.baselines = Baselines()
+        self.gave_way = False
 
     async def auction(
         self,
@@ -69,7 +84,7 @@ class Negotiation:
         path_finder: str,
         budget: Budget,
     ) -> None:
-        """`bidders` says of each address whether it renegotiates."""
+        """`bidders` says of each address whether it renegotiates. `shippers` are those present."""
         link, names, places = self._link, self._roster.names, self._locations.values()
         self._market = await open_market(
             link, self._settings, places, bidders, path_finder, self._travel
@@ -78,19 +93,63 @@ class Negotiation:
         self._flexible = Market(self._settings, places, adverts, self._travel)
 
         address_of = {names[address]: address for address in shippers}
-        orders = self.scrutiny.orders = agenda.for_auction(consignments, address_of, self._horizon)
+        everyone = {one.order.shipper for one in consignments}
+        orders = self.scrutiny.orders = agenda.for_auction(consignments, everyone, self._horizon)
         new = [order for own in orders.values() for order in own.values()]
         self.ledger = agenda.ledger_of(consignments, new, self._flexible.lines, self._horizon)
         self.ledger.least_saving = self._least_saving
         zone = self._settings.timezone
-        lists = {
-            address_of[s]: ListHauls(wave, (*own.values(),), zone) for s, own in orders.items()
-        }
+        lists = {}
+        for shipper, own in orders.items():
+            if shipper in address_of:
+                lists[address_of[shipper]] = ListHauls(wave, (*own.values(),), zone)
+            else:
+                address_of[shipper] = self.stand_ins.add(shipper, own, zone)
         await link.ask_all(lists, Done)
         agent_of = {order.id: address_of[order.shipper] for order in new}
         auctioneer = Auctioneer(link, self._market, self.ledger, agent_of)
         await auctioneer.run(path_finder, budget, lambda cycle, loads: None)
         self._take_stock(agent_of)
+
+    async def in_time(
+        self,
+        auction: Awaitable[None],
+        remit: Remit,
+        budget: Budget,
+        allowed: TimeAllowed,
+        wave: int,
+    ) -> None:
+        """Run the auction, and as much renegotiation as the remit and the time allow."""
+        loop = asyncio.get_running_loop()
+        alarm = loop.call_later(allowed.limit, budget.stop.set)
+        auctioned, watching = False, None
+
+        async def give_way(cut_off: asyncio.Timeout) -> None:
+            await allowed.until_called()
+            if not cut_off.expired():
+                self.gave_way = True
+                cut_off.reschedule(loop.time())
+
+        try:
+            with suppress(TimeoutError):
+                async with asyncio.timeout(allowed.limit + allowed.overrun) as cut_off:
+                    await auction
+                    auctioned = not self._is_fruitless()
+                    if remit == "near":
+                        self.ledger.frozen |= far_from_unserved(self.ledger)
+                        await self.improve(budget)
+                    elif remit == "whole":
+                        watching = asyncio.create_task(give_way(cut_off))
+                        # With one seed, a search that keeps being cut short would get no further.
+                        seed = 0 if self.scrutiny.orders else wave
+                        await self.improve(replace(budget, seed=seed))
+        finally:
+            alarm.cancel()
+            if watching:
+                watching.cancel()
+        if not auctioned:
+            raise self._blame(allowed.limit)
+        await self.keep_price_limits()
 
     async def improve_against_baselines(self, budget: Budget) -> None:
         """There are baselines only if this wave makes the whole plan, and every carrier quotes."""
@@ -120,17 +179,18 @@ class Negotiation:
         """A carrier that does not renegotiate hears of a lost order when the wave is prepared."""
         await keep_price_limits(self._link, self._market, self.ledger, self._rating, self._flexible)
 
-    def is_fruitless(self) -> bool:
+    def _is_fruitless(self) -> bool:
         """Whether the auction ran out of time for every order in it."""
         reasons = self.ledger.reasons
         ids = [id for own in self.scrutiny.orders.values() for id in own]
         return bool(ids) and all(reasons.get(id) == out_of_time() for id in ids)
 
-    def blame(self, time_limit: float) -> Exception:
+    def _blame(self, time_limit: float) -> Exception:
         """A party can meet every `reply-by` and still be too slow for any order to be booked."""
         waited = self._link.waited
         slowest = max(waited, key=waited.__getitem__, default=None)
-        if slowest and waited[slowest] > time_limit / 2:
+        if slowest in self._roster.names and waited[slowest] > time_limit / 2:
+            self._roster.note_silence(slowest)
             took = f"{waited[slowest]:.0f} s of the {time_limit:g} s that time_limit_s allows"
             return LeftOut({slowest: f"its answers took {took}"})
         return RunError("The auction booked nothing within time_limit_s. Raise it under [waves].")
@@ -152,4 +212,5 @@ class Negotiation:
             raise LeftOut(faults)
 
     def _check(self, address: str, question: Content, answer: Content) -> None:
-        self.scrutiny.check(self._roster.names[address], question, answer)
+        party = self.stand_ins.shippers.get(address) or self._roster.names[address]
+        self.scrutiny.check(party, question, answer)

@@ -121,11 +121,15 @@ def check_itineraries(
     itineraries: Sequence[Itinerary],
     bookings: Iterable[Booking],
     places: Container[str],
+    known: Iterable[Itinerary] = (),
 ) -> None:
+    """Those that are `known` have passed before."""
+    passed = {one.vehicle: one for one in known}
+    changed = [one for one in itineraries if one != passed.get(one.vehicle)]
     listed = [(one.vehicle, drive.hop) for one in itineraries for drive in one.drives]
     trips = set(listed)
     require(len(trips) == len(listed), "it lists a trip twice")
-    for one in itineraries:
+    for one in changed:
         require(one.carrier == carrier, "it lists another carrier's trips")
         require(
             limits.SMALLEST_AMOUNT <= one.capacity <= DEAREST
@@ -143,7 +147,7 @@ def check_itineraries(
             all((booking.vehicle, hop) in trips for hop in booking.hops),
             f"its trips leave out {booking.load.id}",
         )
-    for one in itineraries:
+    for one in changed:
         require(
             one.price is None or _is_total(one.price, one),
             f"its price for vehicle {one.vehicle} is not that of its trips, in whole cents",
@@ -159,7 +163,7 @@ def check_loading(
     stowages = {v: Stowage(line_of[v].hold, settings.keep_apart) for v in {b.vehicle for b in new}}
     aboard: dict[tuple[str, Hop], Cargo] = {}
     hops: defaultdict[str, set[Hop]] = defaultdict(set)
-    for booking in bookings:
+    for booking in (one for one in bookings if one.vehicle in stowages):
         hops[booking.vehicle].update(booking.hops)
         for trip in ((booking.vehicle, hop) for hop in booking.hops):
             if trip in loading:

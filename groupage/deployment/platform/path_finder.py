@@ -22,17 +22,19 @@ class GuardedPathFinder(PathFinderAgent):
     def handlers(self) -> Handlers:
         venue, open_to_all = self._venue, super().handlers()
 
+        platform = venue.config.accounts.agent
+
         def find(sender: str, request: FindRoutes) -> Content:
+            # The platform asks for the shippers that are away.
+            if sender != platform and sender not in venue.roster.shippers:
+                raise Refusal("only a listed shipper may ask that")
             horizon = venue.books.head.horizon
             if not all(_is_possible(query, venue.locations, horizon) for query in request.queries):
                 raise Refusal("a query has an unknown place, or an impossible amount or time")
             return self._find(sender, request)
 
-        environment = {venue.config.accounts.agent}
-        return {
-            **only(environment, "the platform", {LearnNetwork: open_to_all[LearnNetwork]}),
-            **only(venue.roster.shippers, "a listed shipper", {FindRoutes: find}),
-        }
+        learning = only({platform}, "the platform", {LearnNetwork: open_to_all[LearnNetwork]})
+        return {**learning, FindRoutes: find}
 
 
 def _is_possible(query: RouteQuery, places: Container[str], horizon: Moment) -> bool:

@@ -1,6 +1,7 @@
 """How the platform answers carriers and shippers, during waves and between them."""
 
 import asyncio
+from collections import Counter, defaultdict
 from contextlib import suppress
 from operator import attrgetter
 from typing import Final
@@ -39,8 +40,8 @@ class Reception:
     def __init__(self, venue: Venue) -> None:
         self._venue, self._books, self._roster = venue, venue.books, venue.roster
         self._heartbeat = heartbeat(venue.config.limits)
-        self._news = {shipper: asyncio.Event() for shipper in self._roster.shippers.values()}
-        self._latest: dict[str, int] = {}
+        self._news = defaultdict[str, asyncio.Event](asyncio.Event)
+        self._latest = Counter[str]()
         self.closed = self._books.head.wave
         """The last wave that is over."""
         self.announce()
@@ -61,18 +62,19 @@ class Reception:
 
     def announce(self) -> None:
         """Answer the shippers for whom there is news."""
-        before, self._latest = self._latest, dict.fromkeys(self._news, 0)
+        before, self._latest = self._latest, Counter()
         for one in self._books.consignments.values():
             shipper = one.order.shipper
-            self._latest[shipper] = max(self._latest.get(shipper, 0), one.revision)
+            self._latest[shipper] = max(self._latest[shipper], one.revision)
         for shipper, news in self._news.items():
-            if self._latest[shipper] > before.get(shipper, 0):
+            if self._latest[shipper] > before[shipper]:
                 news.set()
                 news.clear()
+        self._venue.bell.set()
 
     def all_have_heard(self) -> bool:
-        heard = self._roster.heard_up_to
-        return all(heard.get(shipper, 0) >= self._latest[shipper] for shipper in self._news)
+        heard, shippers = self._roster.heard_up_to, self._roster.shippers.values()
+        return all(heard.get(shipper, 0) >= self._latest[shipper] for shipper in shippers)
 
     def _attend(self, sender: str, attendance: Attend) -> Welcome:
         carrier = self._roster.carriers[sender]
@@ -83,7 +85,8 @@ class Reception:
         else:
             self._roster.with_news.discard(sender)
         committed = self._books.standing(carrier).wave
-        return Welcome(self._venue.clock.now(), self._heartbeat, self.closed, committed)
+        left_out = self._roster.left_out.get(sender, "")
+        return Welcome(self._venue.clock.now(), self._heartbeat, self.closed, committed, left_out)
 
     def _recall(self, sender: str, _request: RecallCommitments) -> CommitmentsRecalled:
         standing = self._books.standing(self._roster.carriers[sender])
@@ -103,6 +106,9 @@ class Reception:
 
     def _instruct(self, sender: str, request: Instruct) -> Receipt:
         books, shipper = self._books, self._roster.shippers[sender]
+        if not self._venue.clock.stands:
+            # Its wave begins at once, perhaps before the shipper has asked for news.
+            self._roster.see(sender)
         desk = desk_for(self._venue, shipper)
         so_far = books.correspondence(shipper)
         correspondence, changed = desk.carry_out(shipper, so_far, request.instructions)
@@ -120,8 +126,9 @@ class Reception:
             with suppress(TimeoutError):
                 async with asyncio.timeout(min(request.wait, self._heartbeat)):
                     await self._news[shipper].wait()
+        left_out = self._roster.left_out.get(sender, "")
         if self._latest[shipper] <= request.since:
-            return OrderNews(())
+            return OrderNews((), left_out)
         own = (one for one in self._books.consignments.values() if one.order.shipper == shipper)
         news = sorted((c for c in own if c.revision > request.since), key=attrgetter("revision"))
-        return OrderNews(tuple(one.report() for one in news[:REPORTS_AT_ONCE]))
+        return OrderNews(tuple(one.report() for one in news[:REPORTS_AT_ONCE]), left_out)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from groupage.behaviours.link import Link, R
-from groupage.ontology.acl import Content, PeerError, Refusal, type_name
+from groupage.ontology.acl import Content, NoAnswer, PeerError, Refusal, type_name
 
 
 class LeftOut(Exception):
@@ -54,6 +54,25 @@ async def poll(
             except PeerError as objection:
                 faults[address] = str(objection)
     return answers, faults
+
+
+@dataclass(frozen=True)
+class WatchedLink:
+    """It tells `silent` the address of each peer that misses a `reply-by`."""
+
+    link: Link
+    silent: Callable[[str], None]
+
+    async def ask(self, to: str, content: Content, expected: type[R]) -> R:
+        try:
+            return await self.link.ask(to, content, expected)
+        except NoAnswer:
+            self.silent(to)
+            raise
+
+    async def ask_all(self, questions: Mapping[str, Content], expected: type[R]) -> dict[str, R]:
+        answers, _ = await poll(self, questions, expected, lambda *_: None)
+        return answers
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,8 @@ answers. The platform's one transaction then decides, and a wave that has none n
 
 import asyncio
 import logging
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
-from dataclasses import dataclass
+from collections.abc import Awaitable, Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from math import ceil
 from typing import Final, TypeAlias
@@ -22,10 +21,11 @@ from groupage.deployment.platform.agenda import Clerk
 from groupage.deployment.platform.books import PlatformBooks, Standing, bookings_by_carrier
 from groupage.deployment.platform.clock import Clock
 from groupage.deployment.platform.consignments import Consignment
-from groupage.deployment.platform.negotiation import Baselines, Negotiation
+from groupage.deployment.platform.negotiation import Baselines, Negotiation, TimeAllowed
 from groupage.deployment.platform.publishing import stories_after
+from groupage.deployment.platform.remit import Remit, is_batch, is_given_up
 from groupage.deployment.platform.roster import Roster
-from groupage.deployment.platform.vetted_link import LeftOut, poll
+from groupage.deployment.platform.vetted_link import LeftOut, WatchedLink, poll
 from groupage.market.budget import Budget
 from groupage.market.rating import Distances, Rater
 from groupage.ontology.errors import RunError
@@ -64,6 +64,8 @@ class Venue:
     """A public table, for the carriers that have none of their own."""
     budgets: Budgets | None = None
     """In a simulation, they take the place of the config's limits."""
+    bell: asyncio.Event = field(default_factory=asyncio.Event)
+    """Set it when something has come in that may call for a wave."""
 
     @cached_property
     def travel(self) -> Travel:
@@ -74,8 +76,9 @@ class Venue:
 class Wave:
     """Making one gives it its number. `left_out` is by address, and grows as the wave goes on."""
 
-    def __init__(self, link: Link, venue: Venue, left_out: dict[str, str]) -> None:
-        self._link, self._venue, self._left_out = link, venue, left_out
+    def __init__(self, link: Link, venue: Venue, left_out: dict[str, str], remit: Remit) -> None:
+        self._link = WatchedLink(link, self._note_silence)
+        self._venue, self._left_out, self.remit = venue, left_out, remit
         self._books, self._names = venue.books, venue.roster.names
         config, clock = venue.config, venue.clock
         horizon = clock.frozen_until()
@@ -99,20 +102,32 @@ class Wave:
         self._invited = sorted(self._present & venue.roster.carriers.keys())
         self._opened: dict[str, WaveOpened] = {}
         self._negotiation: Negotiation | None = None
+        self._with_news = venue.roster.with_news & {*self._invited}
         self.baselines = Baselines()
+        self.changed_the_plan = False
+        self.gave_way = False
+        """It cut its renegotiation short, because someone was waiting for the next wave."""
+        self.put_off: set[str] = set()
+        """The orders that it then left waiting, where it would have given them up."""
 
-    async def run(self, revised: set[str]) -> bool:
-        """False if another must follow at once. `revised` gathers who has caused that already."""
+    async def run(self, revised: set[str], until_called: Callable[[], Awaitable[None]]) -> bool:
+        """False if another must follow at once, with this one's `remit` as it then is.
+
+        `revised` gathers who has caused that already. Renegotiation of the whole plan stops
+        when `until_called` returns.
+        """
+        if self.remit == "quick" and self._may_renegotiate():
+            self.remit = "whole" if is_batch(self._orders.values(), self._horizon) else "quick"
+        in_play = self._in_play()
         try:
-            await self._open(revised)
+            await self._open(revised, quick=self.remit == "quick" and not _has_limit(in_play))
             if any(answer.revisions for answer in self._opened.values()):
                 await self._mend()
                 return False
-            await self._plan()
+            return await self._plan(in_play, until_called)
         except LeftOut as fault:
             self._leave_out(fault.reasons)
             return False
-        return True
 
     def closings(self) -> dict[str, CloseWave]:
         return {
@@ -120,7 +135,16 @@ class Wave:
             for to in self._invited
         }
 
-    async def _open(self, revised: set[str]) -> None:
+    def _may_renegotiate(self) -> bool:
+        return self._venue.config.waves.rounds != 0
+
+    def _in_play(self) -> Collection[Consignment]:
+        """An order's share of the cost, which its limit is held against, depends on the others."""
+        waiting = [one for one in self._orders.values() if one.open_hauls()]
+        alone = self.remit == "quick" and not _has_limit(waiting)
+        return waiting if alone else self._orders.values()
+
+    async def _open(self, revised: set[str], quick: bool) -> None:
         lapsed, venue = self._books.lapsed(), self._venue
         forget_before = round(venue.clock.now() - venue.config.waves.keep_days * DAY)
         openings = {
@@ -132,6 +156,7 @@ class Wave:
                 lapsed.get(self._names[to], ()),
                 max(0, forget_before),
                 restores=True,
+                quick=quick,
             )
             for to in self._invited
         }
@@ -155,7 +180,9 @@ class Wave:
         # The bids that led to a plan no longer explain one that a delay has changed.
         self._commit(changed, standings, {key: Story() for key in changed}, Record())
 
-    async def _plan(self) -> None:
+    async def _plan(
+        self, orders: Collection[Consignment], until_called: Callable[[], Awaitable[None]]
+    ) -> bool:
         venue, waves = self._venue, self._venue.config.waves
         bidders = {
             address: answer.renegotiates
@@ -172,14 +199,20 @@ class Wave:
             self._draft_rater,
             waves.least_saving,
         )
-        await self._negotiate(negotiation, bidders)
+        await self._negotiate(negotiation, orders, bidders, until_called)
 
-        orders = self._orders.values()
         ledger, grace = negotiation.ledger, 0 if venue.clock.stands else waves.grace_min * MINUTE
         taking_part = {self._names[address] for address in bidders}
         away = venue.config.carriers.keys() - taking_part - self._books.leavers
         entered = (self._clerk.after_negotiation(one, ledger, away, grace) for one in orders)
         changed = {one.key: one for one in entered if one != self._orders[one.key]}
+        given_up = [key for key, one in changed.items() if is_given_up(self._orders[key], one)]
+        if given_up and self.remit == "quick" and self._may_renegotiate():
+            self.remit = "near"
+            return False
+        if self.gave_way:
+            self._put_off(given_up)
+            changed = {key: one for key, one in changed.items() if key not in self.put_off}
         standings = await self._prepare(changed)
         if venue.clock.frozen_until() > self._horizon:
             raise RunError(f"Wave {self.number} took so long that it reaches the frozen period.")
@@ -188,17 +221,31 @@ class Wave:
         stories = stories_after(self._books, changed.values(), ledger.record)
         self._commit(changed, standings, stories, ledger.record)
         self.baselines = negotiation.baselines
+        judged = (to for to in self._shippers() if self._names[to] in negotiation.scrutiny.orders)
+        venue.roster.note_taking_part({*self._opened, *judged} - self._left_out.keys())
+        return True
 
-    async def _negotiate(self, negotiation: Negotiation, bidders: Mapping[str, bool]) -> None:
-        config, loop = self._venue.config, asyncio.get_running_loop()
-        shippers = self._present & self._venue.roster.shippers.keys()
+    def _put_off(self, keys: Iterable[str]) -> None:
+        self.put_off.update(keys)
+
+    def _shippers(self) -> set[str]:
+        return self._present & self._venue.roster.shippers.keys()
+
+    async def _negotiate(
+        self,
+        negotiation: Negotiation,
+        orders: Collection[Consignment],
+        bidders: Mapping[str, bool],
+        until_called: Callable[[], Awaitable[None]],
+    ) -> None:
+        config = self._venue.config
         # It has no deadline: with one, the plan would depend on the speed of the machines.
-        budget, limit = Budget(config.waves.rounds), config.waves.time_limit_s
+        budget = Budget(config.waves.rounds)
         for_rounds = None
         if self._venue.budgets:
             budget, for_rounds = self._venue.budgets()
         auction = negotiation.auction(
-            self.number, self._orders.values(), bidders, shippers, config.path_finder, budget
+            self.number, orders, bidders, self._shippers(), config.path_finder, budget
         )
         if for_rounds:
             await auction
@@ -209,31 +256,26 @@ class Wave:
             await auction
             await negotiation.improve_against_baselines(budget)
             return
-        # It is asked to stop at the limit, and cut off if a slow party keeps it from stopping.
-        alarm = loop.call_later(limit, budget.stop.set)
-        auctioned = False
-        try:
-            with suppress(TimeoutError):
-                async with asyncio.timeout(limit + config.limits.reply_within_s):
-                    await auction
-                    auctioned = not negotiation.is_fruitless()
-                    await negotiation.improve(budget)
-        finally:
-            alarm.cancel()
-        if not auctioned:
-            raise negotiation.blame(limit)
-        await negotiation.keep_price_limits()
+        allowed = TimeAllowed(config.waves.time_limit_s, config.limits.reply_within_s, until_called)
+        await negotiation.in_time(auction, self.remit, budget, allowed, self.number)
+        self.gave_way = negotiation.gave_way
 
     async def _prepare(self, changed: Mapping[str, Consignment]) -> dict[str, Standing]:
         """A carrier that only loses bookings is not needed: it hears of that in its next wave."""
         wanted = bookings_by_carrier({**self._orders, **changed}.values())
         names, venue = self._names, self._venue
-        requests = {to: PrepareWave(self.number, tuple(wanted[names[to]])) for to in self._opened}
-        new = {to: set(one.bookings) - set(self._standing(to).held) for to, one in requests.items()}
+        requests, new = {}, {}
+        for to, opened in self._opened.items():
+            bookings, standing = wanted[names[to]], self._standing(to)
+            needed, held = set(bookings), set(standing.held)
+            # What a carrier has to tell, and its trips with no load, are stored only this way.
+            if needed != held or opened.revisions or to in self._with_news or not standing.wave:
+                requests[to], new[to] = PrepareWave(self.number, tuple(bookings)), needed - held
 
         def check(address: str, request: PrepareWave, answer: Itineraries) -> None:
             name, bookings = names[address], request.bookings
-            objections.check_itineraries(name, answer.itineraries, bookings, venue.locations)
+            known = self._standing(address).itineraries
+            objections.check_itineraries(name, answer.itineraries, bookings, venue.locations, known)
             if self._negotiation:
                 lines = self._negotiation.scrutiny.lines(name)
                 objections.check_loading(bookings, new[address], lines, self._settings)
@@ -257,11 +299,13 @@ class Wave:
         record: Record,
     ) -> None:
         self._books.commit_wave(changed.values(), standings, stories, record.cycles, record.rounds)
+        self.changed_the_plan = bool(standings)
         details = {"wave": self.number, "orders": len(changed), "carriers": len(standings)}
         log.info("wave committed", extra=details)
 
     def _rater(self, standings: Mapping[str, Standing]) -> Rater:
         venue, negotiation = self._venue, self._negotiation
+        standings = {self._names[to]: self._standing(to) for to in self._opened} | dict(standings)
         lines = (negotiation.scrutiny.lines(name) for name in standings) if negotiation else ()
         public = venue.travel if any(line.rates for own in lines for line in own) else None
         distances = Distances(public, billing.legs_driven(standings.values()))
@@ -271,16 +315,27 @@ class Wave:
         """For the trips that the carriers hold, and those that they are about to prepare."""
         if not self._venue.rate_cards:
             return None
-        standings = {self._names[address]: self._standing(address) for address in self._opened}
+        standings: dict[str, Standing] = {}
         for one in drafts:
-            held = standings.get(one.carrier, Standing())
+            held = standings.get(one.carrier) or self._books.standing(one.carrier)
             standings[one.carrier] = replace(held, itineraries=(*held.itineraries, one))
         return self._rater(standings)
 
     def _leave_out(self, reasons: Mapping[str, str]) -> None:
         for address, reason in reasons.items():
+            if address not in self._names:
+                raise RunError(f"The platform itself is at fault, as {address}: {reason}")
             log.warning("left out", extra={"wave": self.number, "peer": address, "reason": reason})
         self._left_out.update(reasons)
+        self._venue.roster.left_out.update(reasons)
+
+    def _note_silence(self, address: str) -> None:
+        if address in self._names:
+            self._venue.roster.note_silence(address)
 
     def _standing(self, address: str) -> Standing:
         return self._books.standing(self._names[address])
+
+
+def _has_limit(orders: Iterable[Consignment]) -> bool:
+    return any(haul.order.max_price is not None for one in orders for haul in one.open_hauls())

@@ -80,6 +80,7 @@ class ShipperAgent(MemberAgent):
 
     async def _hear(self, wait: float) -> None:
         news = await self.insist(FollowOrders(self._books.heard(), wait), OrderNews)
+        self._left_out = news.left_out
         if news.reports:
             self._books.hear(news.reports)
         for report in news.reports:

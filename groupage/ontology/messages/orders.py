@@ -94,12 +94,14 @@ class FollowOrders(Content, frozen=True):
     """If there is no news, the answer may be held back for up to this many seconds."""
 
 
-class OrderNews(Content, frozen=True):
+class OrderNews(Content, frozen=True, omit_defaults=True):
     """Reports on the shipper's own orders, in order of revision."""
 
     protocol: ClassVar[str] = SUBSCRIBE
     performative: ClassVar[str] = "inform"
     reports: tuple[OrderReport, ...]
+    left_out: str = ""
+    """Why the platform judges the bids for this shipper's orders in its place, if it does."""
 
 
 class ListHauls(Content, frozen=True):

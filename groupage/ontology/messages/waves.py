@@ -20,7 +20,7 @@ class Attend(Content, frozen=True, omit_defaults=True):
     """It may have bookings to revise, and asks for a wave at once."""
 
 
-class Welcome(Content, frozen=True):
+class Welcome(Content, frozen=True, omit_defaults=True):
     """The answer to `attend`. It settles a prepared wave as `close-wave` does."""
 
     performative: ClassVar[str] = "inform"
@@ -31,6 +31,8 @@ class Welcome(Content, frozen=True):
     """Every wave up to this one is over."""
     committed: int
     """The last wave that took effect for this carrier; 0 if none has."""
+    left_out: str | None = None
+    """Why waves go on without this carrier; empty if they do not. Version 0.1 does not say."""
 
 
 class SignOff(Content, frozen=True):
@@ -52,6 +54,8 @@ class OpenWave(Content, frozen=True):
     """Trips that ended before this need no longer be listed."""
     restores: bool = False
     """The platform accepts revisions that are `restored`."""
+    quick: bool = False
+    """There will be an auction and no renegotiation, and no one will ask for `list-trips`."""
 
 
 class Revision(Struct, frozen=True, omit_defaults=True):

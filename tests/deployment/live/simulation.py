@@ -203,6 +203,8 @@ class Simulation:
 
     def disagreement(self):
         running = [name for name in self.parties[1:] if name in self.agents]
+        if "platform" in self.agents and not self.agents["platform"][0].at_rest:
+            return "a wave is under way or due"
         return disagreement(self.books(), {name: self.books(name) for name in running})
 
     def _agents_of(self, name):

@@ -100,7 +100,8 @@ async def test_a_carrier_that_says_the_impossible_is_left_out(question, alter, o
     # The observer would stumble over a malformed message before the platform did.
     async with simulation(stated, rounds=rounds, observed=False) as world:
         await world.restart("north", altering(question, alter))
-        world.submit(order("O1", "A", "H", ready=8))
+        # A lone order would be booked before anyone is asked for offers.
+        world.submit(*(order(f"O{n}", "A", "H", ready=8) for n in range(1, 2 + rounds)))
         await world.settle()
 
         assert objection in why_left_out(caplog, world.address("north"))[0]
@@ -151,10 +152,11 @@ async def test_a_shipper_that_breaks_the_rules_holds_up_no_other(
         await world.restart("dairy", altering(question, alter))
         for shipper in BOTH:
             world.submit(order("O1", "A", "H", ready=8), by=shipper)
-        await world.until(lambda: world.told("O1") and world.told("O1").state == "booked")
+        await world.settle()
 
         assert objection in why_left_out(caplog, world.address("dairy"))[0]
-        assert world.told("O1", by="dairy").state == "waiting"
+        assert [world.told("O1", by=shipper).state for shipper in BOTH] == ["booked"] * 2
+        assert objection in world.agents["dairy"][0].trouble
 
 
 @simulated
