@@ -7,6 +7,7 @@ from collections.abc import Coroutine
 from pathlib import Path
 from typing import Any, Final, Protocol
 
+from groupage.agents.guest import Guest
 from groupage.behaviours.initiator import AgentLink, Initiator
 from groupage.behaviours.link import Handlers, Patience
 from groupage.behaviours.responder import Responder
@@ -44,6 +45,7 @@ class GroupageAgent(Agent):
         self.set_container(account)
         self.address = account.address
         self.link = AgentLink(Initiator(), account.patience)
+        self.guest: Guest | None = None
         self._account = account
         self._responder: Responder | None = None
         self._tasks: set[asyncio.Task[Any]] = set()
@@ -51,6 +53,12 @@ class GroupageAgent(Agent):
     def handlers(self) -> Handlers:
         """The questions that this agent takes. It is read once, when the agent starts."""
         return {}
+
+    @property
+    def question(self) -> Message:
+        """The message for which a handler is being called."""
+        assert self._responder and self._responder.taken
+        return self._responder.taken
 
     def spawn(self, work: Coroutine[Any, Any, None], doing: str) -> asyncio.Task[None]:
         """Run `work` until it ends or the agent stops. An exception in it fails the host."""
@@ -63,12 +71,12 @@ class GroupageAgent(Agent):
         task.add_done_callback(check)
         return task
 
-    def fail(self, error: Exception, doing: str) -> None:
+    def fail(self, error: Exception, doing: str, who: str | None = None) -> None:
         if not isinstance(error, GroupageError):
             frame = traceback.extract_tb(error.__traceback__)[-1]
             cause, place = error, f"{Path(frame.filename).name}, line {frame.lineno}"
             error = RunError(
-                f"The agent {self.name} failed while {doing}: "
+                f"The agent {who or self.name} failed while {doing}: "
                 f"{type(cause).__name__}: {cause} ({place})"
             )
             error.__cause__ = cause
@@ -98,7 +106,10 @@ class GroupageAgent(Agent):
         if self._responder is None:
             return
         added = (one for one in self.behaviours if not isinstance(one, Role))
-        if not post(msg, added) or msg.metadata.get("ontology", "").startswith(_OURS):
+        heard, ours = post(msg, added), msg.metadata.get("ontology", "").startswith(_OURS)
+        if self.guest and not (ours and is_question(msg.metadata)):
+            heard |= self.guest.overhear(msg)
+        if ours or not heard:
             role = self._responder if is_question(msg.metadata) else self.link.initiator
             role.queue.put_nowait(msg)
 
@@ -107,6 +118,8 @@ class GroupageAgent(Agent):
         self._responder = Responder(self.handlers(), self._account.patience.clock)
         self.add_behaviour(self._responder)
         self.add_behaviour(self.link.initiator)
+        if self.guest:
+            await self.guest.start()
         self._alive.set()
         for behaviour in self.behaviours:
             behaviour.start()
@@ -114,6 +127,8 @@ class GroupageAgent(Agent):
 
     async def _async_stop(self) -> None:
         self._responder = None
+        if self.guest:
+            await self.guest.stop()
         for behaviour in self.behaviours:
             behaviour.kill()
         tasks = self._tasks - {asyncio.current_task()}

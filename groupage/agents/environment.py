@@ -1,6 +1,6 @@
 """The scheduler environment: the blackboard and the clock of the negotiation."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
@@ -42,6 +42,8 @@ class Parties:
     """Those vehicle agents that come with a plan for their own customers' orders."""
     kept: Journeys = field(default_factory=dict)
     """What the vehicles have booked already, from an earlier plan."""
+    auction_only: Collection[str] = ()
+    """The carriers that do not renegotiate. An order that rides with one stays as it is."""
 
 
 class Agreement(NamedTuple):
@@ -96,9 +98,12 @@ class EnvironmentAgent(GroupageAgent):
             ledger.journeys.update(answer.journeys)
         ledger.hold(parties.kept)
         planned = set(ledger.journeys)
-        tried = None
+        tried, flexible = None, market
+        if parties.auction_only:
+            flexible = market.among({id for id, _ in market.address_of} - {*parties.auction_only})
         # Groups are tried from their own plans, and kept bookings are not those.
-        if baselines and parties.with_own_orders and budget.rounds != 0 and not parties.kept:
+        own_plans = parties.with_own_orders and not parties.kept
+        if baselines and own_plans and budget.rounds != 0 and flexible is market:
             tried = await try_groups(link, market, ledger, budget)
 
         for_auction = {id: agent for id, agent in agent_of.items() if id not in planned}
@@ -112,7 +117,8 @@ class EnvironmentAgent(GroupageAgent):
         unserved, cost = set(ledger.reasons), auction_alone.cost
         progress.round(0, cost)
         shorter = leaving_time(budget, ledger) if baselines else budget
-        await renegotiate(link, market, ledger, shorter, lambda n, s: progress.round(n, cost - s))
+        ledger.freeze(parties.auction_only)
+        await renegotiate(link, flexible, ledger, shorter, lambda n, s: progress.round(n, cost - s))
         if (
             await keep_price_limits(link, market, ledger, lambda _: self._rater)
             or ledger.record.rounds
@@ -121,5 +127,5 @@ class EnvironmentAgent(GroupageAgent):
         if baselines and ledger.reasons.keys() != unserved:
             alone = await shipped_alone(link, market, ledger)
         if baselines:
-            ledger.record.cost_of_haste = await cost_of_haste(link, market, ledger, budget)
+            ledger.record.cost_of_haste = await cost_of_haste(link, flexible, ledger, budget)
         return Agreement(ledger, itineraries, auction_alone, alone, tried)

@@ -1,8 +1,8 @@
 """A guest: someone's own `spade.Agent`, which bids for a carrier.
 
 It lives at the address of the carrier's agent, its keeper, and uses that one's connection. The two
-questions of the auction are the guest's to answer. The keeper answers the rest, and sees to repeated
-questions and large messages as it does for itself.
+questions of the auction are the guest's to answer. The keeper answers the rest, and sees to
+repeated questions and large messages as it does for itself.
 """
 
 import asyncio
@@ -24,6 +24,7 @@ from groupage.ontology.messages.auction import (
     Confirmed,
     Proposals,
 )
+from groupage.ontology.strategies import Pricing
 
 if TYPE_CHECKING:
     from groupage.agents.base import GroupageAgent
@@ -42,6 +43,11 @@ class Guest:
         self._behaviours: set[Any] = set()
         self._question: Message | None = None
         self._answer: asyncio.Future[Message] | None = None
+
+    @classmethod
+    def of(cls, keeper: "GroupageAgent", carrier: str, pricing: Pricing | None) -> "Guest | None":
+        """A carrier that has a guest is known by its pricing."""
+        return cls(keeper, carrier, pricing) if isinstance(pricing, AsBid) else None
 
     def handlers(self, fleet: Fleet) -> Handlers:
         # The keeper may have read on by the time that a coroutine begins.
@@ -146,6 +152,6 @@ def _answers(sent: Message, question: Message) -> bool:
     """By FIPA's `in-reply-to`, by the `reply-with` that `make_reply` copies, or by its thread."""
     if sent.to.bare != question.sender.bare:
         return False
-    if id := sent.metadata.get("in-reply-to") or sent.metadata.get("reply-with"):
-        return id == question.metadata["reply-with"]
+    if ids := {sent.metadata.get(key) for key in ("in-reply-to", "reply-with")} - {None}:
+        return question.metadata["reply-with"] in ids
     return sent.thread is not None and sent.thread == question.thread

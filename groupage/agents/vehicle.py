@@ -23,7 +23,8 @@ class VehicleAgent(GroupageAgent):
         fleet.prices.pricing = pricing
 
     def handlers(self) -> Handlers:
-        return fleet_handlers(self._fleet, self._rule, self._own)
+        handlers = fleet_handlers(self._fleet, self._rule, self._own)
+        return {**handlers, **self.guest.handlers(self._fleet)} if self.guest else handlers
 
 
 def fleet_handlers(

@@ -75,6 +75,7 @@ class Role(CyclicBehaviour):
         # The random part keeps a restarted agent from reusing an id that its peers remember.
         prefix = secrets.token_urlsafe(6)
         self.ids = (f"{prefix}.{number}" for number in count(1))
+        self.taken: Message | None = None
 
     async def take(self, message: Message) -> None:
         """Raise Malformed to have the message answered with `not-understood`."""
@@ -82,7 +83,7 @@ class Role(CyclicBehaviour):
 
     async def run(self) -> None:
         try:
-            message = await self.queue.get()
+            message = self.taken = await self.queue.get()
             try:
                 await self.take(message)
             except Malformed as error:

@@ -11,7 +11,7 @@ from importlib import import_module
 from types import ModuleType
 from typing import Any, Final, cast
 
-__all__ = ["Agent", "CyclicBehaviour", "Message"]
+__all__ = ["Agent", "CyclicBehaviour", "Message", "outside_the_container"]
 
 _SERVER_CLASSES: Final = {"pyjabber.server": "Server", "pyjabber.server_parameters": "Parameters"}
 
@@ -62,17 +62,24 @@ class _NoContainer:
         """No other agent may find this one, or their messages would bypass the transport."""
 
 
-class Agent(spade.agent.Agent):
-    """An agent outside SPADE's container.
+@contextmanager
+def outside_the_container() -> Iterator[None]:
+    """Keeps the agents that are made meanwhile out of SPADE's container.
 
     That singleton keeps the first event loop that it sees, replaces the loop policy of the
     process, and hands messages from agent to agent without sending them.
     """
+    shared, spade.agent.Container = spade.agent.Container, _NoContainer
+    try:
+        yield
+    finally:
+        spade.agent.Container = shared
+
+
+class Agent(spade.agent.Agent):
+    """An agent outside SPADE's container."""
 
     def __init__(self, address: str) -> None:
-        shared, spade.agent.Container = spade.agent.Container, _NoContainer
-        try:
+        with outside_the_container():
             super().__init__(address, password="")
-        finally:
-            spade.agent.Container = shared
         self.traces.size = 0

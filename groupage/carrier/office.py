@@ -5,7 +5,7 @@ the bookings, from which Groupage answers every other question in the carrier's 
 """
 
 from collections.abc import Mapping
-from math import fsum, isfinite
+from math import fsum
 from typing import Any, Final, NamedTuple, TypeAlias
 
 import msgspec
@@ -145,9 +145,8 @@ class Office:
             for position in filter(None, (bid.potential, bid.effective)):
                 if position.vehicle not in team:
                     raise Malformed(f"{position.vehicle} is no vehicle of team {bid.team}")
-                in_time = self._requests[key].ready <= position.start <= position.end
-                if not (in_time and isfinite(position.price)):
-                    raise Malformed(f"its bid for {bid.load} has an impossible time or price")
+                if not self._requests[key].ready <= position.start <= position.end:
+                    raise Malformed(f"its bid for {bid.load} has impossible times")
                 self._bid[key] = position
         if proposals.given_up:
             raise Malformed("given_up is for the office to fill in")

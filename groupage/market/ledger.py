@@ -1,6 +1,6 @@
 """The environment's account of who carries what, and the plan that follows from it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
 from math import fsum
@@ -40,6 +40,12 @@ class Ledger:
     """Orders that keep their vehicles and their day of pickup. Only their times may change."""
     least_saving: float = 0
     """What a change has to save for each `promised` order that it moves."""
+
+    def freeze(self, carriers: Container[str]) -> None:
+        """Keep the orders that ride with these carriers out of renegotiation."""
+        for id, journeys in self.journeys.items():
+            if any(one.carrier in carriers for journey in journeys.values() for one in journey):
+                self.frozen.add(id)
 
     def hold(self, journeys: Mapping[str, Mapping[str, tuple[Booking, ...]]]) -> None:
         """Enter journeys that are kept from an earlier plan, by order and then by load."""

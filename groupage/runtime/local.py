@@ -10,6 +10,7 @@ from typing import Final, NamedTuple
 from msgspec.structs import replace
 
 from groupage.agents.environment import Agreement, EnvironmentAgent, Parties, Progress
+from groupage.agents.guest import Guest
 from groupage.agents.order import OrderAgent
 from groupage.agents.path_finder import PathFinderAgent
 from groupage.agents.vehicle import VehicleAgent
@@ -240,6 +241,9 @@ async def _negotiate(
             )
             for name, fleet in fleets.items()
         }
+        # At home, a carrier plans its own orders and has no bid to make.
+        for name, agent in vehicles.items() if baselines else ():
+            agent.guest = Guest.of(agent, fleets[name].carrier, fleets[name].prices.pricing)
         await host.start([environment, path_finder, *shippers, *vehicles.values()])
         parties = Parties(
             path_finder.address,
@@ -247,6 +251,7 @@ async def _negotiate(
             [agent.address for agent in vehicles.values()],
             [vehicles[name].address for name in books],
             kept or {},
+            [fleets[name].carrier for name, agent in vehicles.items() if agent.guest],
         )
         negotiation = environment.negotiate(parties, options.budget, options.progress, baselines)
         return await host.supervise(negotiation), host.traffic

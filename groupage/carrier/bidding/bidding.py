@@ -8,7 +8,13 @@ from typing import Final
 
 from msgspec.structs import replace
 
-from groupage.carrier.bidding.candidates import Candidate, OpenTask, best_candidate, nearest_miss
+from groupage.carrier.bidding.candidates import (
+    Candidate,
+    OpenTask,
+    best_candidate,
+    nearest_miss,
+    request_for,
+)
 from groupage.carrier.bidding.drafts import DemandDraft, FixedDraft
 from groupage.carrier.bidding.holding import held, holds_trips
 from groupage.carrier.fleet import Fleet
@@ -20,7 +26,7 @@ from groupage.ontology.positions import Bid, Booking, Obstacle, Portion, Positio
 from groupage.ontology.scenario import Vehicle
 from groupage.ontology.strategies import Rule
 from groupage.ontology.units import DAY, Moment, Seconds
-from groupage.schedule import Impossible, Request, Schedule
+from groupage.schedule import Impossible, Schedule
 from groupage.schedule.splitting import part_of
 from groupage.schedule.stowage import accepts, largest_part
 
@@ -145,11 +151,7 @@ class TeamBidding:
 
     def _opened(self, task: Task, earlier: OpenTask | None, onward: bool) -> OpenTask:
         load, site = task.load, self._fleet.sites[task.stops[0]]
-        hand_over, cost = 0, 0.0
-        if task.step:
-            hand_over = site.hand_over(load.quantity, task.ready, task.unloaded, task.confirmable)
-            cost = site.location.transfer_cost * load.quantity
-        request = Request(load, task.stops, task.ready, hand_over, cost, task.terms, onward)
+        request = request_for(task, site, onward)
         priority = vetting.priority(self._rule, task)
         before = earlier if earlier and earlier.task.step == task.step - 1 else None
         if before:

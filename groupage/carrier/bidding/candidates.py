@@ -8,6 +8,7 @@ from typing import Final, TypeAlias
 from groupage.ontology.positions import Hop, Miss, Task
 from groupage.ontology.units import NEVER, Moment, Seconds
 from groupage.schedule import Estimate, Placement, Request, Schedule
+from groupage.schedule.handling import Site
 
 Rank: TypeAlias = tuple[Moment, float, Moment]
 """How well a position serves the order's objective. The lowest is best."""
@@ -69,6 +70,15 @@ class OpenTask:
 
     def forget_draft(self) -> None:
         self.effective, self.drafted, self.alone_from = None, False, NEVER
+
+
+def request_for(task: Task, site: Site, onward: bool) -> Request:
+    """The task as a schedule is asked about it. `site` is its first stop."""
+    load, hand_over, cost = task.load, 0, 0.0
+    if task.step:
+        hand_over = site.hand_over(load.quantity, task.ready, task.unloaded, task.confirmable)
+        cost = site.location.transfer_cost * load.quantity
+    return Request(load, task.stops, task.ready, hand_over, cost, task.terms, onward)
 
 
 def best_candidate(schedules: Sequence[Schedule], task: Task, request: Request) -> Candidate | None:

@@ -9,6 +9,7 @@ from typing import Any, Final
 from msgspec.structs import replace
 
 from groupage.agents.base import Account
+from groupage.agents.guest import Guest
 from groupage.agents.vehicle import fleet_handlers
 from groupage.behaviours.link import Handlers
 from groupage.carrier.fleet import Fleet
@@ -57,6 +58,7 @@ class CarrierAgent(MemberAgent):
         self._sites = sites_of(Settings(0), (replace(one, open=()) for one in locations))
         """Always open, until a wave has told the platform's zone and holidays."""
         self._courier = Courier(books, lambda: (self._carrier, self._sites))
+        self.guest = Guest.of(self, carrier.id, pricing)
         self._draft: Draft | None = None
         self._negotiating: Handlers = {}
         self._latest = 0
@@ -132,12 +134,13 @@ class CarrierAgent(MemberAgent):
             self._roads,
         )
         self._draft, self._negotiating = draft, fleet_handlers(draft.fleet, self._rule)
-        return WaveOpened(draft.revisions, renegotiates=True)
+        return WaveOpened(draft.revisions, renegotiates=self.guest is None)
 
     def _negotiate(self, sender: str, question: Content) -> Any:
         if self._draft is None:
             raise Refusal("no wave is open here")
-        return self._negotiating[type(question)](sender, question)
+        guests = self.guest.handlers(self._draft.fleet) if self.guest else {}
+        return {**self._negotiating, **guests}[type(question)](sender, question)
 
     def _prepare(self, _sender: str, request: PrepareWave) -> Itineraries:
         if self._draft is None or self._draft.wave != request.wave:
