@@ -25,7 +25,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--orders", type=int, default=20_000)
     scenario = hubs(parser.parse_args().orders)
-    plan, record, _ = asyncio.run(negotiate(scenario, Options("memory", Budget(rounds=0))))
+    plan, record, *_ = asyncio.run(negotiate(scenario, Options("memory", Budget(rounds=0))))
     settings, locations, orders = scenario.settings, scenario.locations, scenario.orders
     results = Results(settings, locations, orders, plan)
     builds = []

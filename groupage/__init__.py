@@ -7,10 +7,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from groupage.behaviours.learning import LearningMarkup
     from groupage.behaviours.rules import DemandMargin, DemandWsd, FixedMargin, FixedWsd
     from groupage.checking import Violation, check
     from groupage.market.kpis import Kpis
     from groupage.ontology.errors import GroupageError, InputError, RunError
+    from groupage.ontology.mechanisms import Award, Mechanism
     from groupage.ontology.plan import Plan
     from groupage.ontology.positions import Task
     from groupage.ontology.scenario import (
@@ -24,16 +26,17 @@ if TYPE_CHECKING:
         Tariff,
         Vehicle,
     )
-    from groupage.ontology.strategies import Choice, Option, Pricing, Queue, Rule
+    from groupage.ontology.strategies import Choice, Feedback, Offer, Option, Pricing, Queue, Rule
     from groupage.scenario.generator import generate
     from groupage.workbench.api import load, plan, plan_async, simulate, simulate_async
     from groupage.workbench.result import Result
 
 __all__ = [
-    "Carrier", "Choice", "DemandMargin", "DemandWsd", "FixedMargin", "FixedWsd", "GroupageError",
-    "InputError", "Kpis", "Leg", "Location", "Option", "Order", "Plan", "Pricing", "Queue",
-    "Result", "Rule", "Run", "RunError", "Scenario", "Settings", "Tariff", "Task", "Vehicle",
-    "Violation", "check", "generate", "load", "plan", "plan_async", "simulate", "simulate_async",
+    "Award", "Carrier", "Choice", "DemandMargin", "DemandWsd", "Feedback", "FixedMargin",
+    "FixedWsd", "GroupageError", "InputError", "Kpis", "LearningMarkup", "Leg", "Location",
+    "Mechanism", "Offer", "Option", "Order", "Plan", "Pricing", "Queue", "Result", "Rule", "Run",
+    "RunError", "Scenario", "Settings", "Tariff", "Task", "Vehicle", "Violation", "check",
+    "generate", "load", "plan", "plan_async", "simulate", "simulate_async",
 ]  # fmt: skip
 
 # Every command imports this package, so a name is imported only when it is asked for.
@@ -41,6 +44,7 @@ __all__ = [
 _HOMES = (
     *("ontology.errors", "ontology.scenario", "ontology.positions", "ontology.plan"),
     *("ontology.strategies", "behaviours.rules", "market.kpis", "checking"),
+    *("ontology.mechanisms", "behaviours.learning"),
     *("scenario.generator", "workbench.result", "workbench.api"),
 )
 

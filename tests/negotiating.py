@@ -15,7 +15,7 @@ class Auctioned:
 
     def __init__(self, scenario, transport="memory", budget=None, **options):
         options = Options(transport, budget or Budget(rounds=0), **options)
-        self.plan, self.record, self.traffic = asyncio.run(negotiate(scenario, options))
+        self.plan, self.record, self.traffic, _ = asyncio.run(negotiate(scenario, options))
         assert [str(violation) for violation in check(scenario, self.plan)] == []
         self.kpis = measure(self.plan, scenario.orders, scenario.locations)
         self.trips = {trip.id: trip for trip in self.plan.trips}

@@ -1,22 +1,23 @@
-"""From a carrier's costs to the prices that its messages state. No cost leaves it another way.
+"""What a carrier offers, and at what prices. No cost leaves it another way.
 
 A pricing is always asked about one task and what that costs. So a trip's cost is shared among
 the loads aboard, each load's share is priced, and the trip's price is the sum.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from math import fsum, isclose
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
 from groupage.ontology import vetting
-from groupage.ontology.cargo import Load, load_id
+from groupage.ontology.cargo import Load, load_id, order_of
 from groupage.ontology.plan import Drive
-from groupage.ontology.positions import Hop, Task
+from groupage.ontology.positions import Booking, Hop, Task
 from groupage.ontology.scenario import Vehicle
-from groupage.ontology.strategies import Pricing
+from groupage.ontology.strategies import Offer, Pricing, overrides
 from groupage.ontology.units import NEVER
 from groupage.schedule import Schedule
 
@@ -44,6 +45,57 @@ class Prices:
         """By vehicle and load: the task as the auction last put it."""
         self._agreed: dict[str, list[_Agreed]] = {}
         """By vehicle: trips that were agreed at other prices than today's."""
+        self._accepted: dict[tuple[str, str, str], bool] = {}
+        """By load and the two ends of its way. A pricing is asked once, and its answer stands."""
+        self._at_home = False
+        self.heard_of: set[str] = set()
+        """The orders that others have put to it."""
+
+    @contextmanager
+    def at_home(self) -> Iterator[None]:
+        """While it plans its own customers' orders by itself, it declines nothing."""
+        self._at_home = True
+        try:
+            yield
+        finally:
+            self._at_home = False
+
+    def accepts(self, task: Task) -> bool:
+        if self._at_home:
+            return True
+        self.heard_of.add(order_of(task.load.id))
+        if not (self.pricing and overrides(self.pricing, Pricing, "accepts")):
+            return True
+        key = task.load.id, task.stops[0], task.stops[-1]
+        if key not in self._accepted:
+            self._accepted[key] = vetting.verdict(self.pricing, "accepts", task)
+        return self._accepted[key]
+
+    def accepts_load(self, load: Load, stops: tuple[str, ...]) -> bool:
+        return self.accepts(_unhurried(load, stops))
+
+    def accepts_amendment(self, release: Iterable[Booking], book: Iterable[Booking]) -> bool:
+        """It is not asked about an order that it carries already."""
+        held = {order_of(one.load.id) for one in release}
+        verdicts = [
+            self.accepts_load(one.load, (one.hops[0].origin, *(h.destination for h in one.hops)))
+            for one in book
+            if one.hops and order_of(one.load.id) not in held
+        ]
+        return all(verdicts)
+
+    def declined(self) -> tuple[str, ...]:
+        """The orders of which it has declined a task."""
+        return tuple(sorted({order_of(key[0]) for key, yes in self._accepted.items() if not yes}))
+
+    @property
+    def picks_offers(self) -> bool:
+        """If not, `offers` need not be asked."""
+        pricing = self.pricing
+        return bool(pricing) and not self._at_home and overrides(pricing, Pricing, "offers")
+
+    def offers(self, offer: Offer) -> bool:
+        return not self.picks_offers or vetting.verdict(self.pricing, "offers", offer)
 
     def hear(self, task: Task, vehicles: Iterable[Vehicle]) -> None:
         if self.pricing:
@@ -59,8 +111,7 @@ class Prices:
 
     def of_load(self, load: Load, stops: tuple[str, ...], cost: float, vehicle: Vehicle) -> float:
         """A load that the auction has not put to this vehicle counts as one with time to spare."""
-        task = self._heard.get((vehicle.id, load.id))
-        task = task or Task(load, 0, stops, 0, NEVER, NEVER, NEVER, "cost")
+        task = self._heard.get((vehicle.id, load.id)) or _unhurried(load, stops)
         return self.of_bid(task, cost, 0, vehicle)
 
     def listed(self, stops: tuple[str, ...], cost: float, vehicle: Vehicle) -> float:
@@ -131,6 +182,10 @@ class Prices:
             for number, share in shares.items():
                 prices[number] += price * (share / cost if cost else 1 / len(shares))
         return list(map(_at, drives, prices))
+
+
+def _unhurried(load: Load, stops: tuple[str, ...]) -> Task:
+    return Task(load, 0, stops, 0, NEVER, NEVER, NEVER, "cost")
 
 
 def same_trips(new: Sequence[Laden], old: Sequence[Laden]) -> dict[int, int]:

@@ -14,6 +14,7 @@ from groupage.ontology.offers import (
     Taken,
     TimetableOffer,
 )
+from groupage.ontology.strategies import Offer
 from groupage.ontology.units import Moment
 from groupage.schedule import HiredSchedule, TimetabledSchedule
 from groupage.schedule.stowage import EMPTY, Cargo
@@ -67,11 +68,13 @@ def _hire(schedule: HiredSchedule, enquiry: Enquiry, prices: Prices) -> HireOffe
     quotes: list[Quote] = []
     trips: list[OfferedTrip] = []
     for ends in sorted(_legs_to_quote(schedule, enquiry)):
-        for hop, cargo in schedule.spare_room(ends, enquiry.since, enquiry.until):
-            trips.append(OfferedTrip(hop, len(quotes), enquiry.taken(cargo)))
+        planned = list(schedule.spare_room(ends, enquiry.since, enquiry.until))
         # Each trip has a fresh driver, so its pauses do not depend on when it leaves.
         hop = schedule.hop(schedule.legs[ends], 0)
         price, unit_price = prices.of_trip(ends, schedule.running_cost(hop), vehicle)
+        if not (planned or prices.offers(Offer("clearing", vehicle, (ends,), (), price))):
+            continue
+        trips += [OfferedTrip(one, len(quotes), enquiry.taken(cargo)) for one, cargo in planned]
         quotes.append(Quote(*ends, hop.arrive, price, unit_price, hop.pauses))
     opens, closes = max(schedule.opens, enquiry.since), min(schedule.closes, enquiry.until)
     return HireOffer(
@@ -103,6 +106,8 @@ def _timetable(schedule: TimetabledSchedule, enquiry: Enquiry, prices: Prices) -
             follows = bool(departures) and departures[-1].hop.slot == slot - 1
             taken = enquiry.taken(cargo.get(slot, EMPTY))
             on, off = slot not in runs.no_pickup, slot not in runs.no_drop_off
-            departures.append(Departure(hop, price, unit_price, taken, follows, on, off))
+            offer = Offer("clearing", vehicle, ((hop.origin, hop.destination),), (), price)
+            if slot in cargo or prices.offers(offer):
+                departures.append(Departure(hop, price, unit_price, taken, follows, on, off))
         slot += 1
     return TimetableOffer(vehicle.id, vehicle.hold, tuple(departures))

@@ -11,6 +11,7 @@ from groupage.carrier.router.router import Router, cool
 from groupage.carrier.router.search import ANY_JOURNEY, Tour
 from groupage.ontology.messages.exchange import CallForTours, TourOffers
 from groupage.ontology.shipments import TourOffer
+from groupage.ontology.strategies import Offer
 from groupage.schedule.activities import SECOND_LATE
 
 MOST_FROM_A_SEARCH: Final = 250
@@ -37,6 +38,13 @@ class Tender:
         # Each bundle is priced by itself, so a load's present routing must not keep its others out.
         self._pricing = router.search(dict.fromkeys(opened, ANY_JOURNEY), seed)
         self._held = {v: self._bundle(tour) for v, tour in router.tours.items()}
+        self._own = frozenset[int]().union(*self._held.values())
+        self._declined = {
+            pickup
+            for pickup in opened.keys() - self._own
+            for one in [router.model.shipments[pickup]]
+            if not prices.accepts_load(one.load, (one.origin, one.destination))
+        }
         kinds, alike = router.model.arrays.vehicles["kind"], dict[tuple[int, int], list[int]]()
         for vehicle, tour in router.tours.items():
             bare = len(self._held[vehicle]) == len(router.pickups(tour.stops))
@@ -66,6 +74,7 @@ class Tender:
         prizes = {pickup_of[id]: n for id, n in call.prizes.items()}
         prizes = {pickup: round(self._as_cost(pickup, n), 3) for pickup, n in prizes.items()}
         movable = [*(pickup_of[id] for id in call.as_own), *prizes]
+        movable = [pickup for pickup in movable if pickup not in self._declined]
         if movable and (call.as_own or not self._complete):
             search = self._router.search(self._opened, call.effort.seed, movable, prizes)
             if call.on_time:
@@ -153,8 +162,23 @@ class Tender:
         for tour in filter(None, tours):
             bundle = self._bundle(tour)
             known = self._best.get((self.group_of(tour), bundle))
-            if bundle and (known is None or _added(tour, known) < (0, -1e-6)):
+            if bundle and (known is None or _added(tour, known) < (0, -1e-6)) and self._wants(tour):
                 self._offer(tour)
+
+    def _wants(self, tour: Tour) -> bool:
+        """Whether the carrier's pricing lets it offer that tour. It may always keep its own."""
+        bundle = self._bundle(tour)
+        if not self._declined.isdisjoint(bundle):
+            return False
+        if bundle <= self._own or not self._prices.picks_offers:
+            return True
+        model, pickups = self._router.model, sorted(bundle)
+        _, cost = _added(tour, self._bases[self.group_of(tour)])
+        price = tour_price(self._prices, self._router, tour.vehicle, pickups, cost)
+        legs = tuple((model.shipments[p].origin, model.shipments[p].destination) for p in pickups)
+        loads = tuple(model.shipments[pickup].load for pickup in pickups)
+        vehicle = model.vehicles[tour.vehicle].vehicle
+        return self._prices.offers(Offer("exchange", vehicle, legs, loads, price))
 
     def _offer(self, tour: Tour) -> int:
         group, bundle, shipments = (

@@ -33,6 +33,15 @@ def generate(
         float, typer.Option(help="Of due times: 0 leaves a day to spare, 1 none.", metavar="SHARE")
     ] = 0.5,
     seed: Annotated[int, typer.Option(help="The same seed, the same scenario.", metavar="N")] = 0,
+    trucks: Annotated[
+        int, typer.Option(help="At each carrier's depot, in place of shuttles.", metavar="N")
+    ] = 0,
+    own_share: Annotated[
+        float, typer.Option(help="Of the orders: the carriers' own customers'.", metavar="SHARE")
+    ] = 0,
+    private_share: Annotated[
+        float, typer.Option(help="Of those: the ones that they keep private.", metavar="SHARE")
+    ] = 0,
 ) -> None:
     """Make a synthetic scenario."""
     from groupage.report.wording import counted
@@ -52,6 +61,9 @@ def generate(
         days=days,
         tightness=tightness,
         seed=seed,
+        trucks=trucks,
+        own_share=own_share,
+        private_share=private_share,
     )
     (write_workbook if out.suffix.lower() == ".xlsx" else write_scenario)(made, out)
     period = (made.orders[-1].ready - made.settings.start) / HOUR

@@ -40,7 +40,9 @@ Rounds: TypeAlias = Annotated[
         metavar="N",
     ),
 ]
-Seed: TypeAlias = Annotated[int, typer.Option(help="For renegotiation's choices.", metavar="N")]
+Seed: TypeAlias = Annotated[
+    int, typer.Option(help="For renegotiation's and the strategies' choices.", metavar="N")
+]
 Rules: TypeAlias = Annotated[
     list[str] | None,
     typer.Option(
@@ -52,7 +54,7 @@ Rules: TypeAlias = Annotated[
 Pricings: TypeAlias = Annotated[
     list[str] | None,
     typer.Option(
-        help="How vehicles price their bids in the auction: cost, markup or a plug-in.",
+        help="How carriers bid: cost, markup, misreport, learning or a plug-in.",
         metavar="[CARRIER=]NAME",
     ),
 ]
@@ -76,6 +78,20 @@ Trace: TypeAlias = Annotated[
 SharingRule: TypeAlias = Annotated[
     Literal["shapley", "equal", "proportional"],
     typer.Option(help="How carriers share what they save against working alone."),
+]
+MechanismName: TypeAlias = Annotated[
+    str,
+    typer.Option(
+        help="Who wins and who pays what: first-price, second-price, vcg or a plug-in.",
+        metavar="NAME",
+    ),
+]
+Against: TypeAlias = Annotated[
+    list[str] | None,
+    typer.Option(
+        help="Also run a central planner, or each carrier without its pricing, and compare.",
+        metavar="central|truthful",
+    ),
 ]
 Keep: TypeAlias = Annotated[
     Path | None,

@@ -20,6 +20,8 @@ def plan(
     more_orders: inputs.MoreOrders = None,
     sharing: inputs.SharingRule = "shapley",
     keep: inputs.Keep = None,
+    mechanism: inputs.MechanismName = "first-price",
+    against: inputs.Against = None,
 ) -> None:
     """Let the agents negotiate a plan for a scenario."""
     run = Run(
@@ -38,5 +40,7 @@ def plan(
         trace=trace,
         sharing=sharing,
         keep=keep,
+        mechanism=mechanism,
+        against=against,
     )
     carry_out(run)

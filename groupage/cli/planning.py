@@ -18,7 +18,7 @@ from groupage.runtime.garbage import collect_rarely
 if TYPE_CHECKING:
     from groupage.ontology.settlement import Sharing
     from groupage.runtime.local import Negotiated, Options
-    from groupage.workbench.running import Engine
+    from groupage.runtime.play import Engine
 
 # What a time limit keeps back for starting Python and for checking and writing the plan.
 RESERVE: Final = 1.2
@@ -44,6 +44,8 @@ class Run:
     trace: bool
     sharing: "Sharing"
     keep: Path | None
+    mechanism: str = "first-price"
+    against: list[str] | None = None
     began: float = field(default_factory=time.monotonic)
 
 
@@ -66,12 +68,14 @@ def _prepare(run: Run) -> tuple[Scenario, "Options"]:
     from groupage.runtime.local import Options
     from groupage.runtime.plugins import assign, by_party
     from groupage.workbench.earlier_plans import earlier_plan
+    from groupage.workbench.yardsticks import yardsticks_named
 
     scenario, strategies = assign(
         read_input(run.scenario, run.orders, run.more_orders, run.bad_rows),
         by_party(run.rule or ()),
         by_party(run.pricing or ()),
         by_party(run.choice or ()),
+        mechanism=run.mechanism,
     )
     check_out_folder(run.out, inputs=[run.scenario, run.orders, run.more_orders, run.bad_rows])
     deadline = None
@@ -83,6 +87,7 @@ def _prepare(run: Run) -> tuple[Scenario, "Options"]:
         Budget(run.rounds, run.seed, deadline),
         strategies=strategies,
         sharing=run.sharing,
+        against=yardsticks_named(run.against or ()),
         keep=None if run.keep is None else earlier_plan(run.keep, scenario),
     )
 

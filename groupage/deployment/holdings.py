@@ -37,7 +37,7 @@ def own_pricing(config: CarrierConfig) -> Pricing | None:
     if config.pricing is None:
         return None
     try:
-        return load(Pricing, config.pricing, [Path(config.folder)])  # type: ignore[type-abstract]
+        return load(Pricing, config.pricing, [Path(config.folder)])
     except InputError as error:
         raise InputError(f"The config of the carrier {config.name}: pricing: {error}") from error
 

@@ -1,6 +1,6 @@
 """The carriers to which renegotiation may not move an order."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from math import fsum
 from typing import Final
 
@@ -10,6 +10,8 @@ from groupage.ontology.scenario import Order
 from groupage.ontology.strategies import Choice, Option
 
 SOME_PRICE: Final = 100.0
+UNWILLING: Final = 10**6
+"""The rank of a carrier that has declined the order."""
 
 
 def rank_carriers(order: Order, choice: Choice, vehicles: Mapping[str, str]) -> dict[str, int]:
@@ -21,6 +23,12 @@ def rank_carriers(order: Order, choice: Choice, vehicles: Mapping[str, str]) -> 
     scores = {c: vetting.score(choice, order, Option(c, v, *offer)) for c, v in vehicles.items()}
     ranks = {score: rank for rank, score in enumerate(sorted(set(scores.values())))}
     return {carrier: ranks[score] for carrier, score in scores.items() if ranks[score]}
+
+
+def note_declined(ledger: Ledger, carrier: str, orders: Iterable[str]) -> None:
+    for id in orders:
+        if id in ledger.orders:
+            ledger.ranks.setdefault(id, {})[carrier] = UNWILLING
 
 
 def barred(ledger: Ledger, id: str) -> frozenset[str]:

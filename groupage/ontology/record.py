@@ -138,6 +138,27 @@ class Simulated(Struct, frozen=True):
     delayed_trips: int = 0
     towed_vehicles: int = 0
     cancelled_orders: int = 0
+class Lineup(Struct, frozen=True):
+    """The strategies that were named for a run, each as `--rule` and the like would name it."""
+
+    rules: dict[str, str] = {}
+    pricings: dict[str, str] = {}
+    """These two are by carrier."""
+    choices: dict[str, str] = {}
+    """By shipper."""
+    mechanism: str = "first-price"
+    seed: int = 0
+
+
+class Yardsticks(Struct, frozen=True):
+    """What other runs on the same scenario came to."""
+
+    central_cost: float | None = None
+    """Of the served orders, for one planner who knows everything from the start."""
+    misreport_gains: dict[str, float] = {}
+    """By carrier: its profit, less that in the run in which it alone has no pricing."""
+    misreporters: tuple[str, ...] = ()
+    """The carriers that have a pricing."""
 
 
 class Record(Struct):
@@ -151,3 +172,5 @@ class Record(Struct):
     """At least this would be saved if `early` orders only had to meet their due times."""
     revision: Revision | None = None
     simulated: Simulated | None = None
+    strategies: Lineup | None = None
+    yardsticks: Yardsticks | None = None

@@ -27,6 +27,8 @@ class CarrierBalance(Struct, frozen=True):
     """The part of `alone` that it pays for service which its own plan did not give."""
     card_margin: Cents = 0
     """The part of `receives` that it gains or loses by its rate card."""
+    overstated: Cents = 0
+    """By how much it has reported `alone` too high. Below 0, it has understated it."""
 
 
 class ShipperBalance(Struct, frozen=True):
@@ -75,3 +77,4 @@ class Settlement(Struct, frozen=True):
     """By order, for those that a rate card covers."""
     saving: Cents = 0
     """Against the carriers working alone: their gains, less any mark-ups that orders pay."""
+    mechanism: str = "first-price"

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Final
 
 from groupage.checking.drivers import Work, broken_rules
-from groupage.market.settlement.cards import PLATFORM
+from groupage.market.settlement.payments import deficit
 from groupage.ontology.cargo import TOLERANCE
 from groupage.ontology.driver_rules import DRIVER_RULES
 from groupage.ontology.money import money
@@ -56,7 +56,7 @@ def _rate_cards(results: Results) -> Iterator[str]:
             f"No rate card covers {listed(uncovered)}. Add a band that does, or the weight or "
             "the distance that the card goes by."
         )
-    if (loss := sum(one.pays for one in settlement.shippers if one.id == PLATFORM)) > 0:
+    if (loss := deficit(settlement)) > 0 and settlement.mechanism == "first-price":
         yield (
             f"The rate cards ask less than the cost, so the platform pays "
             f"{results.words.money(money(loss))}. Raise their price or minimum."

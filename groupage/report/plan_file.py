@@ -11,6 +11,7 @@ from groupage.ontology.record import Record
 from groupage.ontology.scenario import ORDER_MOMENTS, Order
 from groupage.ontology.tracking import Disruption, Live
 from groupage.ontology.units import MINUTE, NEVER, Moment, Span
+from groupage.report.payoffs import payoffs
 from groupage.report.results import Results, status, tidy
 from groupage.report.settlement import settlement_entry
 from groupage.report.timetables import TimetableUse
@@ -37,6 +38,10 @@ def plan_json(results: Results, record: Record) -> bytes:
     }
     if plan.settlement:
         head["settlement"] = settlement_entry(plan.settlement)
+        figures = payoffs(plan.settlement, results.kpis.cost, record).items()
+        head["payoffs"] = {name: x and tidy(x) for name, x in figures}
+    if record.strategies:
+        head["strategies"] = record.strategies
     if results.timetables:
         head["timetables"] = [_timetable(use) for use in results.timetables]
     members = [

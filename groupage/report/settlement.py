@@ -37,6 +37,8 @@ def headline(settlement: Settlement | None, words: Wording) -> Headline | None:
     if not (alone := sum(one.alone - one.bought_in for one in settlement.carriers)):
         return None
     rule = f"The saving is shared {_RULES[settlement.sharing]}."
+    if settlement.mechanism == "vcg":
+        rule = "Each carrier is paid what it saves the others."
     return Headline(alone, settlement.saving, rule, list(_notes(settlement, words)))
 
 
@@ -57,7 +59,7 @@ def _notes(settlement: Settlement, words: Wording) -> Iterator[str]:
         )
     if (more := len(settlement.breakaways) - MOST_BREAKAWAYS) > 0:
         yield f"So would {counted(more, 'other group')}, as plan.json tells."
-    if settlement.saving and not settlement.groups_tried:
+    if settlement.saving and not settlement.groups_tried and settlement.mechanism != "vcg":
         estimated = " The shares are estimated from the plan." * (settlement.sharing == "shapley")
         yield f"Smaller groups were not tried, so some might do better by leaving.{estimated}"
     if surcharged := [charge for charge in settlement.charges if charge.surcharge]:
@@ -73,13 +75,15 @@ def _notes(settlement: Settlement, words: Wording) -> Iterator[str]:
             "since the own fleet did not give it."
         )
     if margins := sum(one.gain for one in settlement.carriers) - settlement.saving:
-        yield f"The gains also include {amount(margins)} from mark-ups and rate cards."
+        source = "" if settlement.mechanism == "first-price" else f"{settlement.mechanism}, "
+        yield f"The gains also include {amount(margins)} from {source}mark-ups and rate cards."
 
 
 def settlement_entry(settlement: Settlement) -> dict[str, Any]:
     """For plan.json."""
     return {
         "sharing": settlement.sharing,
+        "mechanism": settlement.mechanism,
         "saving": _figure(settlement.saving),
         "transfer_cost": _figure(settlement.transfer_cost),
         "carriers": [

@@ -12,6 +12,7 @@ from groupage.ontology.record import Record
 from groupage.ontology.scenario import Location, Order, Scenario, Settings
 from groupage.ontology.units import MINUTE
 from groupage.report.notices import notices
+from groupage.report.payoffs import payoff_lines
 from groupage.report.results import Results
 from groupage.report.settlement import headline, sentences
 from groupage.report.wording import Wording, counted, duration, printable
@@ -36,6 +37,9 @@ def summary(
     paragraphs = [
         list(_headline(settings, len(orders), kpis, record)),
         list(_gains(results)),
+        list(payoff_lines(plan.settlement, kpis.cost, record, results.words))
+        if plan.settlement
+        else [],
         list(_comparison(settings, orders, plan, kpis)),
         [f"Note: {notice}" for notice in [*_haste(settings, kpis, record), *notices(results)]],
         list(_unserved(plan)),

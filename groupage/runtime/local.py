@@ -14,6 +14,7 @@ from groupage.agents.guest import Guest
 from groupage.agents.order import OrderAgent
 from groupage.agents.path_finder import PathFinderAgent
 from groupage.agents.vehicle import VehicleAgent
+from groupage.behaviours.pricings import Scored
 from groupage.carrier.fleet import Fleet
 from groupage.carrier.own_orders import OwnOrders
 from groupage.market.accounts import profits
@@ -23,7 +24,9 @@ from groupage.market.rating import card_prices, rater_of
 from groupage.market.revision import Journeys
 from groupage.market.settlement.cards import with_cards
 from groupage.market.settlement.whole_plan import settle_plan
-from groupage.ontology.plan import Plan, Totals, asked_by_carrier
+from groupage.market.settlement.worths import Group
+from groupage.ontology.money import Cents
+from groupage.ontology.plan import Itinerary, Plan, Totals, asked_by_carrier
 from groupage.ontology.record import Record
 from groupage.ontology.scenario import Order, Scenario
 from groupage.ontology.settlement import Sharing
@@ -61,12 +64,24 @@ class Options:
     strategies: Strategies = field(default_factory=Strategies)
     sharing: Sharing = "shapley"
     keep: Earlier | None = None
+    against: tuple[str, ...] = ()
+    """The yardsticks to measure the run against."""
+
+
+class Backstage(NamedTuple):
+    """What it takes to settle a plan in another way, and to tell the strategies how they fared."""
+
+    own_plans: Mapping[str, Plan] = {}
+    tried: Mapping[Group, Cents] | None = None
+    heard: Mapping[str, Collection[str]] | None = None
+    """By carrier: the orders that were put to it. None if it has heard its outcomes already."""
 
 
 class Negotiated(NamedTuple):
     plan: Plan
     record: Record
     traffic: Traffic
+    backstage: Backstage = Backstage()
 
     def __repr__(self) -> str:
         # asyncio.run formats its task's result as it ends, which takes seconds for a large plan.
@@ -97,7 +112,8 @@ async def negotiate(scenario: Scenario, options: Options) -> Negotiated:
     # The platform has heard only prices. This process has every carrier's files, and so its costs.
     costs = [one for fleet in fleets.values() for one in fleet.costs()]
     plan = ledger.plan(costs)
-    ledger.record.profits = profits(agreement.asked(), plan)
+    asked = agreement.asked() | _before_scoring(fleets.values())
+    ledger.record.profits = profits(asked, plan)
     outcomes = {outcome.id: outcome for outcome in plan.orders}
     plan = replace(plan, orders=tuple(outcomes[order.id] for order in scenario.orders))
     if len(public.orders) == len(scenario.orders):
@@ -109,10 +125,24 @@ async def negotiate(scenario: Scenario, options: Options) -> Negotiated:
             shipped_alone=_at_cost(agreement.shipped_alone, charters),
         )
     at_cost = asked_by_carrier(costs)
-    mark_ups = {id: price - at_cost.get(id, 0) for id, price in agreement.asked().items()}
+    mark_ups = {id: price - at_cost.get(id, 0) for id, price in asked.items()}
     settlement = settle_plan(scenario, plan, mark_ups, own_plans, agreement.tried, options.sharing)
     settlement = with_cards(settlement, card_prices(scenario, plan))
-    return Negotiated(replace(plan, settlement=settlement), ledger.record, traffic)
+    heard = {fleet.carrier: set[str]() for fleet in fleets.values()}
+    for fleet in fleets.values():
+        heard[fleet.carrier] |= fleet.prices.heard_of
+    backstage = Backstage(own_plans, agreement.tried, heard)
+    return Negotiated(replace(plan, settlement=settlement), ledger.record, traffic, backstage)
+
+
+def _before_scoring(fleets: Collection[Fleet]) -> dict[str, Cents]:
+    """What the carriers ask whose prices a mechanism has weighted for the negotiation."""
+    itineraries: list[Itinerary] = []
+    for fleet in fleets:
+        if isinstance(fleet.prices.pricing, Scored):
+            fleet.prices.pricing = fleet.prices.pricing.asked
+            itineraries += fleet.itineraries()
+    return asked_by_carrier(itineraries)
 
 
 class _AuctionMargin:
@@ -190,9 +220,10 @@ async def _plan_in_house(
 
     async def plan(name: str, own: tuple[Order, ...]) -> Ledger:
         its_scenario = replace(scenario, orders=own)
-        agreement, _ = await _negotiate(
-            its_scenario, at_home, travel, {name: fleets[name]}, {}, False
-        )
+        with fleets[name].prices.at_home():
+            agreement, _ = await _negotiate(
+                its_scenario, at_home, travel, {name: fleets[name]}, {}, False
+            )
         return agreement.ledger
 
     by_agent = {

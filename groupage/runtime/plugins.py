@@ -13,13 +13,18 @@ from typing import Any, Final, NamedTuple, TypeAlias, TypeVar
 from msgspec.structs import replace
 
 from groupage.behaviours.choices import ByObjective, Cheapest
-from groupage.behaviours.pricings import AtCost, Markup
+from groupage.behaviours.learning import LearningMarkup
+from groupage.behaviours.pricings import AtCost, Markup, Misreport
 from groupage.behaviours.rules import PAPER_RULES, QuantityBased, TimeBased
+from groupage.market.settlement.mechanisms import MECHANISMS
 from groupage.ontology.errors import InputError
+from groupage.ontology.mechanisms import Mechanism
+from groupage.ontology.record import Lineup
 from groupage.ontology.scenario import Carrier, RuleName, Scenario
 from groupage.ontology.strategies import Choice, Pricing, Rule, Strategies
+from groupage.runtime.hooks import check_hooks
 
-S = TypeVar("S", Rule, Pricing, Choice)
+S = TypeVar("S", Rule, Pricing, Choice, Mechanism)
 Assigned: TypeAlias = str | S | Mapping[str, str | S] | None
 """One strategy for everyone, or one for each carrier or shipper that is named."""
 
@@ -43,10 +48,16 @@ _KINDS: Final[Mapping[type, _Kind]] = {
         {str(name): type(rule) for name, rule in PAPER_RULES.items()}
         | {"time-based": TimeBased, "quantity-based": QuantityBased},
     ),
-    Pricing: _Kind("pricing", "carrier", "groupage.pricings", {"cost": AtCost, "markup": Markup}),
+    Pricing: _Kind(
+        "pricing",
+        "carrier",
+        "groupage.pricings",
+        {"cost": AtCost, "markup": Markup, "misreport": Misreport, "learning": LearningMarkup},
+    ),
     Choice: _Kind(
         "choice", "shipper", "groupage.choices", {"objective": ByObjective, "cheapest": Cheapest}
     ),
+    Mechanism: _Kind("mechanism", "platform", "groupage.mechanisms", MECHANISMS),
 }
 
 
@@ -54,6 +65,7 @@ def load(base: type[S], named: str | S, folders: Iterable[Path] = ()) -> S:
     """A module is looked for among the installed ones, in `folders`, and in the current folder."""
     noun = _KINDS[base].noun
     if isinstance(named, base):
+        check_hooks(type(named), base)
         return named
     if not isinstance(named, str):
         raise InputError(
@@ -67,6 +79,7 @@ def load(base: type[S], named: str | S, folders: Iterable[Path] = ()) -> S:
         raise InputError(
             f"The {noun} {call['name']} must be a subclass of groupage.{base.__name__}."
         )
+    check_hooks(found, base)
     parameters = _parameters(noun, named, call["arguments"] or "()")
     known = inspect.signature(found)
     try:
@@ -97,17 +110,23 @@ def assign(
     pricing: Assigned[Pricing] = None,
     choice: Assigned[Choice] = None,
     folders: tuple[Path, ...] = (),
+    mechanism: str | Mechanism | None = None,
 ) -> tuple[Scenario, Strategies]:
     """The scenario as it runs under these rules, and the strategies to hand to its agents."""
     carriers = [carrier.id for carrier in scenario.carriers]
     shippers = {order.shipper for order in scenario.orders}
-    rules = _share_out(Rule, rule, carriers, folders)
+    rules, rule_names = _share_out(Rule, rule, carriers, folders)
+    pricings, pricing_names = _share_out(Pricing, pricing, carriers, folders)
+    choices, choice_names = _share_out(Choice, choice, shippers, folders)  # type: ignore[type-abstract]
+    mechanism = Lineup().mechanism if mechanism is None else mechanism
     ruled = (_under(carrier, rules.get(carrier.id)) for carrier in scenario.carriers)
     return replace(scenario, carriers=tuple(ruled)), Strategies(
         # The paper's rules are stated in the scenario, where each vehicle adapts them to its mode.
         {carrier: own for carrier, own in rules.items() if type(own) not in _PAPER_NAMES},
-        _share_out(Pricing, pricing, carriers, folders),  # type: ignore[type-abstract]
-        _share_out(Choice, choice, shippers, folders),  # type: ignore[type-abstract]
+        pricings,
+        choices,
+        load(Mechanism, mechanism, folders),
+        Lineup(rule_names, pricing_names, choice_names, _name_of(Mechanism, mechanism)),
     )
 
 
@@ -120,9 +139,10 @@ def _under(carrier: Carrier, rule: Rule | None) -> Carrier:
 
 def _share_out(
     base: type[S], assigned: Assigned[S], parties: Iterable[str], folders: tuple[Path, ...]
-) -> dict[str, S]:
+) -> tuple[dict[str, S], dict[str, str]]:
+    """By party, its strategy and the name of that. A name makes an instance for each party."""
     if assigned is None:
-        return {}
+        return {}, {}
     kind, known = _KINDS[base], sorted(parties)
     stated = assigned if isinstance(assigned, Mapping) else {EVERYONE_ELSE: assigned}
     for party in stated:
@@ -132,9 +152,31 @@ def _share_out(
                 f"A {kind.noun} is given for {party!r}, which is no {kind.party} of this scenario. "
                 f"Its {kind.party}s are: {listed}."
             )
-    made = {party: load(base, named, folders) for party, named in stated.items()}
-    usual = made.pop(EVERYONE_ELSE, None)
-    return made if usual is None else dict.fromkeys(known, usual) | made
+    named = {
+        p: stated[key] for p in known if (key := p if p in stated else EVERYONE_ELSE) in stated
+    }
+    if EVERYONE_ELSE in stated and stated.keys() >= set(known):
+        # No one is left to take it, but a slip in it should still show.
+        load(base, stated[EVERYONE_ELSE], folders)
+    made = {party: load(base, one, folders) for party, one in named.items()}
+    return made, {party: _name_of(base, one) for party, one in named.items()}
+
+
+def _name_of(base: type, named: object) -> str:
+    """An instance is named by its class, and those parameters that it keeps as plain values."""
+    if isinstance(named, str):
+        return named.strip()
+    kind, built_in = type(named), {one: name for name, one in _KINDS[base].built_in.items()}
+    values = {name: getattr(named, name, ...) for name in inspect.signature(kind).parameters}
+    given = ", ".join(f"{name}={x!r}" for name, x in values.items() if _is_plain(x))
+    name = built_in.get(kind, f"{kind.__module__}:{kind.__qualname__}")
+    return f"{name}({given})" if given else name
+
+
+def _is_plain(value: object) -> bool:
+    if isinstance(value, tuple | list):
+        return all(map(_is_plain, value))
+    return value is None or isinstance(value, str | int | float)
 
 
 def _find(base: type, name: str, folders: Iterable[Path]) -> object:

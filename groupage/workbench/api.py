@@ -3,12 +3,14 @@
 import os
 import tempfile
 import warnings
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, Literal
 
 import msgspec
 
 from groupage.ontology.errors import InputError
+from groupage.ontology.mechanisms import Mechanism
 from groupage.ontology.scenario import Scenario
 from groupage.ontology.settlement import SHARING_RULES, Sharing
 from groupage.ontology.strategies import Choice, Pricing, Rule
@@ -19,7 +21,9 @@ from groupage.scenario.writer import write_scenario
 from groupage.simulation.conditions import Conditions
 from groupage.workbench.earlier_plans import earlier_plan
 from groupage.workbench.result import Result
-from groupage.workbench.running import Engine, budget_for, finish, run
+from groupage.runtime.play import Engine
+from groupage.workbench.running import budget_for, finish, run
+from groupage.workbench.yardsticks import yardsticks_named
 
 
 def load(path: str | os.PathLike[str], *, orders: str | os.PathLike[str] | None = None) -> Scenario:
@@ -45,12 +49,15 @@ def plan(
     trace: bool = False,
     sharing: Sharing = "shapley",
     keep: Result | str | os.PathLike[str] | None = None,
+    mechanism: str | Mechanism = "first-price",
+    against: str | Iterable[str] = (),
 ) -> Result:
     """Let the agents negotiate, and return their checked plan.
 
     With `rounds=0` they stop after the auction. A strategy is a name or an
     instance, or a mapping to those from carriers (from shippers for `choice`). `keep` is an
     earlier result or a plan's folder, whose unchanged orders keep their vehicles and days.
+    `against` names yardsticks, "central" and "truthful", whose runs add to the result's figures.
     """
     return finish(
         plan_async(
@@ -65,6 +72,8 @@ def plan(
             trace=trace,
             sharing=sharing,
             keep=keep,
+            mechanism=mechanism,
+            against=against,
         )
     )
 
@@ -82,6 +91,8 @@ async def plan_async(
     trace: bool = False,
     sharing: Sharing = "shapley",
     keep: Result | str | os.PathLike[str] | None = None,
+    mechanism: str | Mechanism = "first-price",
+    against: str | Iterable[str] = (),
     _engine: Engine | None = None,
 ) -> Result:
     """`plan`, with the agents on the caller's event loop. Cancelling it stops them."""
@@ -90,7 +101,7 @@ async def plan_async(
         raise InputError(f'transport must be "memory" or "xmpp", not {transport!r}.')
     if sharing not in SHARING_RULES:
         raise InputError(f"sharing must be one of {', '.join(SHARING_RULES)}, not {sharing!r}.")
-    ruled, strategies = assign(_sound(scenario), rule, pricing, choice)
+    ruled, strategies = assign(_sound(scenario), rule, pricing, choice, mechanism=mechanism)
     earlier = None if keep is None else earlier_plan(keep, ruled)
     return await run(
         ruled,
@@ -101,6 +112,7 @@ async def plan_async(
         sharing=sharing,
         keep=earlier,
         engine=_engine,
+        against=yardsticks_named(against),
     )
 
 

@@ -16,11 +16,12 @@ from groupage.market.accounts import Account
 from groupage.market.kpis import Kpis, distances
 from groupage.market.manifests import manifests
 from groupage.ontology.plan import Plan
-from groupage.ontology.record import Record
+from groupage.ontology.record import Lineup, Record
 from groupage.ontology.scenario import Scenario
 from groupage.ontology.settlement import Settlement
 from groupage.ontology.units import MINUTE
 from groupage.report.changes import OrderChange, changes
+from groupage.report.payoffs import PAYOFFS, payoffs
 from groupage.report.results import Results, tidy
 
 Figure: TypeAlias = float | str | None
@@ -29,8 +30,9 @@ FIGURES: Final = (
     *Kpis.__struct_fields__,
     *("cost_per_order", "consolidated_ratio", "load_factor", "occupancy", "empty_ratio"),
     *("tardiness_min", "lead_time_min", "cycles", "rounds_run", "messages", "bytes"),
+    *PAYOFFS,
 )
-"""The keys of `Result.figures`, before each carrier's."""
+"""The keys of `Result.figures`, before each party's."""
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,11 @@ class Result:
         """Who pays whom, in whole cents."""
         assert self.plan.settlement
         return self.plan.settlement
+
+    @property
+    def strategies(self) -> Lineup:
+        """The names of the strategies and the mechanism that made this plan."""
+        return self._record.strategies or Lineup()
 
     def figures(self) -> dict[str, Figure]:
         """One flat row, for a table or a data frame. A mean over nothing is None."""
@@ -87,6 +94,7 @@ class Result:
         }
         if happened := self._record.simulated:
             row |= asdict(happened)
+        row |= payoffs(self.settlement, kpis.cost, self._record)
         for carrier, account in self.accounts.items():
             row |= {f"revenue:{carrier}": account.revenue, f"cost:{carrier}": account.cost}
         return {name: tidy(x) if isinstance(x, float) else x for name, x in row.items()}

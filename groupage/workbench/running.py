@@ -4,11 +4,11 @@ import asyncio
 import math
 import sys
 import time
-from collections.abc import Awaitable, Callable, Coroutine
+from collections.abc import Coroutine
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
-from typing import Any, Final, TypeAlias, TypeVar
+from typing import Any, Final, TypeVar
 
 from groupage.checking import check
 from groupage.market.accounts import accounts
@@ -23,12 +23,12 @@ from groupage.runtime.host import TransportName
 from groupage.runtime.keeping.earlier import Earlier
 from groupage.runtime.local import Negotiated, Options, negotiate
 from groupage.runtime.machine_code import compile_if_needed
+from groupage.runtime.play import Engine
 from groupage.workbench.result import Result
 from groupage.workbench.trace.recording import Recorder
+from groupage.workbench.yardsticks import measured
 
 T = TypeVar("T")
-Engine: TypeAlias = Callable[[Scenario, Options], Awaitable[Negotiated]]
-"""A way to have the agents make a plan."""
 
 VIOLATIONS_LISTED: Final = 10
 
@@ -49,7 +49,7 @@ async def checked(scenario: Scenario, options: Options, engine: Engine | None = 
     compiling = compile_if_needed(scenario.carriers, partial(print, file=sys.stderr))
     if (budget := options.budget).deadline is not None:
         options = replace(options, budget=replace(budget, deadline=budget.deadline + compiling))
-    negotiated = await (engine or negotiate)(scenario, options)
+    negotiated = await measured(scenario, options, engine or negotiate)
     if violations := check(scenario, negotiated.plan):
         listed = "".join(f"\n  {violation}" for violation in violations[:VIOLATIONS_LISTED])
         raise RunError(f"The agents' plan is invalid. Please report this.{listed}")
@@ -66,6 +66,7 @@ async def run(
     sharing: Sharing = "shapley",
     keep: Earlier | None = None,
     engine: Engine | None = None,
+    against: tuple[str, ...] = (),
 ) -> Result:
     trace: list[dict[str, Any]] = []
     observer = Recorder(trace.append) if traced else None
@@ -77,8 +78,9 @@ async def run(
         strategies=strategies,
         sharing=sharing,
         keep=keep,
+        against=against,
     )
-    plan, record, traffic = await checked(scenario, options, engine)
+    plan, record, traffic, _ = await checked(scenario, options, engine)
     return Result(
         scenario,
         plan,

@@ -15,7 +15,7 @@ from tests.builders import scenarios
 @settings(max_examples=25)
 @given(scenario=scenarios())
 def test_the_checker_bears_out_a_written_plan_and_its_shares_add_up(tmp_path_factory, scenario):
-    plan, record, _ = asyncio.run(negotiate(scenario, Options("memory", Budget(rounds=0))))
+    plan, record, *_ = asyncio.run(negotiate(scenario, Options("memory", Budget(rounds=0))))
     file = tmp_path_factory.getbasetemp() / "random-plan.json"
     results = Results(scenario.settings, scenario.locations, scenario.orders, plan)
     file.write_bytes(plan_json(results, record))

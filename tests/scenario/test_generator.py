@@ -80,3 +80,19 @@ def test_the_command_writes_a_scenario_and_replaces_nothing(groupage, tmp_path):
     assert groupage("generate", "--out", tmp_path, "--orders", 5, "--seed", 2).status == 0
     assert groupage("generate", "--out", tmp_path).status == 2
     assert read_scenario(tmp_path) == generate(orders=5, seed=2)
+
+
+def test_a_larger_private_share_only_makes_more_of_the_same_orders_private():
+    few, many = (
+        generate(orders=40, carriers=4, trucks=2, own_share=0.8, private_share=share)
+        for share in (0.25, 0.5)
+    )
+    owners = [order.carrier for order in few.orders]
+    assert owners == [order.carrier for order in many.orders]
+    assert [owners.count(id) for id in ("C1", "C2", "C3", "C4", None)] == [8] * 5
+    private = [{order.id for order in one.orders if order.private} for one in (few, many)]
+    assert private[0] < private[1]
+    assert list(map(len, private)) == [8, 16]
+    assert generate(orders=40, carriers=2, trucks=2).carriers == few.carriers[:2]
+    with pytest.raises(InputError, match="Set own_share above 0"):
+        generate(private_share=0.5)

@@ -55,7 +55,7 @@ def test_a_class_in_the_current_folder_needs_no_installing(tmp_path, monkeypatch
         (Choice, "", "no choice ''"),
         (Rule, "no_such_module:X", "No module named 'no_such_module'"),
         (Rule, "pathlib:Path", "must be a subclass of groupage.Rule"),
-        (Pricing, "groupage:Pricing", "abstract"),
+        (Choice, "groupage:Choice", "abstract"),
         (Pricing, "markup(rat=1)", "It takes rate."),
         (Pricing, "markup(0.1)", "Give each a name"),
         (Pricing, "markup(rate=len('x'))", "a plain value"),

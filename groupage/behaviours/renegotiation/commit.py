@@ -10,6 +10,7 @@ from groupage.market import guarantees, steadiness
 from groupage.market.directory import Market
 from groupage.market.guarantees import Gain
 from groupage.market.ledger import Ledger
+from groupage.market.preferences import note_declined
 from groupage.market.proposal import Journey, Proposal
 from groupage.market.turn import Turn
 from groupage.ontology.acl import Done, NoAnswer
@@ -101,6 +102,9 @@ async def _prepare(
     answers = await link.ask_all(amendments, AmendmentPriced)
     prices = {address: one.price for address, one in answers.items() if one.price is not None}
     if len(prices) < len(amendments):
+        for address, answer in answers.items():
+            for booking in amendments[address].book[:1]:
+                note_declined(ledger, booking.carrier, answer.declined)
         log.info("In round %d, %d of %d agents agreed.", turn.round, len(prices), len(amendments))
         return None, prices.keys()
     price = fsum(prices.values())

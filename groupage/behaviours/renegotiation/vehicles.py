@@ -34,6 +34,8 @@ def vehicle_handlers(fleet: Fleet, own: OwnOrders | None = None) -> Handlers:
 
     def prepare(sender: str, request: PrepareAmendment) -> AmendmentPriced:
         prepared.clear()
+        if not fleet.prices.accepts_amendment(request.release, request.book):
+            return AmendmentPriced(declined=fleet.prices.declined())
         release, book = own.amendment(request.round)
         try:
             prepared[request.round] = Amendment(

@@ -24,7 +24,7 @@ from groupage.ontology.cargo import order_of
 from groupage.ontology.messages.auction import CallForProposals, Proposals
 from groupage.ontology.positions import Bid, Booking, Obstacle, Portion, Position, Task
 from groupage.ontology.scenario import Vehicle
-from groupage.ontology.strategies import Rule
+from groupage.ontology.strategies import Offer, Rule
 from groupage.ontology.units import DAY, Moment, Seconds
 from groupage.schedule import Impossible, Schedule
 from groupage.schedule.splitting import part_of
@@ -79,6 +79,8 @@ class TeamBidding:
         self._sent: dict[str, Bid] = {}
         self._left_out: set[str] = set()
         """Loads whose accepted position could not be booked. They lead the drafts from then on."""
+        self._refusals: dict[str, Bid] = {}
+        """Yet to be sent, for tasks that the carrier declines."""
         self._drafted_on: list[Schedule] = []
         self.stale = False
         """Its schedules changed since it last bid."""
@@ -89,7 +91,10 @@ class TeamBidding:
         self._longest_queue: Seconds | None = None
 
     def hear(self, tasks: Mapping[str, Sequence[Task]]) -> None:
-        for load, own in tasks.items():
+        for load, called in tasks.items():
+            own = [task for task in called if self._fleet.prices.accepts(task)]
+            if called and called[0].confirmable and called[0] not in own:
+                self._refusals[load] = Bid(load, self._fleet.carrier, self._team)
             self._sent.pop(load, None)
             known = self._tasks.pop(load, [None])[0]
             for task in own:
@@ -103,6 +108,8 @@ class TeamBidding:
         self._heard = True
 
     def changed_bids(self, longest_queue: Seconds | None) -> Iterator[Bid]:
+        refusals, self._refusals = self._refusals, {}
+        yield from refusals.values()
         if not (self.stale or self._heard or longest_queue != self._longest_queue):
             return
         self._longest_queue, self._version = longest_queue, self._version + self.stale
@@ -213,6 +220,8 @@ class TeamBidding:
         if self._crowded and one.in_time:
             potential = None
         carrier = self._fleet.carrier
+        if (position := effective or potential) and self._withholds(task, position):
+            return Bid(task.load.id, carrier, self._team)
         return Bid(
             task.load.id,
             carrier,
@@ -224,6 +233,13 @@ class TeamBidding:
             portions,
             one.miss,
         )
+
+    def _withholds(self, task: Task, position: Position) -> bool:
+        if not self._fleet.prices.picks_offers:
+            return False
+        vehicle, way = self._fleet.schedules[position.vehicle].vehicle, task.stops
+        offer = Offer("auction", vehicle, ((way[0], way[-1]),), (task.load,), position.price)
+        return not self._fleet.prices.offers(offer)
 
     def _position(
         self, one: OpenTask, candidate: Candidate, cost: float, obstacle: Obstacle | None

@@ -39,6 +39,10 @@ class Stake(NamedTuple):
     """What it asks above cost for its own customers' orders. It would pay that to itself."""
     pooled_mark_up: Cents = 0
     """What it asks above cost for other carriers' orders, if it has orders in the pool too."""
+    premium: Cents = 0
+    """What a mechanism adds to its price."""
+    overstated: Cents = 0
+    """The part of `alone` that it has made up."""
 
 
 def settle(
@@ -53,7 +57,9 @@ def settle(
     """
     worths = worths or Worths()
     # A price below cost is made up like a shortfall, since no carrier may lose.
-    earns = {one.carrier: max(one.cost, one.price - one.own_mark_up) for one in stakes}
+    earns = {
+        one.carrier: max(one.cost, one.price + one.premium - one.own_mark_up) for one in stakes
+    }
     pays = {bill.order: bill.amount if _is_charged(bill) else 0 for bill in bills}
     saving = sum(one.alone for one in stakes) + sum(pays.values())
     saving -= sum(earns.values()) + transfer_cost
@@ -84,7 +90,16 @@ def settle(
         receives = earns[id] - alone + shares[id]
         gain = alone - stake.cost + receives
         carriers.append(
-            CarrierBalance(id, alone, stake.cost, receives, gain, stake.price, bought[id])
+            CarrierBalance(
+                id,
+                alone,
+                stake.cost,
+                receives,
+                gain,
+                stake.price,
+                bought[id],
+                overstated=stake.overstated,
+            )
         )
     return Settlement(
         sharing,

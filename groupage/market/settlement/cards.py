@@ -8,15 +8,12 @@ rest. No other shipper's bill changes.
 
 from collections import Counter
 from collections.abc import Mapping
-from typing import Final
 
 from msgspec.structs import replace
 
+from groupage.market.settlement.payments import with_deficit
 from groupage.ontology.rate_cards import CardPrice
-from groupage.ontology.settlement import Settlement, ShipperBalance
-
-PLATFORM: Final = "(platform)"
-"""Its name among the payers. It pays its loss on cards, and a profit is a payment below 0."""
+from groupage.ontology.settlement import Settlement
 
 
 def with_cards(settlement: Settlement, prices: Mapping[str, CardPrice]) -> Settlement:
@@ -39,12 +36,11 @@ def with_cards(settlement: Settlement, prices: Mapping[str, CardPrice]) -> Settl
             replace(one, receives=one.receives + kept, gain=one.gain + kept, card_margin=kept)
         )
     shippers = [replace(one, pays=one.pays + extra[one.id]) for one in settlement.shippers]
-    if left := margins.total() - sum(one.card_margin for one in carriers):
-        shippers.append(ShipperBalance(PLATFORM, -left))
+    left = margins.total() - sum(one.card_margin for one in carriers)
     return replace(
         settlement,
         carriers=tuple(carriers),
-        shippers=tuple(shippers),
+        shippers=with_deficit(shippers, -left),
         charges=tuple(charges),
         card_prices=dict(prices),
     )

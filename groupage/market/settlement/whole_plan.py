@@ -1,7 +1,7 @@
 """The settlement of a whole plan, where each carrier's cost and own plan are known."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from math import fsum
 from typing import NamedTuple
 
@@ -36,8 +36,12 @@ def settle_plan(
     own_plans: Mapping[str, Plan],
     tried: Mapping[Group, Cents] | None,
     sharing: Sharing,
+    premiums: Mapping[str, Cents] = {},
+    report: Callable[[str, Cents], Cents] = lambda carrier, alone: alone,
 ) -> Settlement:
-    """By carrier, `mark_ups` are what it asks above cost and `own_plans` what it planned alone."""
+    """By carrier, `mark_ups` are what it asks above cost, `premiums` what it is paid above that,
+    and `own_plans` what it planned alone. `report` gives what it says that its own plan costs.
+    """
     scenario = _with_fleets(scenario)
     orders = {order.id: order for order in scenario.orders}
     costs = {
@@ -45,7 +49,8 @@ def settle_plan(
         for carrier in scenario.carriers
     }
     prices = {id: cost + mark_ups.get(id, 0) for id, cost in costs.items()}
-    shares = bills(plan, scenario.orders, scenario.locations, prices)
+    paid = {id: price + premiums.get(id, 0) for id, price in prices.items()}
+    shares = bills(plan, scenario.orders, scenario.locations, paid)
     work = _work(plan, orders) if own_plans else Work({}, {})
     traders = _traders(work, {order.carrier for order in scenario.orders})
 
@@ -59,9 +64,22 @@ def settle_plan(
         whose = work.for_whom.get(id, {})
         parts = apportion(max(0, prices[id] - cost), whose)
         pooled = sum(part for owner, part in parts.items() if owner not in (id, None))
+        premium = premiums.get(id, 0)
+        for_others = {owner: cost for owner, cost in whose.items() if owner != id}
+        pooled += sum(part for owner, part in apportion(premium, for_others).items() if owner)
         in_pool = pooled if id in own_plans else 0
         own = parts.get(id, 0) if id in own_plans else 0
-        stakes.append(Stake(id, prices[id], cost, alone, id in traders, own, in_pool))
+        # The platform sees the whole of a plan that has stayed with its carrier.
+        said = report(id, alone) if id in own_plans and id in traders else alone
+        stakes.append(
+            Stake(id, prices[id], cost, said, id in traders, own, in_pool, premium, said - alone)
+        )
+    if tried:
+        lies = {stake.carrier: stake.overstated for stake in stakes}
+        tried = {
+            group: max(0, worth + sum(lies.get(id, 0) for id in group))
+            for group, worth in tried.items()
+        }
     compared = _compared(shares, plan, own_plans, orders)
     worths = Worths(tried, _credited(stakes, compared, work))
     return settle(stakes, compared, transfer_cost(plan, scenario.locations), sharing, worths)

@@ -44,6 +44,8 @@ class AmendmentPriced(Content, frozen=True, omit_defaults=True):
 
     protocol: ClassVar[str] = CONTRACT_NET
     price: float | None = None
+    declined: tuple[str, ...] = ()
+    """In a refusal: orders that the carrier does not want, and so need not be offered again."""
 
     def act(self) -> str:
         return "refuse" if self.price is None else "propose"

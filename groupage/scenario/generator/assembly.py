@@ -1,17 +1,19 @@
 """A whole scenario: the network, a fleet in proportion to its traffic, and the orders."""
 
 from collections import Counter
+from collections.abc import Sequence
 from datetime import UTC, datetime
 from itertools import pairwise, permutations
 from random import Random
 from typing import Final, get_args
 
 import networkx as nx
+from msgspec.structs import replace
 
 from groupage.ontology.errors import InputError
-from groupage.ontology.scenario import Order, Scenario, Settings
+from groupage.ontology.scenario import Carrier, Order, Scenario, Settings
 from groupage.ontology.units import DAY, MINUTE
-from groupage.scenario.generator.fleets import A_VEHICLE_A_DAY, Road, carriers_for
+from groupage.scenario.generator.fleets import A_VEHICLE_A_DAY, Road, carriers_for, depot_carriers
 from groupage.scenario.generator.network import HAND_OVER, Topology, lay_out
 
 START: Final = int(datetime(2027, 3, 1, tzinfo=UTC).timestamp())
@@ -32,25 +34,33 @@ def generate(
     days: float | None = None,
     tightness: float = 0.5,
     seed: int = 0,
+    trucks: int = 0,
+    own_share: float = 0,
+    private_share: float = 0,
 ) -> Scenario:
     """A synthetic scenario. The same arguments give the same one.
 
     `shuttles` work the busiest road, and fewer the others. `load` is the expected demand on the
     fullest road over its timetabled capacity, 0.4 by default; it sets the period over which the
     orders come, unless `days` does. `tightness` goes from 0, about a day to spare, to 1, none.
+
+    With `trucks`, each carrier has that many at a depot in place of shuttles, and they drive every
+    road. `own_share` of the orders are the carriers' own, and `private_share` of those private.
     """
     for name, count, least, most in (
         ("orders", orders, 1, 100_000),
         ("places", places, 2, 100),
         ("carriers", carriers, 1, 50),
         ("shuttles", shuttles, 1, 60),
+        ("trucks", trucks, 0, 200),
         ("seed", seed, 0, 2**63 - 1),
     ):
         if not (isinstance(count, int) and least <= count <= most):
             raise InputError(
                 f"{name} must be a whole number from {least} to {most:,}, not {count}."
             )
-    _check_amounts(load, days, tightness)
+    _check_amounts(load, days)
+    _check_shares(tightness=tightness, own_share=own_share, private_share=private_share)
     if topology not in get_args(Topology):
         raise InputError(f"topology must be corridor, hub or mesh, not {topology!r}.")
 
@@ -72,23 +82,48 @@ def generate(
                 f"At that load the orders would take {days:,.0f} days, and the most is "
                 f"{LONGEST_DAYS:,}. Raise the load or the shuttles, or ask for fewer orders."
             )
+    chance = Random(f"fleets {seed}")
+    fleets = (
+        depot_carriers(network, carriers, trucks, chance)
+        if trucks
+        else carriers_for(network, fleet, carriers, chance)
+    )
+    made = _orders(network, ways, orders, days, tightness, Random(f"orders {seed}"))
     return Scenario(
         Settings(START, f"{topology.capitalize()} network, seed {seed}", currency="EUR"),
         tuple(network.nodes[place]["location"] for place in network),
-        _orders(network, ways, orders, days, tightness, Random(f"orders {seed}")),
-        carriers_for(network, fleet, carriers, Random(f"fleets {seed}")),
+        _dealt(made, fleets, own_share, private_share, Random(f"owners {seed}")),
+        fleets,
     )
 
 
-def _check_amounts(load: float | None, days: float | None, tightness: float) -> None:
+def _check_amounts(load: float | None, days: float | None) -> None:
     if load is not None and days is not None:
         raise InputError("Give the load or the days, not both: each follows from the other.")
     if load is not None and not 0 < load <= 10:
         raise InputError(f"load must be above 0 and at most 10, not {load}. At 1 a road is full.")
     if days is not None and not 0 < days <= LONGEST_DAYS:
         raise InputError(f"days must be above 0 and at most {LONGEST_DAYS:,}, not {days}.")
-    if not 0 <= tightness <= 1:
-        raise InputError(f"tightness must be from 0 to 1, not {tightness}.")
+
+
+def _check_shares(**shares: float) -> None:
+    for name, share in shares.items():
+        if not 0 <= share <= 1:
+            raise InputError(f"{name} must be from 0 to 1, not {share}.")
+    if shares["private_share"] and not shares["own_share"]:
+        raise InputError("Only a carrier's own orders can be private. Set own_share above 0.")
+
+
+def _dealt(
+    orders: Sequence[Order], carriers: Sequence[Carrier], own: float, private: float, chance: Random
+) -> tuple[Order, ...]:
+    """Dealt like cards from one shuffled pack, so a larger share only adds to a smaller one."""
+    pack, dealt = chance.sample(range(len(orders)), len(orders)), list(orders)
+    owned = round(own * len(orders))
+    for turn, number in enumerate(pack[:owned]):
+        carrier, kept = carriers[turn % len(carriers)].id, turn < round(private * owned)
+        dealt[number] = replace(orders[number], carrier=carrier, private=kept)
+    return tuple(dealt)
 
 
 def _traffic(network: "nx.Graph[str]", ways: dict[str, dict[str, list[str]]]) -> dict[Road, float]:

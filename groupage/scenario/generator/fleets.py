@@ -1,10 +1,12 @@
-"""Carriers for a network. Every vehicle shuttles on one road, by its timetable or on demand."""
+"""Carriers for a network. Their vehicles shuttle on one road each, or roam from a depot."""
 
 from collections.abc import Mapping
+from itertools import cycle
 from random import Random
 from typing import Final, TypeAlias
 
 import networkx as nx
+from msgspec.structs import replace
 
 from groupage.ontology.scenario import EVERY_DAY, Carrier, Leg, Run, Tariff, Vehicle
 from groupage.ontology.units import DAY, HOUR, MINUTE
@@ -47,6 +49,31 @@ def carriers_for(
         for number, (own_legs, fleet) in enumerate(zip(legs, fleets, strict=True), 1)
         if fleet
     )
+
+
+def depot_carriers(
+    network: "nx.Graph[str]", carriers: int, trucks: int, chance: Random
+) -> tuple[Carrier, ...]:
+    """Each can serve any order alone. A carrier's depot and rates do not depend on the others."""
+    legs = tuple(
+        Leg(*ends, edge["minutes"], edge["km"])
+        for *road, edge in network.edges(data=True)
+        for ends in ((road[0], road[1]), (road[1], road[0]))
+    )
+    depots, made = chance.sample(list(network), len(network)), []
+    for number, depot in zip(range(1, carriers + 1), cycle(depots)):
+        like = Vehicle(
+            "",
+            CAPACITY,
+            home=depot,
+            end=depot,
+            max_wait=MAX_WAIT,
+            tariff=_tariff(chance.uniform(0.9, 1.1)),
+            co2_g_per_km=CO2_G_PER_KM,
+        )
+        fleet = tuple(replace(like, id=f"V{number}-{n:02}") for n in range(1, trucks + 1))
+        made.append(Carrier(f"C{number:0{len(str(carriers))}}", legs, fleet))
+    return tuple(made)
 
 
 def _tariff(level: float) -> Tariff:

@@ -12,6 +12,7 @@ import msgspec
 
 from groupage.ontology.errors import InputError
 from groupage.ontology.record import Simulated
+from groupage.report.payoffs import NEEDS
 from groupage.scenario.tables.spelling import nearest
 from groupage.scenario.toml_file import read_toml
 from groupage.workbench.experiment.setups import STRATEGIES, Setup, as_cell
@@ -109,7 +110,7 @@ def read_design(file: Path) -> Design:
             title = frame.name or (str(name) if len(stated) == 1 else f"Grid {number}")
             baseline = {key: _plain(value) for key, value in frame.baseline.items()}
             grid = grids.setdefault(title, Grid(title, frame.measures, baseline))
-            grid.cells += _cells(keys, frame)
+            grid.cells += _cells(keys, frame, grid.measures)
         except InputError as error:
             raise InputError(f"{file}{f', grid {number}' if own else ''}: {error}") from None
     for grid in grids.values():
@@ -117,7 +118,9 @@ def read_design(file: Path) -> Design:
     return Design(str(name), file.absolute().parent, list(grids.values()))
 
 
-def _cells(keys: Mapping[str, Any], frame: _Frame) -> Iterator[Cell]:
+def _cells(keys: Mapping[str, Any], frame: _Frame, measures: Iterable[str]) -> Iterator[Cell]:
+    kinds = (measure.partition(":")[0] for measure in measures)
+    against = " ".join(sorted({NEEDS[kind] for kind in kinds if kind in NEEDS})) or None
     seeds = frame.seeds
     numbers = range(1, seeds + 1) if isinstance(seeds, int) else list(dict.fromkeys(seeds))
     axes: dict[str, list[Any]] = {}
@@ -135,7 +138,7 @@ def _cells(keys: Mapping[str, Any], frame: _Frame) -> Iterator[Cell]:
         stated = {key: value for key, value in zip(axes, point, strict=True) if value != DEFAULT}
         given = {key: value for key, value in stated.items() if key in frame.parameters}
         fields = {key: value for key, value in stated.items() if key not in given}
-        setup, used = _fill_in(_convert(fields, Setup), given)
+        setup, used = _fill_in(_convert(fields | {"against": against}, Setup), given)
         unused -= used.keys()
         yield Cell({key: as_cell(value) for key, value in stated.items()}, setup, used, numbers)
     if unused:
@@ -175,9 +178,9 @@ def _convert(keys: Mapping[str, Any], kind: type[Any]) -> Any:
 def _check_names(keys: Iterable[str], frame: _Frame) -> None:
     known = [*Setup.__struct_fields__, *_Frame.__struct_fields__]
     for key in keys:
-        _require(key, known, "key")
+        _require(key, [name for name in known if name != "against"], "key")
     for measure in frame.measures:
-        if not measure.startswith(("revenue:", "cost:")):
+        if not measure.startswith(("revenue:", "cost:", "profit:", "misreport_gain:", "pays:")):
             _require(measure, MEASURES, "measure")
     summary_columns = ("grid", "measure", "runs", "mean", "low", "high", "difference")
     for name in frame.parameters:

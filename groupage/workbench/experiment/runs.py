@@ -66,9 +66,12 @@ class Runs:
         conditions_of(setup)
         scenario, strategies = stage(setup, cell.seeds[0], self._home)
         carriers = [carrier.id for carrier in scenario.carriers]
+        shippers = sorted({order.shipper for order in scenario.orders})
         for measure in grid.measures:
-            if ":" in measure and measure.partition(":")[2] not in carriers:
-                raise InputError(f"{measure} names none of the carriers {', '.join(carriers)}.")
+            kind, colon, party = measure.partition(":")
+            noun, known = ("shippers", shippers) if kind == "pays" else ("carriers", carriers)
+            if colon and party not in known:
+                raise InputError(f"{measure} names none of the {noun} {', '.join(known)}.")
         origin = provenance(setup, scenario, strategies)
         for seed in cell.seeds:
             key = _digest([_encoded(setup), msgspec.json.encode([seed, origin])], 32)
@@ -97,7 +100,9 @@ def perform(one: Run) -> Row:
     try:
         scenario, strategies = stage(setup, one.seed, one.home, one.stated)
         began, budget = time.monotonic(), budget_for(setup.rounds, one.seed, setup.time_limit)
-        result = finish(run(scenario, strategies, budget, setup.transport, faults, engine=engine))
+        sharing, against = setup.sharing or "shapley", tuple((setup.against or "").split())
+        stated = scenario, strategies, budget, setup.transport, faults
+        result = finish(run(*stated, sharing=sharing, engine=engine, against=against))
     except GroupageError as error:
         return {"error": str(error)}
     return {"seconds": round(time.monotonic() - began, 3)} | result.figures()
@@ -109,7 +114,7 @@ def _encoded(setup: Setup) -> bytes:
 
 def _plug_ins(strategies: Strategies) -> Mapping[str, type]:
     """By module, one class from each that the strategies are built on, other than ours."""
-    used = [*strategies.rules.values(), *strategies.pricings.values(), *strategies.choices.values()]
+    used = [*strategies.players(), strategies.mechanism]
     classes = {base.__module__: base for one in used for base in type(one).__mro__}
     ours = ("groupage", "abc", "builtins", "typing")
     return {name: classes[name] for name in sorted(classes) if name.partition(".")[0] not in ours}

@@ -10,6 +10,7 @@ from msgspec.structs import asdict, replace
 
 from groupage.ontology.errors import InputError
 from groupage.ontology.scenario import Objective, Scenario, Vehicle
+from groupage.ontology.settlement import Sharing
 from groupage.ontology.strategies import Strategies
 from groupage.ontology.units import MINUTE
 from groupage.runtime.plugins import assign
@@ -22,8 +23,9 @@ Named: TypeAlias = str | dict[str, str] | None
 
 GENERATING: Final = (
     *("orders", "places", "carriers", "shuttles", "topology", "load", "days", "tightness"),
+    *("trucks", "own_share", "private_share"),
 )
-STRATEGIES: Final = ("rule", "pricing", "choice")
+STRATEGIES: Final = ("rule", "pricing", "choice", "mechanism")
 
 
 class Setup(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
@@ -38,12 +40,19 @@ class Setup(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True)
     load: float | None = None
     days: float | None = None
     tightness: float | None = None
+    trucks: int | None = None
+    own_share: float | None = None
+    private_share: float | None = None
     objective: Objective | None = None
     max_wait_min: Annotated[float, Meta(ge=0, le=1e6)] | None = None
     movement: Literal["circuit", "free"] | None = None
     rule: Named = None
     pricing: Named = None
     choice: Named = None
+    mechanism: str | None = None
+    sharing: Sharing | None = None
+    against: str | None = None
+    """The yardsticks that its measures need, with spaces between them. A file does not state it."""
     rounds: Annotated[int, Meta(ge=0)] | None = None
     time_limit: Annotated[float, Meta(gt=0, le=1e9)] | None = None
     transport: Literal["memory", "xmpp"] = "memory"
@@ -74,7 +83,9 @@ def stage(
         )
     else:
         scenario = stated or read_scenario(home / setup.scenario)
-    return assign(_varied(scenario, setup), setup.rule, setup.pricing, setup.choice, (home,))
+    return assign(
+        _varied(scenario, setup), setup.rule, setup.pricing, setup.choice, (home,), setup.mechanism
+    )
 
 
 def conditions_of(setup: Setup) -> Conditions | None:

@@ -4,7 +4,8 @@ from hypothesis import strategies as st
 
 from groupage.market.settlement.balance import Stake, settle
 from groupage.market.settlement.bills import Bill
-from groupage.market.settlement.cards import PLATFORM, with_cards
+from groupage.market.settlement.cards import with_cards
+from groupage.market.settlement.payments import PLATFORM
 from groupage.ontology.rate_cards import CardPrice
 
 AMOUNTS = st.integers(0, 50_000)

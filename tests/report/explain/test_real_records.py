@@ -12,7 +12,7 @@ from tests import builders as b
 @settings(max_examples=15)
 @given(b.scenarios())
 def test_the_story_told_from_a_real_auction_agrees_with_its_plan(scenario):
-    plan, record, _ = asyncio.run(negotiate(scenario, Options("memory", Budget(rounds=0))))
+    plan, record, *_ = asyncio.run(negotiate(scenario, Options("memory", Budget(rounds=0))))
     narrator = Narrator(scenario.settings, scenario.locations, plan, record)
     trips = {trip.id: trip for trip in plan.trips}
     for order in scenario.orders:
