@@ -39,7 +39,7 @@ async def test_blocking_works_inside_a_running_loop_as_in_a_notebook():
 
 def test_a_result_has_flat_figures():
     row = groupage.plan(trickle(1, 2, 9, due=4, max_wait=3600), rounds=0).figures()
-    assert list(row) == [*FIGURES, "revenue:c", "cost:c"]
+    assert list(row) == [*FIGURES, "profit:c", "pays:", "revenue:c", "cost:c"]
     expected = {
         "cmax": "2027-03-01T10:00:00+00:00",
         "cost_per_order": 200 / 3,
