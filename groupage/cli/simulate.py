@@ -36,6 +36,8 @@ def simulate(
     more_orders: inputs.MoreOrders = None,
     sharing: inputs.SharingRule = "shapley",
     keep: Annotated[Path | None, typer.Option(hidden=True)] = None,
+    mechanism: inputs.MechanismName = "first-price",
+    against: inputs.Against = None,
     notice_min: Annotated[
         float | None,
         _option("MINUTES", "Announce the orders that state no time this long before ready."),

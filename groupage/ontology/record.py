@@ -138,6 +138,8 @@ class Simulated(Struct, frozen=True):
     delayed_trips: int = 0
     towed_vehicles: int = 0
     cancelled_orders: int = 0
+
+
 class Lineup(Struct, frozen=True):
     """The strategies that were named for a run, each as `--rule` and the like would name it."""
 

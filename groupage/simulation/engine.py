@@ -12,9 +12,11 @@ from groupage.market.rating import card_prices
 from groupage.market.settlement.cards import with_cards
 from groupage.market.settlement.whole_plan import settle_plan
 from groupage.ontology.errors import InputError
+from groupage.ontology.mechanisms import Mechanism
 from groupage.ontology.plan import Plan
 from groupage.ontology.scenario import Scenario
-from groupage.runtime.local import Negotiated, Options
+from groupage.ontology.strategies import overrides
+from groupage.runtime.local import Backstage, Negotiated, Options
 from groupage.simulation.conditions import Conditions
 from groupage.simulation.playing import play_through, share_of
 
@@ -34,6 +36,11 @@ class Simulation:
                 "A simulation cannot keep an earlier plan, which was made knowing every order. "
                 "Leave out --keep."
             )
+        if overrides(options.strategies.mechanism, Mechanism, "score"):
+            raise InputError(
+                "A simulation binds each price as it is ranked, so its mechanism cannot have a "
+                "score(). Use that one with `plan`."
+            )
         orders = scenario.orders
         shared = sum(bool(order.carrier) for order in orders) if scenario.carriers[1:] else 0
         budget = share_of(options.budget, 1 - ALONE * shared / max(1, len(orders)))
@@ -46,7 +53,9 @@ class Simulation:
         record.simulated = replace(counts, cancelled_orders=cancelled)
         settlement = settle_plan(scenario, plan, driven.mark_ups, own_plans, None, options.sharing)
         settlement = with_cards(settlement, card_prices(scenario, plan))
-        return Negotiated(replace(plan, settlement=settlement), record, traffic)
+        return Negotiated(
+            replace(plan, settlement=settlement), record, traffic, Backstage(own_plans)
+        )
 
     async def _each_alone(
         self, scenario: Scenario, options: Options, plan: Plan

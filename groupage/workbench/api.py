@@ -14,6 +14,7 @@ from groupage.ontology.mechanisms import Mechanism
 from groupage.ontology.scenario import Scenario
 from groupage.ontology.settlement import SHARING_RULES, Sharing
 from groupage.ontology.strategies import Choice, Pricing, Rule
+from groupage.runtime.play import Engine
 from groupage.runtime.plugins import Assigned, assign
 from groupage.scenario.problems import InvalidFiles
 from groupage.scenario.reader import read_scenario
@@ -21,7 +22,6 @@ from groupage.scenario.writer import write_scenario
 from groupage.simulation.conditions import Conditions
 from groupage.workbench.earlier_plans import earlier_plan
 from groupage.workbench.result import Result
-from groupage.runtime.play import Engine
 from groupage.workbench.running import budget_for, finish, run
 from groupage.workbench.yardsticks import yardsticks_named
 

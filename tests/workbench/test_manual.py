@@ -20,12 +20,14 @@ def blocks(name, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page(name), re.MULTILINE | re.DOTALL)
 
 
-@pytest.mark.parametrize("name", ["python.md", "strategies.md"])
-def test_the_python_examples_run(name, tmp_path, monkeypatch, capsys):
+@pytest.mark.parametrize(
+    ("name", "lines"), [("python.md", 2), ("strategies.md", 2), ("mechanisms.md", 1)]
+)
+def test_the_python_examples_run(name, lines, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     for block in blocks(name, "python"):
         exec(block, {"__name__": "__main__"})
-    assert len(capsys.readouterr().out.splitlines()) == 2
+    assert len(capsys.readouterr().out.splitlines()) == lines
 
 
 def test_the_example_experiment_has_the_runs_that_it_says(tmp_path):
@@ -34,7 +36,7 @@ def test_the_example_experiment_has_the_runs_that_it_says(tmp_path):
 
 
 def test_every_key_and_measure_is_described():
-    described = page("experiments.md") + page("plans.md")
+    described = page("experiments.md") + page("plans.md") + page("mechanisms.md")
     assert [
         one for one in (*Setup.__struct_fields__, *MEASURES) if f"`{one}`" not in described
     ] == []
