@@ -111,10 +111,13 @@ def _between(
     if before:
         opens, start = before.unloaded.end, roads_of(before, roads)[1].head
     home = roads.nodes_at(vehicle.home or vehicle.route[0])[:1]
-    if shift and home and (before or schedule.past or start != home[0]):
+    if shift and home and (before or start != home[0]):
         opens, start = min(opens + DAY * 365, shift.period_from(opens).end) + max(rest, 1), home[0]
-    elif before or schedule.past:
+    elif before:
         opens += rest
+    elif schedule.past:
+        # A driver who has been idle since yesterday needs no further rest.
+        opens = max(opens, max(one.earliest + one.seconds for one in schedule.past) + rest)
     ends = None if vehicle.finish is None else tuple(roads.nodes_at(vehicle.finish))
     closes = min(schedule.closes, max(period.end, opens) + (0 if shift else TIME_TO_FINISH))
     if after and shift:
