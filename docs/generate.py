@@ -1,21 +1,18 @@
 """Rewrites the files that are derived from the source. `make docs` runs it."""
 
-import ast
 import inspect
 import json
 import pkgutil
 import re
 from collections import defaultdict
-from functools import reduce
 from importlib import import_module
-from itertools import pairwise
-from operator import or_
 from pathlib import Path
 
 import msgspec
 
 from groupage.deployment.server_files import SETTINGS, Site, render_settings
 from groupage.ontology import acl, messages
+from groupage.ontology.schemas import schemas_of
 
 ROOT = Path(__file__).parents[1]
 EXAMPLE_SITE = Site("freight.example.org", "0.0.0.0", 5222)
@@ -38,51 +35,16 @@ def contents() -> list[type[acl.Content]]:
     return sorted(ours, key=lambda content: content.__module__)
 
 
-def structs_in(found: set[type], info: object) -> set[type]:
-    """Every struct that a type refers to, however deep."""
-    if isinstance(info, msgspec.inspect.StructType):
-        if info.cls in found:
-            return found
-        found.add(info.cls)
-    if isinstance(info, msgspec.Struct):
-        info = msgspec.structs.astuple(info)
-    if isinstance(info, tuple):
-        for part in info:
-            structs_in(found, part)
-    return found
-
-
-def field_notes(struct: type) -> dict[str, str]:
-    """The strings that follow fields in the source, which Python itself discards."""
-    [definition] = ast.parse(inspect.getsource(struct)).body
-    return {
-        field.target.id: " ".join(note.value.value.split())
-        for field, note in pairwise(definition.body)
-        if isinstance(field, ast.AnnAssign) and isinstance(note, ast.Expr)
-    }
-
-
 def schema() -> dict:
-    anything = reduce(or_, contents())
-    structs = list(structs_in(set(), msgspec.inspect.type_info(anything)))
-    references, definitions = msgspec.json.schema_components(structs)
-    for struct, reference in zip(structs, references, strict=True):
-        definition = definitions[reference["$ref"].rpartition("/")[2]]
-        in_order = dict(
-            zip(struct.__struct_fields__, definition.get("prefixItems", ()), strict=False)
-        )
-        for name, item in in_order.items():
-            item["title"] = name
-        fields = definition.get("properties", in_order)
-        for name, note in field_notes(struct).items():
-            if name in fields:
-                fields[name]["description"] = note
+    references, definitions = schemas_of(contents())
+    for struct, reference in references.items():
         if issubclass(struct, acl.Content):
+            definition = definitions[reference["$ref"].rpartition("/")[2]]
             definition["x-performatives"] = performatives(struct)
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         "title": f"A content of the ontology {acl.ONTOLOGY}",
-        "anyOf": [references[structs.index(content)] for content in contents()],
+        "anyOf": [references[content] for content in contents()],
         "$defs": dict(sorted(definitions.items())),
     }
 

@@ -1,23 +1,20 @@
 """The commands of `groupage fleet` for a dispatcher's day: events, locks, declines and changes."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Annotated, TypeAlias
 
 import typer
 
-from groupage.cli.inputs import warn
+from groupage.cli.inputs import AsJson, show, warn
 from groupage.cli.parties import ConfigPath
-from groupage.ontology.errors import InputError
-from groupage.ontology.units import Moment
+from groupage.report.wording import printable
 
 if TYPE_CHECKING:
-    from groupage.deployment.carrier.books import CarrierBooks
-    from groupage.deployment.carrier.journal import Report
-    from groupage.ontology.scenario import Carrier
-    from groupage.ontology.tracking import ChangeNote, EventKind
-    from groupage.report.wording import Wording
+    from groupage.deployment.pages.carrier import CarrierOffice
+    from groupage.ontology.tracking import EventKind
+    from groupage.report.api import Acknowledgement
 
 VehicleId: TypeAlias = Annotated[str, typer.Argument(help="Its id in vehicles.csv.")]
 OrderId: TypeAlias = Annotated[str, typer.Argument(help="Its id, as on the run sheets.")]
@@ -32,43 +29,25 @@ OnVehicle: TypeAlias = Annotated[
 ]
 
 
-class Office(NamedTuple):
-    """What a dispatcher's command works with."""
-
-    books: "CarrierBooks"
-    carrier: "Carrier"
-    words: "Wording"
-    timezone: str
-    now: Moment
-
-    def confirm(self, text: str) -> None:
-        """Say what is stored, and warn if the platform cannot hear of it."""
-        from groupage.deployment.vitals import read_vitals
-        from groupage.report.wording import printable
-
-        typer.echo(printable(text))
-        vitals = read_vitals(self.books.store)
-        if fault := (vitals.fault if vitals else "the carrier is not running"):
-            warn(f"this is stored, but the platform cannot hear of it yet: {fault}.")
-
-    def confirm_report(self, report: "Report") -> None:
-        self.confirm(f"{report.text(self.words)} This is report {report.number}.")
-
-
 @contextmanager
-def office_of(config: Path) -> Iterator[Office]:
-    from groupage.deployment.carrier.books import CarrierBooks
-    from groupage.deployment.carrier.reporting import platform_time
+def office_of(config: Path) -> Iterator["CarrierOffice"]:
+    """The commands do what the carrier's API does, without the running carrier."""
     from groupage.deployment.config import CarrierConfig, read_config
     from groupage.deployment.holdings import network_of, open_store, own_carrier
-    from groupage.report.wording import Wording
+    from groupage.deployment.pages.carrier import CarrierOffice
 
     stated = read_config(config, CarrierConfig)
-    settings, locations = network_of(stated)
-    carrier, words = own_carrier(stated, settings, locations), Wording(settings, locations)
+    network = network_of(stated)
+    carrier = own_carrier(stated, *network)
     with open_store(stated) as store:
-        books = CarrierBooks(store)
-        yield Office(books, carrier, words, settings.timezone, platform_time(books))
+        yield CarrierOffice(stated, store, lambda: network, lambda: carrier)
+
+
+def confirm(office: "CarrierOffice", done: "Acknowledgement") -> None:
+    """Say what is stored, and warn if the platform cannot hear of it."""
+    typer.echo(printable(done.message))
+    if fault := office.health().fault:
+        warn(f"this is stored, but the platform cannot hear of it yet: {fault}.")
 
 
 def picked_up(
@@ -105,10 +84,10 @@ def unlock(config: ConfigPath, vehicle: VehicleId, day: Day) -> None:
 
 def decline(config: ConfigPath, order: OrderId) -> None:
     """Give back an order that is not loaded yet. It goes to the other carriers."""
-    from groupage.deployment.carrier import reporting
+    from groupage.deployment.pages.carrier_forms import DeclineForm
 
     with office_of(config) as office:
-        office.confirm_report(reporting.decline(office.books, office.carrier, order, office.now))
+        confirm(office, office.decline(DeclineForm(order)))
 
 
 def take_back(
@@ -116,65 +95,41 @@ def take_back(
     number: Annotated[int, typer.Argument(help="As `groupage fleet reports` lists it.")],
 ) -> None:
     """Take back a wrong pickup, delivery, delay, breakdown or decline."""
-    from groupage.deployment.carrier import reporting
+    from groupage.deployment.pages.carrier_forms import TakeBackForm
 
     with office_of(config) as office:
-        report = reporting.take_back(office.books, office.carrier, number, office.now)
-        office.confirm(f"Report {number} is taken back. It said: {report.text(office.words)}")
+        confirm(office, office.take_back(TakeBackForm(number)))
 
 
-def reports(config: ConfigPath) -> None:
+def reports(config: ConfigPath, as_json: AsJson = False) -> None:
     """List what has been reported, with the numbers to take a report back by."""
-    from groupage.report.wording import printable
+    from groupage.deployment.pages.records import report_lines
 
     with office_of(config) as office:
-        words, filed = office.words, office.books.reports.all().values()
-    for one in filed:
-        note = " (taken back)" if one.taken_back else ""
-        typer.echo(printable(f"{one.number:>4}  {words.when(one.at)}  {one.text(words)}{note}"))
-    if not filed:
-        typer.echo("Nothing has been reported yet.")
+        found = office.reports()
+    show(found, report_lines(found, office.words), as_json)
 
 
-def changes(config: ConfigPath) -> None:
+def changes(config: ConfigPath, as_json: AsJson = False) -> None:
     """List what the waves have changed in the carrier's work, oldest first."""
-    from groupage.deployment.carrier import reporting
+    from groupage.deployment.pages.records import change_lines
 
     with office_of(config) as office:
-        show_changes(reporting.changes(office.books, office.words), office.words)
-
-
-def show_changes(notes: "Iterable[ChangeNote]", words: "Wording") -> None:
-    from groupage.report.wording import printable
-
-    lines = [printable(f"{words.when(note.at)}  {note.order}: {note.text}") for note in notes]
-    typer.echo("\n".join(lines) or "Nothing has changed yet.")
+        found = office.changes()
+    show(found, change_lines(found, office.words), as_json)
 
 
 def _report_event(
     config: Path, kind: "EventKind", order: str, at: str | None, signed_by: str, vehicle: str | None
 ) -> None:
-    from groupage.deployment.carrier.reporting import report_event
-    from groupage.deployment.carrier.typed_times import read_moment
+    from groupage.deployment.pages.carrier_forms import EventForm
 
     with office_of(config) as office:
-        books, carrier, _, timezone, now = office
-        try:
-            moment = None if at is None else read_moment(at, now, timezone)
-        except InputError as error:
-            raise InputError(f"--at: {error}") from error
-        office.confirm_report(
-            report_event(
-                books, carrier, kind, order, now, at=moment, signed_by=signed_by, vehicle=vehicle
-            )
-        )
+        confirm(office, office.event(EventForm(kind, order, at, signed_by, vehicle)))
 
 
 def _lock(config: Path, vehicle: str, day: str, locked: bool) -> None:
-    from groupage.deployment.carrier import reporting
-    from groupage.deployment.carrier.typed_times import read_day
+    from groupage.deployment.pages.carrier_forms import LockForm
 
     with office_of(config) as office:
-        books, carrier, words, timezone, now = office
-        span = read_day(day, now, timezone)
-        office.confirm(reporting.lock(books, carrier, vehicle, span, now, locked).text(words))
+        confirm(office, office.lock(LockForm(vehicle, day, locked)))

@@ -5,10 +5,13 @@ from typing import Annotated
 
 import typer
 
+from groupage.cli.inputs import AsJson, print_json
+
 
 def explain(
     folder: Annotated[Path, typer.Argument(help="The folder of a plan.", metavar="PLAN")],
     order: Annotated[str, typer.Argument(help="The id of an order.")],
+    as_json: AsJson = False,
 ) -> None:
     """Tell why an order got its vehicles, is late or was left out."""
     from groupage.report.explain.narrator import Narrator
@@ -17,4 +20,8 @@ def explain(
 
     settings, locations, orders, plan, record = read_outputs(folder)
     narrator = Narrator(settings, locations, plan, record)
-    typer.echo(lay_out(narrator.tell(find_order(orders, order))))
+    told = narrator.explanation(find_order(orders, order))
+    if as_json:
+        print_json(told)
+    else:
+        typer.echo(lay_out(told.explanation))

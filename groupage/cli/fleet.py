@@ -1,23 +1,14 @@
 """`groupage fleet`"""
 
-import math
-from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Final, TypeAlias
+from typing import Annotated, TypeAlias
 
 import typer
 
 from groupage.cli import dispatching
-from groupage.cli.dispatching import VehicleId, office_of
+from groupage.cli.dispatching import VehicleId, confirm, office_of
+from groupage.cli.inputs import AsJson, show
 from groupage.cli.parties import ConfigPath
-from groupage.ontology.errors import InputError
-from groupage.ontology.units import HOUR, MINUTE, NEVER, Moment, Seconds
-
-if TYPE_CHECKING:
-    from groupage.deployment.carrier.incidents import Incident
-
-MOST: Final = 10_000
-"""Of minutes, hours or a coefficient. More is a slip."""
 
 OrderAboard: TypeAlias = Annotated[
     str | None, typer.Option(help="For hired trucks: an order on the one meant.", metavar="ID")
@@ -27,14 +18,23 @@ Ago: TypeAlias = Annotated[
 ]
 
 fleet = typer.Typer(
-    help="Report a carrier's events, delays and breakdowns; lock, decline, leave and join.",
-    no_args_is_help=True,
+    help="Show a carrier's tours, and report what happens to them.", no_args_is_help=True
 )
 for command in (
     *(dispatching.changes, dispatching.picked_up, dispatching.delivered, dispatching.lock),
     *(dispatching.unlock, dispatching.decline, dispatching.reports, dispatching.take_back),
 ):
     fleet.command()(command)
+
+
+@fleet.command()
+def tours(config: ConfigPath, as_json: AsJson = False) -> None:
+    """Show each vehicle's trips, with what it loads and unloads."""
+    from groupage.deployment.pages.tours import tour_lines
+
+    with office_of(config) as office:
+        found = office.tours()
+    show(found, tour_lines(found, office.words), as_json)
 
 
 @fleet.command()
@@ -51,16 +51,10 @@ def delay(
     ago: Ago = 0,
 ) -> None:
     """Report that the trip under way, or else the next one, is late."""
-    from groupage.deployment.carrier.incidents import Delay
+    from groupage.deployment.pages.carrier_forms import DelayForm
 
-    if (minutes is None) == (coefficient is None):
-        raise InputError("Give either --minutes or --coefficient.")
-    seconds = _seconds("--minutes", minutes or 0, MINUTE)
-    if coefficient is not None:
-        _seconds("--coefficient", coefficient, 1)
-    elif not seconds:
-        raise InputError("--minutes must be above 0.")
-    _report(config, ago, lambda moment: Delay(vehicle, moment, seconds, coefficient, order))
+    with office_of(config) as office:
+        confirm(office, office.delay(DelayForm(vehicle, minutes, coefficient, order, ago)))
 
 
 @fleet.command()
@@ -86,23 +80,19 @@ def breakdown(
     ago: Ago = 0,
 ) -> None:
     """Take a vehicle out of service, and find its loads another way."""
-    from groupage.deployment.carrier.incidents import Breakdown
+    from groupage.deployment.pages.carrier_forms import BreakdownForm
 
-    out = None if hours is None else _seconds("--hours", hours, HOUR)
-    towing = _seconds("--recovery", recovery, MINUTE)
-
-    def incident(moment: Moment) -> Breakdown:
-        return Breakdown(vehicle, moment, NEVER if out is None else moment + out, towing, at, order)
-
-    _report(config, ago, incident)
+    with office_of(config) as office:
+        confirm(office, office.breakdown(BreakdownForm(vehicle, hours, at, recovery, order, ago)))
 
 
 @fleet.command()
 def repaired(config: ConfigPath, vehicle: VehicleId) -> None:
     """Put a vehicle back in service, at the place where it was brought."""
-    from groupage.deployment.carrier.incidents import Repair
+    from groupage.deployment.pages.carrier_forms import RepairForm
 
-    _report(config, 0, lambda moment: Repair(vehicle, moment))
+    with office_of(config) as office:
+        confirm(office, office.repair(RepairForm(vehicle)))
 
 
 @fleet.command()
@@ -117,23 +107,9 @@ def join(config: ConfigPath) -> None:
     _set_left(config, False, "It bids again from the next wave.")
 
 
-def _seconds(option: str, amount: float, unit: Seconds) -> Seconds:
-    if not (math.isfinite(amount) and 0 <= amount <= MOST):
-        raise InputError(f"{option} must be a number from 0 to {MOST:,}.")
-    return round(amount * unit)
-
-
-def _report(config: Path, ago: float, incident_at: Callable[[Moment], "Incident"]) -> None:
-    from groupage.deployment.carrier.reporting import describe, report
-
-    with office_of(config) as office:
-        incident = incident_at(office.now - _seconds("--ago", ago, MINUTE))
-        aftermath = report(office.books, office.carrier, incident)
-        said = describe(incident, aftermath, office.words)
-        office.confirm(f"{said} This is report {aftermath.number}.")
-
-
 def _set_left(config: Path, left: bool, said: str) -> None:
+    from groupage.report.api import Acknowledgement
+
     with office_of(config) as office:
         office.books.set_left(left)
-        office.confirm(said)
+        confirm(office, Acknowledgement(said))

@@ -1,10 +1,13 @@
 """The scenario and the options that several commands take, so that they are the same in each."""
 
+import json
 import os
 import time
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Final, Literal, TypeAlias
 
+import msgspec
 import typer
 
 from groupage.ontology.errors import InputError
@@ -12,6 +15,7 @@ from groupage.ontology.scenario import Scenario
 from groupage.report.wording import counted, printable
 
 if TYPE_CHECKING:
+    from groupage.report.api import Answer
     from groupage.scenario.problems import Warn
 
 _PROGRESS_SECONDS: Final = 10
@@ -109,6 +113,20 @@ Once: TypeAlias = Annotated[
 OnceFolder: TypeAlias = Annotated[
     Path | None, typer.Option(help="The folder for the plan of --once.", metavar="DIR")
 ]
+AsJson: TypeAlias = Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")]
+
+
+def print_json(answer: "Answer") -> None:
+    """One line, in ASCII, so that neither the terminal's encoding nor users' text can harm it."""
+    typer.echo(json.dumps(msgspec.to_builtins(answer)))
+
+
+def show(answer: "Answer", lines: Iterable[str], as_json: bool) -> None:
+    """`lines` say the same to a person."""
+    if as_json:
+        print_json(answer)
+    else:
+        typer.echo("\n".join(map(printable, lines)))
 
 
 def warn(text: str) -> None:

@@ -1,13 +1,12 @@
 """`groupage quote`, `groupage orders quote` and `groupage statement`"""
 
-import time
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, TypeAlias
 
 import typer
 
-from groupage.cli.inputs import Rounds, ScenarioPath, Seed, read_input, warn
+from groupage.cli.inputs import AsJson, Rounds, ScenarioPath, Seed, print_json, read_input, warn
 from groupage.cli.parties import ConfigPath
 from groupage.ontology.errors import InputError
 from groupage.ontology.money import money
@@ -23,7 +22,13 @@ Enquiry: TypeAlias = Annotated[
 ]
 
 
-def quote(scenario: ScenarioPath, file: Enquiry, rounds: Rounds = None, seed: Seed = 0) -> None:
+def quote(
+    scenario: ScenarioPath,
+    file: Enquiry,
+    rounds: Rounds = None,
+    seed: Seed = 0,
+    as_json: AsJson = False,
+) -> None:
     """Give a price and a delivery time for more orders, and write nothing."""
     import asyncio
 
@@ -40,39 +45,44 @@ def quote(scenario: ScenarioPath, file: Enquiry, rounds: Rounds = None, seed: Se
     plan = asyncio.run(negotiate(stated, Options("memory", Budget(rounds, seed)))).plan
     assert plan.settlement is not None
     results = Results(stated.settings, stated.locations, stated.orders, plan)
-    _tell(Bookkeeper(results, plan.settlement).quotes(ids), stated.orders, results.words)
+    _tell(Bookkeeper(results, plan.settlement).quotes(ids), stated.orders, results.words, as_json)
 
 
-def quote_live(config: ConfigPath, file: Enquiry) -> None:
+def quote_live(config: ConfigPath, file: Enquiry, as_json: AsJson = False) -> None:
     """Ask for a price and a delivery time, without booking."""
+    import asyncio
+
     from groupage.deployment.config import ShipperConfig, read_config
-    from groupage.deployment.errands import Errands
     from groupage.deployment.holdings import network_of, open_store, own_orders
-    from groupage.ontology.messages.enquiries import AskQuotes, QuotesGiven
+    from groupage.deployment.pages.shipper import ask_quotes
 
     stated = read_config(config, ShipperConfig)
     orders = own_orders(stated, warn, file)
     if not orders:
         raise InputError(f"{file} has no orders. Add a row below the header.")
     with open_store(stated) as store:
-        answer = Errands(store).ask(AskQuotes(time.time_ns() // 1000, orders))
-    assert isinstance(answer, QuotesGiven)
-    _tell(answer.quotes, orders, Wording(*network_of(stated)))
+        quotes = asyncio.run(ask_quotes(store, orders))
+    _tell(quotes, orders, Wording(*network_of(stated)), as_json)
 
 
 def statement(
     config: ConfigPath,
-    out: Annotated[Path, typer.Option(help="The folder to write to.", metavar="DIR")],
+    out: Annotated[Path | None, typer.Option(help="The folder to write to.", metavar="DIR")] = None,
+    as_json: AsJson = False,
 ) -> None:
     """Write what a party owes or is owed. The platform writes everyone's."""
+    import asyncio
+
     from groupage.deployment.config import PlatformConfig, read_any_config
-    from groupage.deployment.errands import Errands
     from groupage.deployment.holdings import network_of, open_store
+    from groupage.deployment.pages.money import statements_of
+    from groupage.deployment.pages.office import ask_statement
     from groupage.deployment.platform import billing
     from groupage.deployment.platform.books import PlatformBooks
-    from groupage.ontology.messages.enquiries import AskStatement, StatementGiven
     from groupage.report.statement_files import balance_lines, write_statements
 
+    if out is None and not as_json:
+        raise InputError("Give --out DIR to write the statement, or --json to print it.")
     stated = read_any_config(config)
     settings, locations = network_of(stated)
     words = Wording(settings, locations)
@@ -80,14 +90,15 @@ def statement(
         if isinstance(stated, PlatformConfig):
             found = billing.statements(PlatformBooks(store), settings, locations, stated.carriers)
         else:
-            answer = Errands(store).ask(AskStatement())
-            assert isinstance(answer, StatementGiven)
-            found = [answer.statement]
+            found = [asyncio.run(ask_statement(store))]
         if stated.role == "carrier":
             _compare_with_commitments(found[0], store, words)
-    first, *others = write_statements(out, found, settings.timezone)
+    files = write_statements(out, found, settings.timezone) if out else []
+    if as_json:
+        print_json(statements_of(found, words))
+        return
     typer.echo("\n".join(balance_lines(found[0], words)))
-    typer.echo(f"The statements are in {out}." if others else f"The statement is in {first}.")
+    typer.echo(f"The statements are in {out}." if files[1:] else f"The statement is in {files[0]}.")
 
 
 def _compare_with_commitments(statement: Statement, store: "Store", words: Wording) -> None:
@@ -103,9 +114,13 @@ def _compare_with_commitments(statement: Statement, store: "Store", words: Wordi
         )
 
 
-def _tell(quotes: Sequence[Quote], orders: Iterable[Order], words: Wording) -> None:
+def _tell(quotes: Sequence[Quote], orders: Iterable[Order], words: Wording, as_json: bool) -> None:
+    from groupage.deployment.pages.money import quotations
     from groupage.report.statement_files import quote_line
 
+    if as_json:
+        print_json(quotations(quotes, words))
+        return
     asked = {one.order: one for one in quotes}
     for order in orders:
         if order.id in asked:

@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Final
 
 import typer
 
-from groupage.cli.dispatching import show_changes
-from groupage.cli.inputs import warn
+from groupage.cli.inputs import AsJson, print_json, show, warn
 from groupage.cli.money import quote_live
 from groupage.cli.parties import ConfigPath
 from groupage.ontology.errors import InputError, RunError
@@ -60,6 +59,7 @@ def cancel(
         read_config,
     )
     from groupage.deployment.holdings import open_store
+    from groupage.deployment.pages.shipper import require_known
     from groupage.deployment.shipper.books import ShipperBooks
 
     if isinstance(stated := read_any_config(config), PlatformConfig):
@@ -69,7 +69,7 @@ def cancel(
         raise InputError("--reason is for the platform's operator. Leave it out.")
     with open_store(read_config(config, ShipperConfig)) as store:
         books, ids = ShipperBooks(store), list(dict.fromkeys(ids))
-        _require_known(books, ids)
+        require_known(books, ids)
         books.cancel(ids)
         _tell_receipt(books, ids, "Cancelled")
 
@@ -85,10 +85,13 @@ def follow(
         bool, typer.Option("--wait", help="Show each change until no order is waiting.")
     ] = False,
     watch: Annotated[bool, typer.Option("--watch", help="Show each change until Ctrl-C.")] = False,
+    as_json: AsJson = False,
 ) -> None:
     """Show where the orders stand."""
     from groupage.deployment.config import ShipperConfig, read_config
     from groupage.deployment.holdings import network_of, open_store
+    from groupage.deployment.pages.shipper import require_known
+    from groupage.deployment.pages.tracking import Orders, tracked
     from groupage.deployment.shipper.books import ShipperBooks
     from groupage.deployment.shipper.following import headline, particulars, standings
     from groupage.deployment.vitals import read_vitals
@@ -96,15 +99,21 @@ def follow(
 
     stated = read_config(config, ShipperConfig)
     words = Wording(*network_of(stated))
-    shown: dict[str, list[str]] = {}
+    shown: dict[str, object] = {}
     with open_store(stated) as store:
-        books, warned = ShipperBooks(store), None
-        _require_known(books, ids or ())
+        books, warned, looked = ShipperBooks(store), None, False
+        require_known(books, ids or ())
         while True:
             # First, so that a shipper that is in touch has already stored its orders.
             vitals = read_vitals(store)
             own = {id: one for id, one in standings(books).items() if not ids or id in ids}
-            for id, one in own.items():
+            if as_json:
+                news = [one for one in tracked(own, words) if shown.get(one.id) != one]
+                if news or not looked:
+                    print_json(Orders(news))
+                shown |= {one.id: one for one in news}
+            looked = True
+            for id, one in () if as_json else own.items():
                 details = particulars(one, words, trips=bool(ids))
                 lines = [headline(id, one, words), *(f"  {line}" for line in details)]
                 if shown.get(id) != lines:
@@ -119,7 +128,7 @@ def follow(
             if not (watch or (wait and pending)):
                 break
             time.sleep(LOOK_EVERY)
-    if not shown:
+    if not (shown or as_json):
         typer.echo("There are no orders yet.")
 
 
@@ -127,10 +136,13 @@ def follow(
 def changes(
     config: ConfigPath,
     ids: Annotated[list[str] | None, typer.Argument(help="Only these.", metavar="ORDER")] = None,
+    as_json: AsJson = False,
 ) -> None:
     """List what has changed for a shipper's orders, or for all of the platform's, oldest first."""
     from groupage.deployment.config import CarrierConfig, PlatformConfig, read_any_config
     from groupage.deployment.holdings import network_of, open_store
+    from groupage.deployment.pages.records import change_lines, changes_of
+    from groupage.deployment.pages.shipper import require_known
     from groupage.deployment.platform import operating
     from groupage.deployment.platform.books import PlatformBooks
     from groupage.deployment.shipper import following
@@ -146,10 +158,11 @@ def changes(
             ids = [operating.find_order(books, id).name for id in ids or ()]
             notes = operating.changes(books)
         else:
-            _require_known(ShipperBooks(store), ids or ())
+            require_known(ShipperBooks(store), ids or ())
             notes = following.changes(ShipperBooks(store))
-    wanted = (note for note in notes if not ids or note.order in ids)
-    show_changes(wanted, Wording(*network_of(stated)))
+    words = Wording(*network_of(stated))
+    found = changes_of((note for note in notes if not ids or note.order in ids), words)
+    show(found, change_lines(found, words), as_json)
 
 
 def _cancel_as_operator(config: "PlatformConfig", ids: Sequence[str], reason: str) -> None:
@@ -174,14 +187,6 @@ def _cancel_as_operator(config: "PlatformConfig", ids: Sequence[str], reason: st
     orders = counted(len(keys), "order")
     pending = f"Stored for {orders}. The platform cancels as soon as it runs and is between waves."
     typer.echo(pending if waiting else f"Cancelled {orders}.")
-
-
-def _require_known(books: "ShipperBooks", ids: Sequence[str]) -> None:
-    known = books.known() if ids else set()
-    if unknown := [id for id in ids if id not in known]:
-        raise InputError(
-            f"This shipper has no order {unknown[0]!r}. `groupage orders follow` lists its orders."
-        )
 
 
 def _tell_receipt(books: "ShipperBooks", ids: Sequence[str], done: str) -> None:

@@ -6,7 +6,7 @@ from typing import Annotated, TypeAlias
 
 import typer
 
-from groupage.cli.inputs import Once, OnceFolder, warn
+from groupage.cli.inputs import AsJson, Once, OnceFolder, show, warn
 from groupage.ontology.errors import InputError
 from groupage.runtime.garbage import collect_rarely
 
@@ -65,17 +65,21 @@ def shipper(config: ConfigPath) -> None:
     asyncio.run(run_shipper(stated))
 
 
-def status(config: ConfigPath) -> None:
-    """Show whether a party is running and in touch, and what it holds."""
+def status(config: ConfigPath, as_json: AsJson = False) -> None:
+    """Show whether a party is running and in touch, where its page is, and what it holds."""
     from groupage.deployment.config import read_any_config
-    from groupage.deployment.status import status_of
-    from groupage.report.wording import printable
+    from groupage.deployment.holdings import network_of, open_store
+    from groupage.deployment.status import status_of, status_rows
+    from groupage.report.wording import Wording
 
-    healthy, rows = status_of(read_any_config(config))
+    stated = read_any_config(config)
+    words = Wording(*network_of(stated))
+    with open_store(stated) as store:
+        found = status_of(stated, store, words)
+    rows = list(status_rows(found, words))
     width = max(len(subject) for subject, _ in rows)
-    for subject, state in rows:
-        typer.echo(printable(f"{subject:{width}}  {state}"))
-    raise typer.Exit(0 if healthy else 1)
+    show(found, (f"{subject:{width}}  {state}" for subject, state in rows), as_json)
+    raise typer.Exit(0 if found.healthy else 1)
 
 
 def export(

@@ -84,8 +84,12 @@ class Waves(Section, frozen=True):
 class View(Section, frozen=True):
     host: str = "127.0.0.1"
     port: Annotated[int, Meta(ge=0, le=65535)] = 8080
+    """0 is a free one, and the same as last time if that is still free."""
     token_file: str | None = None
     """Relative to `folder`."""
+    names: tuple[str, ...] = ()
+    """The host names under which the page is reached from other machines."""
+    enabled: bool = True
 
 
 class PlatformAddresses(Section, frozen=True):
@@ -112,6 +116,8 @@ class Config(Section, frozen=True, kw_only=True, tag_field="role"):
     server: Server = Server()
     accounts: Accounts
     limits: Limits = Limits()
+    view: View | None = None
+    """None serves the page on a free port of loopback, with the token in `view-token`."""
 
     @property
     def role(self) -> Role:
@@ -124,7 +130,6 @@ class PlatformConfig(Config, frozen=True, kw_only=True, tag="platform"):
 
     path_finder: Address
     waves: Waves = Waves()
-    view: View | None = None
     carriers: dict[str, Accounts] = {}
     shippers: dict[str, Accounts] = {}
     acts_for: dict[str, tuple[str, ...]] = {}

@@ -25,6 +25,7 @@ from groupage.ontology.messages.enquiries import (
     QuotesGiven,
     StatementGiven,
 )
+from groupage.report.api import Refused
 
 Question: TypeAlias = AskQuotes | AskStatement
 Answer: TypeAlias = QuotesGiven | StatementGiven
@@ -38,6 +39,7 @@ class Errand(Struct, frozen=True, omit_defaults=True):
     expires: float
     answer: Answer | None = None
     fault: str | None = None
+    refused: bool = False
 
 
 class Errands:
@@ -55,17 +57,17 @@ class Errands:
         finally:
             self.shelf.remove(key)
 
-    def ask(self, question: Question) -> Answer:
-        """The command's side."""
+    async def ask(self, question: Question) -> Answer:
+        """The side of the command, or of the page."""
         with self.posted(question) as key:
             while (errand := self.shelf.get(key)) and time.time() < errand.expires:
                 if errand.answer:
                     return errand.answer
                 if errand.fault:
-                    raise RunError(errand.fault)
+                    raise (Refused if errand.refused else RunError)(errand.fault)
                 if read_vitals(self._store) is None:
                     raise RunError("This party is not running, so it cannot ask. Start it first.")
-                time.sleep(0.05)
+                await asyncio.sleep(0.05)
         raise RunError(f"The platform has not answered in {LONGEST_WAIT} s. Try again later.")
 
     async def run(self, link: Link, platform: str, look_every: float) -> None:
@@ -83,7 +85,7 @@ class Errands:
             while errand.answer is None and self.shelf.get(key):
                 errand = replace(errand, answer=await _ask(errand.question, link, platform))
         except Refusal as refusal:
-            errand = replace(errand, fault=f"The platform refuses: {refusal.reason}.")
+            errand = replace(errand, fault=f"The platform refuses: {refusal.reason}.", refused=True)
         except PeerError as error:
             fault = f"The platform is away, or too old to be asked this: {error}"
             errand = replace(errand, fault=fault)

@@ -9,6 +9,7 @@ from typing import Final
 
 from groupage.deployment.children import Child
 from groupage.deployment.config import AnyConfig, read_any_config
+from groupage.deployment.pages.address import address_in
 from groupage.deployment.server_files import SETTINGS
 from groupage.deployment.server_process import ServerProcess
 from groupage.ontology.errors import InputError, RunError
@@ -70,7 +71,14 @@ def run_deployment(deployment: Deployment, out: Path | None, tell: Callable[[str
         # They wind up side by side, before each is waited for in turn.
         for party in (platform, *members):
             running.callback(party.ask_to_stop)
+        views = (config.view for config in deployment.configs.values())
+        parties = zip((platform, *members), views, strict=True)
+        unseen = [party for party, view in parties if not out and (not view or view.enabled)]
         while platform.status != 0:
+            for party in list(unseen):
+                if page := address_in(party.output()):
+                    unseen.remove(party)
+                    tell(f"The page of {party.name} is at {page}")
             for child in (*servers, platform):
                 if child.status or (child.status == 0 and child is not platform):
                     raise _failure(child)

@@ -25,6 +25,7 @@ from groupage.deployment.config import (
     ShipperConfig,
 )
 from groupage.deployment.holdings import refuse_private
+from groupage.deployment.pages.address import TOKEN_FILE, write_token
 from groupage.deployment.server_files import Site, Software, write_private, write_server
 from groupage.ontology.errors import InputError
 from groupage.ontology.scenario import Scenario
@@ -226,6 +227,7 @@ def write_party(folder: Path, config: AnyConfig, files: Scenario, trusted: str) 
         addresses.append(config.path_finder)
     passwords = {address: secrets.token_urlsafe(24) for address in addresses}
     write_private(folder / config.secrets_file, tomli_w.dumps({"passwords": passwords}))
+    write_token(folder / TOKEN_FILE)
     return passwords
 
 

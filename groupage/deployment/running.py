@@ -4,15 +4,15 @@ import asyncio
 import logging
 import signal
 from collections.abc import Awaitable, Callable
-from contextlib import AsyncExitStack, suppress
+from contextlib import suppress
 from pathlib import Path
-from typing import Final
+from typing import Any, Final
 
 from msgspec.structs import replace
 
 from groupage.deployment.carrier.agent import CarrierAgent
 from groupage.deployment.carrier.books import CarrierBooks
-from groupage.deployment.config import CarrierConfig, PlatformConfig, ShipperConfig, View
+from groupage.deployment.config import CarrierConfig, PlatformConfig, ShipperConfig
 from groupage.deployment.holdings import (
     network_of,
     open_store,
@@ -21,6 +21,11 @@ from groupage.deployment.holdings import (
     own_pricing,
 )
 from groupage.deployment.hosting import PartyHost, party_host
+from groupage.deployment.pages.carrier import CarrierOffice
+from groupage.deployment.pages.office import Office
+from groupage.deployment.pages.platform import PlatformOffice
+from groupage.deployment.pages.serving import member_site, serving
+from groupage.deployment.pages.shipper import ShipperOffice
 from groupage.deployment.party import MemberAgent
 from groupage.deployment.platform.agent import PlatformAgent
 from groupage.deployment.platform.books import PlatformBooks
@@ -55,11 +60,12 @@ async def run_carrier(config: CarrierConfig) -> None:
         async with party_host(config) as host:
             books, account = CarrierBooks(store), host.account("agent")
             agent = CarrierAgent(account, config, books, carrier, locations, pricing=pricing)
-            await _run_member(host, agent, store)
+            office = CarrierOffice(config, store, lambda: (settings, locations), lambda: carrier)
+            await _run_member(host, agent, office)
 
 
 async def run_shipper(config: ShipperConfig) -> None:
-    orders = own_orders(config, _warn)
+    orders, network = own_orders(config, _warn), network_of(config)
     with open_store(config) as store, starting(store):
         books = ShipperBooks(store)
         with store.transaction():
@@ -69,34 +75,32 @@ async def run_shipper(config: ShipperConfig) -> None:
             if (told := books.reports.get(order.id)) and told.order != order:
                 _warn(f"order {order.id} was submitted otherwise; cancel it and submit it again")
         async with party_host(config) as host:
-            await _run_member(host, ShipperAgent(host.account("agent"), config, books), store)
+            agent = ShipperAgent(host.account("agent"), config, books)
+            await _run_member(host, agent, ShipperOffice(config, store, lambda: network))
 
 
 async def run_platform(config: PlatformConfig) -> None:
     with open_store(config) as store, starting(store):
         venue = _venue(config, store, once=False)
-        async with party_host(config) as host, AsyncExitStack() as stack:
+        async with party_host(config) as host:
             agents = _platform_agents(host, venue)
-            show = await _open_view(stack, venue, config.view) if config.view else None
             platform, roster = agents[0], venue.roster
 
             def vitals() -> Vitals:
-                state = Vitals(
+                return Vitals(
                     host.outage or platform.fault,
                     tuple(sorted(roster.present())),
                     platform.left_out,
                     undelivered=dict(host.undelivered),
                 )
-                if show:
-                    show(state)
-                return state
 
             async def serve() -> None:
                 await host.start(agents)
                 log.info("started", extra={"agent": platform.address})
                 await host.supervise(platform.work())
 
-            await _until_stopped(serve(), _watch(store, vitals))
+            async with serving(PlatformOffice(venue, store, vitals).site(), config, store):
+                await _until_stopped(serve(), _watch(store, vitals))
 
 
 async def plan_once(config: PlatformConfig) -> Outputs:
@@ -135,46 +139,17 @@ def _platform_agents(host: Host, venue: Venue) -> tuple[PlatformAgent, GuardedPa
     return PlatformAgent(host.account("agent"), venue), path_finder
 
 
-async def _open_view(stack: AsyncExitStack, venue: Venue, place: View) -> Callable[[Vitals], None]:
-    from groupage.report.live import LiveView, Party, serve_view
+async def _run_member(host: PartyHost, agent: MemberAgent, office: Office[Any]) -> None:
+    store = office.store
 
-    books, roster = venue.books, venue.roster
-
-    def snapshot() -> Outputs:
-        return publish(books, venue.settings, [*venue.locations.values()], waiting=None)
-
-    view, shown, token = LiveView(snapshot()), books.changes, None
-    if place.token_file:
-        file = Path(venue.config.folder, place.token_file)
-        try:
-            token = file.read_text("utf-8-sig").strip()
-        except (OSError, UnicodeDecodeError):
-            raise InputError(f"{file} cannot be read. Check token_file under [view].") from None
-    serving = serve_view(view, host=place.host, port=place.port, token=token)
-    log.info("view served", extra={"url": await stack.enter_async_context(serving)})
-
-    def show(vitals: Vitals) -> None:
-        nonlocal shown
-        if shown != books.changes:
-            shown = books.changes
-            view.show(snapshot())
-        view.show_fault(vitals.fault)
-        view.show_parties(
-            Party(name, "carrier" if to in roster.carriers else "shipper", to in vitals.present)
-            for to, name in roster.names.items()
-        )
-
-    return show
-
-
-async def _run_member(host: PartyHost, agent: MemberAgent, store: Store) -> None:
     async def serve() -> None:
         await host.start([agent])
         log.info("started", extra={"agent": agent.address})
         await host.supervise(agent.work())
 
-    watching = _watch(store, lambda: Vitals(host.cut_off() or agent.trouble))
-    await _until_stopped(serve(), watching)
+    async with serving(member_site(office), office.config, store):
+        watching = _watch(store, lambda: Vitals(host.cut_off() or agent.trouble))
+        await _until_stopped(serve(), watching)
     await agent.sign_off()
 
 

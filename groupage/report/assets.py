@@ -27,9 +27,10 @@ def template(path: str) -> jinja2.Template:
     return environment.from_string(read_asset(path))
 
 
-def render(path: str, program: str, **fields: object) -> str:
+def render(path: str, program: str, charts: bool = True, **fields: object) -> str:
     """The template also gets the chart libraries, their licences, and every script's hash."""
-    libraries = [read_asset(f"page/vendor/{name}.min.js") for name in ("d3", "plot")]
+    names = ("d3", "plot") if charts else ("d3",)
+    libraries = [read_asset(f"page/vendor/{name}.min.js") for name in names]
     return template(path).render(
         libraries=libraries,
         licences=read_asset("page/vendor/LICENSES.txt"),

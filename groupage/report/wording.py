@@ -6,7 +6,7 @@ from functools import cache, lru_cache
 from zoneinfo import ZoneInfo
 
 from groupage.ontology.scenario import Location, Settings
-from groupage.ontology.units import DAY, HOUR, MINUTE, Moment, Seconds
+from groupage.ontology.units import DAY, HOUR, MINUTE, NEVER, Moment, Seconds
 
 
 def printable(line: str) -> str:
@@ -60,6 +60,13 @@ class Wording:
     def vehicle(carrier: str, vehicle: str) -> str:
         return f"{vehicle} ({carrier})"
 
+    def dated(self, moment: Moment) -> datetime:
+        return datetime.fromtimestamp(moment, self._zone)
+
+    def dated_if(self, moment: Moment | None) -> datetime | None:
+        """None for a moment that is not stated, or is never."""
+        return self.dated(moment) if moment and moment < NEVER else None
+
     def when_from(self, moment: Moment, reference: Moment) -> str:
         """The time alone if the day is that of the reference."""
         told = self.when(moment)
@@ -72,7 +79,7 @@ class Wording:
         return self.when(start) + (f" to {self.when_from(end, start)}" if end > start else "")
 
     def _when(self, moment: Moment) -> str:
-        local = datetime.fromtimestamp(moment, self._zone)
+        local = self.dated(moment)
         return f"{local:%a} {local.day} {local:%b %H:%M}"
 
     def _money(self, amount: float, decimals: int = 2) -> str:

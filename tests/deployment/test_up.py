@@ -71,6 +71,7 @@ def test_it_stays_on_loopback_outlasts_a_shipper_and_leaves_no_child(small, endi
     with subprocess.Popen([*UP, small], stderr=subprocess.PIPE, text=True) as up:
         try:
             assert any("Started shipper-mill" in line for line in up.stderr)
+            pages = [up.stderr.readline() for _ in range(4)]
             children = psutil.Process(up.pid).children()
             sockets = [each for child in children for each in child.net_connections()]
             next(child for child in children if "shipper" in child.cmdline()).kill()
@@ -78,5 +79,7 @@ def test_it_stays_on_loopback_outlasts_a_shipper_and_leaves_no_child(small, endi
         finally:
             getattr(up, ending)()
     assert len(children) == 5
-    assert [each.laddr.ip for each in sockets if each.status == "LISTEN"] == ["127.0.0.1"]
+    listening = [each.laddr for each in sockets if each.status == "LISTEN"]
+    assert [ip for ip, _ in listening] == ["127.0.0.1"] * 5
+    assert sum(f"is at http://{ip}:{port}/page" in "".join(pages) for ip, port in listening) == 4
     assert all(map(has_ended, children))

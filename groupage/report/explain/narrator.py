@@ -8,17 +8,26 @@ from groupage.ontology.plan import Outcome, Plan
 from groupage.ontology.record import Record, Story
 from groupage.ontology.scenario import Location, Order, Settings
 from groupage.ontology.units import NEVER
+from groupage.report.api import Answer
 from groupage.report.explain.auction import released_awards, tell_bids, tell_routes
 from groupage.report.explain.exchange import HOW_IT_DECIDES, tell_start, tell_trades
 from groupage.report.explain.journey import Journeys, tell_journey
 from groupage.report.explain.obstacles import Diagnosis, delivery, diagnose_late, diagnose_unserved
 from groupage.report.explain.renegotiation import tell_changes
+from groupage.report.results import status
 from groupage.report.wording import Wording, counted, listed, units
 
 
 class Section(Struct, frozen=True):
     title: str
     paragraphs: tuple[str, ...]
+
+
+class Explanation(Answer, frozen=True):
+    id: str
+    status: str
+    """planned, unserved, or pending while it awaits its wave."""
+    explanation: list[Section]
 
 
 class Narrator:
@@ -52,6 +61,11 @@ class Narrator:
         journeys = (self._journeys.stages(order, part) for part in outcome.parts)
         last = max(journeys, key=delivery)
         return diagnose_late(order, last, self._journeys, self.story(order), self.words)
+
+    def explanation(self, order: Order) -> Explanation:
+        outcome = self.outcome(order)
+        state = status(outcome) if outcome.parts or outcome.reason else "pending"
+        return Explanation(order.id, state, self.tell(order))
 
     def tell(self, order: Order) -> list[Section]:
         """The sections that have something to say, the verdict first."""

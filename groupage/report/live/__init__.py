@@ -1,4 +1,4 @@
-"""The page, a health check and a read-only API for a platform that keeps running."""
+"""A running party's site over HTTP, and the platform's live view of its plan."""
 
 from groupage.report.live.server import serve_view
 from groupage.report.live.view import LiveView, Party

@@ -4,7 +4,7 @@ import asyncio
 import secrets
 from collections.abc import Callable, Iterable
 from datetime import UTC, datetime
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar
 
 from msgspec import Struct
 
@@ -44,10 +44,18 @@ class LiveView:
     plan does not mention is waiting for the next wave.
     """
 
-    def __init__(self, snapshot: Outputs) -> None:
+    def __init__(self, snapshot: Outputs, refresh: Callable[[], None] = lambda: None) -> None:
+        """`refresh` is called before each reading, to show whatever has changed."""
+        self._refresh = refresh
         self.edition = Edition(snapshot)
+        self.now: datetime | None = None
         self.parties: list[Party] = []
         self.fault: str | None = None
+        self.left_out: dict[str, str] = {}
+
+    def fresh(self) -> Self:
+        self._refresh()
+        return self
 
     def show(self, snapshot: Outputs) -> None:
         self.edition = Edition(snapshot)

@@ -34,8 +34,17 @@ def fill_page(name: str, contents: bytes | None) -> str:
         _bundle("live.js" if contents is None else "report.js"),
         name=name,
         contents=contents and contents.decode("ascii"),
-        style=read_asset("page/page.css"),
+        style=_style(live=contents is None),
     )
+
+
+def office_page(role: str) -> str:
+    """A carrier's or a shipper's page. It asks its server for all that it shows."""
+    return render("page/office.html", _bundle(f"{role}.js"), charts=False, style=_style(live=True))
+
+
+def _style(*, live: bool) -> str:
+    return read_asset("page/page.css") + (read_asset("page/office.css") if live else "")
 
 
 def _bundle(entry: str) -> str:

@@ -4,6 +4,9 @@ export const MINUTE = 60;
 export const HOUR = 3600;
 export const DAY = 86400;
 
+/** Of a time as an API gives it. */
+export const momentOf = (time) => Date.parse(time) / 1000;
+
 export const whole = d3.format(",.0f");
 export const decimal = d3.format(",.3~f");
 export const cents = d3.format(",.2f");

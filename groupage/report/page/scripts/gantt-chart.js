@@ -11,7 +11,7 @@ const LETTER_WIDTH = 6.2;
 const DIAMOND_RADIUS = 7;
 
 /** A row has `stages` if it is a part of the order, and `bars` in `lanes` if it is a vehicle. */
-export function ganttChart({ clock, rows, order, start, end, width, open }) {
+export function ganttChart({ clock, now, rows, order, start, end, width, open }) {
   const tops = [0, ...d3.cumsum(rows, (row) => row.height)];
   const height = tops.pop();
   const [from, to] = [(moment) => Math.max(start, moment), (moment) => Math.min(end, moment)];
@@ -56,12 +56,31 @@ export function ganttChart({ clock, rows, order, start, end, width, open }) {
       tripMarks(bars, clock, order, caption),
       order && journeyMarks(stages, clock, order, caption),
       activityMarks(bars, stages, clock, order, caption),
+      now > start && now < end ? nowMarks(now, now < (start + end) / 2) : null,
     ],
   });
   d3.select(chart)
     .selectAll(".trips rect")
     .on("click", (_, index) => open(bars[index].trip));
   return chart;
+}
+
+function nowMarks(now, labelToTheRight) {
+  const colour = "#c2185b";
+  return [
+    Plot.ruleX([now], { className: "now", stroke: colour, strokeWidth: 2 }),
+    Plot.text([now], {
+      x: Plot.identity,
+      text: () => "now",
+      frameAnchor: "top",
+      dy: 3,
+      dx: labelToTheRight ? 4 : -4,
+      textAnchor: labelToTheRight ? "start" : "end",
+      fill: colour,
+      stroke: "#fff",
+      fontWeight: 600,
+    }),
+  ];
 }
 
 function timeLabels(clock, ticks) {

@@ -12,7 +12,7 @@ import {
   link,
   Pager,
 } from "./dom.js";
-import { HOUR } from "./format.js";
+import { DAY, HOUR } from "./format.js";
 import { AXIS_HEIGHT, ganttChart, ROW_HEIGHT } from "./gantt-chart.js";
 import { stagesOf } from "./plan.js";
 import { RunSheet } from "./run-sheet.js";
@@ -56,11 +56,10 @@ export class Gantt {
 
   #wholePeriod() {
     const trips = [...this.tripsOf.values()].flat();
-    return padded(
-      d3.min(trips, (trip) => trip.since),
-      d3.max(trips, (trip) => trip.until),
-      0.01,
-    );
+    const [start, end] = [d3.min(trips, (trip) => trip.since), d3.max(trips, (trip) => trip.until)];
+    const { now } = this.plan;
+    const near = now && now > start - DAY && now < end + DAY;
+    return near ? padded(Math.min(start, now), Math.max(end, now), 0.04) : padded(start, end, 0.01);
   }
 
   #firstWindow(width) {
@@ -88,7 +87,10 @@ export class Gantt {
     const [start, end] = this.#wholePeriod();
     const legible =
       (d3.median(shown.trips, (trip) => trip.arrive - trip.depart) * width) / LEAST_BAR_WIDTH;
-    return [start, Math.min(end, start + Math.max(HOUR, legible))];
+    const span = Math.max(HOUR, legible);
+    // A running plan opens at the present.
+    const first = Math.max(start, Math.min((this.plan.now ?? start) - span / 4, end - span));
+    return [first, Math.min(end, first + span)];
   }
 
   #draw() {
@@ -138,6 +140,7 @@ export class Gantt {
         el("div.names", { style: `width: ${namesWidth}px; padding-top: ${AXIS_HEIGHT}px` }, names),
         ganttChart({
           clock: plan.clock,
+          now: plan.now,
           rows,
           order: parts.length ? order : null,
           start,

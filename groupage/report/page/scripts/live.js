@@ -1,26 +1,11 @@
 // Starts the live view, which follows a running platform.
 
+import { ask, follow, tellConnection } from "./client.js";
 import { byId, el, fill } from "./dom.js";
+import { momentOf } from "./format.js";
 import { Page } from "./page.js";
 
-const POLL_MS = 1000;
-const PATIENCE_MS = { status: 10_000, contents: 120_000 };
-
-async function ask(path, patience) {
-  const address = new URL(path, location.href);
-  // fetch refuses an address that holds credentials; the browser sends them by itself.
-  address.username = address.password = "";
-  const response = await fetch(address, { signal: AbortSignal.timeout(patience) });
-  if (!response.ok) throw new Error(`the platform answers ${response.status}`);
-  return response.json();
-}
-
-function tellConnection(tone, text) {
-  const node = byId("connection");
-  node.className = tone;
-  // A screen reader announces every change.
-  if (node.textContent !== text) node.textContent = text;
-}
+const POLL_SECONDS = 1;
 
 function drawParties(parties) {
   const chip = ({ name, role, online }) =>
@@ -37,24 +22,26 @@ const page = new Page();
 let onShow = null;
 
 async function refresh() {
-  const { revision, updated, fault, parties } = await ask("api/status", PATIENCE_MS.status);
+  const { revision, updated, fault, parties, now } = await ask("api/status", { patience: 10 });
+  const moment = now ? momentOf(now) : null;
   if (revision !== onShow?.revision) {
-    await page.show(await ask("contents", PATIENCE_MS.contents));
-    onShow = { revision, since: page.plan.clock.when(Date.parse(updated) / 1000) };
+    await page.show(await ask("contents", { patience: 120 }), moment);
+    onShow = { revision, since: page.plan.clock.when(moment ?? momentOf(updated)) };
+    document.querySelector("h1").textContent = page.plan.name || "Freight plan";
+    document.title = `${page.plan.name || "Freight plan"} · Groupage`;
   }
+  page.showTime(moment);
   drawParties(parties);
+  const clock = moment ? `it is ${page.plan.clock.when(moment)}` : `plan of ${onShow.since}`;
+  if (moment) onShow.since = page.plan.clock.when(moment);
   if (fault) tellConnection("late", `▲ The platform cannot plan: ${fault}`);
-  else tellConnection("good", `● Live · plan of ${onShow.since}`);
+  else tellConnection("good", `● Live · ${clock}`);
 }
 
-byId("notice").hidden = true;
-for (;;) {
-  try {
-    await refresh();
-  } catch (error) {
-    const stale = onShow ? ` This is the plan of ${onShow.since}.` : "";
-    tellConnection("bad", `✕ Not live (${error.message}).${stale} Trying again…`);
-    fill(byId("parties"));
-  }
-  await new Promise((resume) => setTimeout(resume, POLL_MS));
+function lost(error) {
+  const stale = onShow ? ` This is the plan of ${onShow.since}.` : "";
+  tellConnection("bad", `✕ Not live (${error.message}).${stale} Trying again…`);
+  fill(byId("parties"));
 }
+
+await follow(refresh, lost, POLL_SECONDS);

@@ -3,6 +3,7 @@
 import { drawCarriers, drawOrder } from "./aside.js";
 import { byId } from "./dom.js";
 import { applyFilters, offerFilters, onFilter } from "./filters.js";
+import { MINUTE } from "./format.js";
 import { drawGains } from "./gains.js";
 import { Gantt } from "./gantt.js";
 import { drawHeadline } from "./headline.js";
@@ -20,9 +21,9 @@ export class Page {
   #negotiation = new Negotiation();
 
   /** Shows a plan. A later one keeps the reader's filters, selection and zoom. */
-  async show(contents) {
+  async show(contents, now = null) {
     const first = !this.plan;
-    this.plan = await readPlan(contents);
+    this.plan = { ...(await readPlan(contents)), now };
     byId("notice").hidden = true;
     document.querySelector("main").hidden = false;
     drawGains(this.plan);
@@ -32,6 +33,13 @@ export class Page {
     this.order = this.#orderInAddress();
     this.#drawAll(first);
     if (first) this.#listen();
+  }
+
+  /** Moves a running plan's "now" line, once a minute. */
+  showTime(now) {
+    if (Math.floor(now / MINUTE) === Math.floor(this.plan.now / MINUTE)) return;
+    this.plan.now = now;
+    this.#gantt.show(this.plan, this.shown, this.order, false);
   }
 
   #listen() {

@@ -36,6 +36,7 @@ export async function readPlan({ overview, batch, batches }) {
   addHours(packed.hours, carriers, place);
   const currency = settings.currency ?? "";
   return {
+    name: settings.name,
     kpis,
     cycles,
     rounds,
