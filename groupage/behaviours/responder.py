@@ -2,7 +2,7 @@
 
 import time
 from collections import OrderedDict, defaultdict
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Coroutine
 from typing import Final
 
 from groupage.behaviours.link import Handlers
@@ -92,7 +92,11 @@ class Responder(Role):
         if isinstance(answer, Content):
             await self._answer(envelope, answer)
         else:
-            self.agent.spawn(self._answer_later(envelope, subject, answer), f"answering {subject}")
+            later = self._answer_later(envelope, subject, answer)
+            task = self.agent.spawn(later, f"answering {subject}")
+            if isinstance(answer, Coroutine):
+                # If the agent stops before the task begins, Python would warn of it.
+                task.add_done_callback(lambda _: answer.close())
 
     async def _answer_later(
         self, envelope: Envelope, subject: str, coming: Awaitable[Content]

@@ -40,6 +40,8 @@ COMMANDS: Final[dict[str, dict[str, str]]] = {
         "statement": "groupage.cli.money:statement",
         "status": "groupage.cli.parties:status",
         "export": "groupage.cli.parties:export",
+        "backup": "groupage.cli.backups:backup",
+        "restore": "groupage.cli.backups:restore",
     },
     "Research": {
         "generate": "groupage.cli.generate:generate",

@@ -16,7 +16,11 @@ from groupage.scenario.reader import read_carrier, read_network, read_orders
 
 
 def open_store(config: Config) -> Store:
-    return Store(Path(config.state_file), f"the {config.role} {config.name}")
+    return Store(Path(config.state_file), owner_of(config))
+
+
+def owner_of(config: Config) -> str:
+    return f"the {config.role} {config.name}"
 
 
 def network_of(config: Config, warn: Warn = keep_quiet) -> tuple[Settings, tuple[Location, ...]]:

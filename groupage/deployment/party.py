@@ -11,7 +11,7 @@ from groupage.behaviours.link import Handler, Handlers, R
 from groupage.deployment.config import Limits, MemberConfig
 from groupage.deployment.errands import Errands
 from groupage.deployment.store import Store, StoreError
-from groupage.ontology.acl import Content, Done, PeerError, Refusal
+from groupage.ontology.acl import Content, Done, Malformed, PeerError, Refusal
 from groupage.ontology.messages.waves import SignOff
 
 log: Final = logging.getLogger(__name__)
@@ -96,12 +96,17 @@ class MemberAgent(PartyAgent):
             with suppress(PeerError):
                 await self.link.within(SIGN_OFF_WITHIN).ask(self._platform, SignOff(), Done)
 
-    async def insist(self, question: Content, expected: type[R]) -> R:
-        """The platform's answer, however long it is away."""
+    async def insist(self, question: Content, expected: type[R], *, optional: bool = False) -> R:
+        """The platform's answer, however long it is away.
+
+        An `optional` question raises Malformed if the platform is too old to understand it.
+        """
         while True:
             try:
                 answer = await self.link.ask(self._platform, question, expected)
             except PeerError as error:
+                if optional and isinstance(error, Malformed):
+                    raise
                 refused = isinstance(error, Refusal)
                 fault = f"the platform refuses: {error}" if refused else str(error)
                 if fault != self.fault:
@@ -109,6 +114,9 @@ class MemberAgent(PartyAgent):
                 self.fault = fault
                 await asyncio.sleep(self._heartbeat)
                 continue
+            if optional:
+                # The platform does not count it as present yet.
+                return answer
             if self.fault:
                 log.info("joined", extra={"peer": self._platform})
             self.fault = None

@@ -32,6 +32,7 @@ from groupage.deployment.platform.books import PlatformBooks
 from groupage.deployment.platform.clock import running_clock, standing_clock
 from groupage.deployment.platform.path_finder import GuardedPathFinder
 from groupage.deployment.platform.publishing import publish
+from groupage.deployment.platform.reconciling import Reconciler, needs_reconciling
 from groupage.deployment.platform.roster import Roster
 from groupage.deployment.platform.wave import Venue
 from groupage.deployment.shipper.agent import ShipperAgent
@@ -47,6 +48,7 @@ from groupage.scenario.reader import read_rate_cards
 log: Final = logging.getLogger(__name__)
 
 WATCH_EVERY: Final = 0.25
+STOP_SIGNALS: Final = (signal.SIGINT, signal.SIGTERM)
 
 
 async def run_carrier(config: CarrierConfig) -> None:
@@ -82,6 +84,8 @@ async def run_shipper(config: ShipperConfig) -> None:
 async def run_platform(config: PlatformConfig) -> None:
     with open_store(config) as store, starting(store):
         venue = _venue(config, store, once=False)
+        if not await _reconcile(venue):
+            return
         async with party_host(config) as host:
             agents = _platform_agents(host, venue)
             platform, roster = agents[0], venue.roster
@@ -106,6 +110,8 @@ async def run_platform(config: PlatformConfig) -> None:
 async def plan_once(config: PlatformConfig) -> Outputs:
     with open_store(config) as store, starting(store):
         venue = _venue(config, store, once=True)
+        if not await _reconcile(venue):
+            raise RunError("The platform was stopped before it had caught up with its parties.")
         note_vitals(store, Vitals())
         async with party_host(config) as host:
             platform, _ = agents = _platform_agents(host, venue)
@@ -117,6 +123,21 @@ async def plan_once(config: PlatformConfig) -> Outputs:
     alone = platform.baselines
     plan = replace(outputs.plan, auction_alone=alone.auction, shipped_alone=alone.shipped)
     return outputs._replace(plan=plan)
+
+
+async def _reconcile(venue: Venue) -> bool:
+    """Bring a restored store up to date. False if the platform is stopped before that is done."""
+    if needs_reconciling(venue.books):
+        async with party_host(venue.config) as host:
+            agent = Reconciler(host.account("agent"), venue)
+
+            async def serve() -> None:
+                await host.start([agent])
+                await host.supervise(agent.work())
+
+            watching = _watch(venue.books.store, lambda: Vitals(host.outage or agent.fault))
+            await _until_stopped(serve(), watching)
+    return not needs_reconciling(venue.books)
 
 
 def _venue(config: PlatformConfig, store: Store, *, once: bool) -> Venue:
@@ -165,7 +186,7 @@ async def _watch(store: Store, vitals: Callable[[], Vitals]) -> None:
 async def _until_stopped(*work: Awaitable[None]) -> None:
     """Returns on Ctrl-C or SIGTERM. A wave may be cut off anywhere, as it may by a crash."""
     stop = asyncio.Event()
-    for number in (signal.SIGINT, signal.SIGTERM):
+    for number in STOP_SIGNALS:
         with suppress(NotImplementedError):
             asyncio.get_running_loop().add_signal_handler(number, stop.set)
     tasks = [asyncio.ensure_future(one) for one in (*work, stop.wait())]
@@ -175,9 +196,13 @@ async def _until_stopped(*work: Awaitable[None]) -> None:
         for task in tasks:
             task.cancel()
         await asyncio.gather(*tasks, return_exceptions=True)
+        for number in STOP_SIGNALS if not stop.is_set() else ():
+            with suppress(NotImplementedError):
+                asyncio.get_running_loop().remove_signal_handler(number)
     for task in done:
         task.result()
-    log.info("stopping")
+    if stop.is_set():
+        log.info("stopping")
 
 
 def _warn(text: str) -> None:

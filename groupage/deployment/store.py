@@ -1,9 +1,9 @@
-"""A party's SQLite file. What a finished transaction wrote survives any crash."""
+"""A party's SQLite database. What a finished transaction wrote survives any crash."""
 
 import os
 import sqlite3
 from collections.abc import Iterator, Mapping
-from contextlib import closing, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager
 from pathlib import Path
 from typing import Any, Final, Generic, Self, TypeVar
 
@@ -64,27 +64,19 @@ class Store:
         with self._explaining():
             return self._db.execute(statement, values).fetchall()
 
-    @contextmanager
-    def running(self) -> Iterator[None]:
-        """Held by the party's agent. The system frees it when the process ends, however it does."""
-        with closing(self._lock(LOCK_TIMEOUT)) as lock:
-            if not _take(lock):
-                raise RunError(f"Another process already runs this party from {self.file}.")
-            yield
+    def running(self) -> AbstractContextManager[None]:
+        return running(self.file)
 
     def is_running(self) -> bool:
-        with closing(self._lock(0)) as lock:
-            return not _take(lock)
-
-    def _lock(self, timeout: float) -> sqlite3.Connection:
-        with self._explaining():
-            return sqlite3.connect(f"{self.file}.lock", timeout=timeout, isolation_level=None)
+        return is_running(self.file)
 
     def _set_up(self, owner: str) -> None:
         with self.transaction(writing=False):
             blank = self._is_blank()
-        if blank:
+        # A backup is a single file, and has no log until it is opened as a store.
+        if blank or self.run("PRAGMA user_version") == [(SCHEMA,)]:
             self.run("PRAGMA journal_mode = WAL")
+        if blank:
             with self.transaction():
                 if self._is_blank():
                     self.run(
@@ -108,17 +100,40 @@ class Store:
     def _is_blank(self) -> bool:
         return not self.run("SELECT 1 FROM sqlite_master")
 
-    @contextmanager
-    def _explaining(self) -> Iterator[None]:
-        try:
-            yield
-        except (sqlite3.Error, OSError) as error:
-            why = os.strerror(error.errno) if isinstance(error, OSError) and error.errno else error
-            raise StoreError(f"The store {self.file} cannot be used: {why}.") from error
+    def _explaining(self) -> AbstractContextManager[None]:
+        return _explaining(self.file)
 
 
 class StoreError(RunError):
     """A party that cannot store what it promises has to stop."""
+
+
+@contextmanager
+def running(file: Path) -> Iterator[None]:
+    """Held by the party's agent. The system frees it when the process ends, however it does."""
+    with closing(_lock(file, LOCK_TIMEOUT)) as lock:
+        if not _take(lock):
+            raise RunError(f"Another process already runs this party from {file}.")
+        yield
+
+
+def is_running(file: Path) -> bool:
+    with closing(_lock(file, 0)) as lock:
+        return not _take(lock)
+
+
+def _lock(file: Path, timeout: float) -> sqlite3.Connection:
+    with _explaining(file):
+        return sqlite3.connect(f"{file}.lock", timeout=timeout, isolation_level=None)
+
+
+@contextmanager
+def _explaining(file: Path) -> Iterator[None]:
+    try:
+        yield
+    except (sqlite3.Error, OSError) as error:
+        why = os.strerror(error.errno) if isinstance(error, OSError) and error.errno else error
+        raise StoreError(f"The store {file} cannot be used: {why}.") from error
 
 
 def _take(lock: sqlite3.Connection) -> bool:
@@ -169,5 +184,5 @@ class Shelf(Generic[T]):
         except msgspec.DecodeError as error:
             raise StoreError(
                 f"The store {self._store.file} is damaged at {self._name}/{key}: {error}. "
-                "Restore it from a backup."
+                "Put a backup in its place with `groupage restore`."
             ) from error

@@ -20,9 +20,12 @@ from groupage.deployment.platform.books import PlatformBooks
 from groupage.deployment.shipper.books import ShipperBooks
 from groupage.deployment.store import Store
 from groupage.deployment.vitals import Vitals
+from groupage.ontology.units import HOUR
 from groupage.report.output import read_outputs, write_outputs
 from groupage.workbench.experiment.design import read_design
 from groupage.workbench.experiment.runs import Runs
+from tests.builders import at
+from tests.deployment.live.simulation import simulated, simulation
 from tests.released.surface import surface
 
 RELEASES = sorted(Path(__file__).parent.glob("[0-9]*"))
@@ -124,6 +127,25 @@ def test_the_parties_still_hold_their_orders_and_bookings(groupage):
     assert groupage("export", "parties/platform", "--out", "current").status == 0
     assert groupage("export", "parties/carriers/north", "--out", "sheets").status == 0
     assert "O3 (mill)" in Path("sheets/run-sheets.csv").read_text("utf-8-sig")
+
+
+@simulated
+async def test_the_parties_go_on_from_their_stores_and_finish_what_was_in_hand():
+    async with simulation(load("scenario"), start=False) as world:
+        for party in PARTIES:
+            with closing(sqlite3.connect(f"parties/{party}/state.sqlite")) as database:
+                for row in database.execute("SELECT * FROM entries WHERE shelf != 'store'"):
+                    world.stores[Path(party).name].run("INSERT INTO entries VALUES (?, ?, ?)", *row)
+        before = world.books()
+        world.jump_to((before.head.horizon - at(0)) / HOUR - 1)
+        await world.start(*world.parties)
+        await world.settle()
+
+        states = {key: one.state for key, one in world.books().consignments.items()}
+        assert states == {key: one.state for key, one in before.consignments.items()} | {
+            "O7 (mill)": "booked"
+        }
+        assert world.violations() == []
 
 
 def test_the_trace_is_read_whole(groupage):

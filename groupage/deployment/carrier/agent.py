@@ -13,14 +13,17 @@ from groupage.agents.guest import Guest
 from groupage.agents.vehicle import fleet_handlers
 from groupage.behaviours.link import Handlers
 from groupage.carrier.fleet import Fleet
+from groupage.deployment.carrier import recalling
 from groupage.deployment.carrier.books import CarrierBooks
 from groupage.deployment.carrier.draft import Draft
 from groupage.deployment.carrier.progress import Courier
 from groupage.deployment.carrier.reporting import breaks_a_new_lock, platform_time
 from groupage.deployment.config import CarrierConfig
 from groupage.deployment.party import MemberAgent
+from groupage.deployment.restored import restored
 from groupage.ontology.acl import Content, Done, Refusal
 from groupage.ontology.messages.auction import Itineraries
+from groupage.ontology.messages.recovery import ListHoldings
 from groupage.ontology.messages.waves import (
     Attend,
     CloseWave,
@@ -73,10 +76,16 @@ class CarrierAgent(MemberAgent):
             OpenWave: self._open,
             PrepareWave: self._prepare,
             CloseWave: self._close,
+            ListHoldings: lambda _sender, _request: recalling.list_holdings(
+                self._books, self._carrier, self._sites, self._latest
+            ),
         }
 
     async def work(self) -> None:
         self.run_errands(self._books.store, self.look_every)
+        if restored(self._books.store):
+            # First, or it would report its old disruptions in place of the present ones.
+            await self._attend(self._attendance())
         self.spawn(self._courier.run(self.link, self._platform, self.look_every), "reporting")
         loop = asyncio.get_running_loop()
         while True:
@@ -91,12 +100,13 @@ class CarrierAgent(MemberAgent):
         await self._courier.deliver(self.link, self._platform)
 
     async def _attend(self, attendance: Attend) -> Welcome:
-        books, welcome = self._books, await self.insist(attendance, Welcome)
+        books = self._books
+        welcome = await self.insist(replace(attendance, committed=books.committed_wave()), Welcome)
         books.set_clock_offset(round(welcome.now - self._clock()))
         if welcome.left_out is not None:
             self._left_out = welcome.left_out
         self._settle(welcome.closed, welcome.committed)
-        if welcome.committed > books.committed_wave():
+        if welcome.committed > books.committed_wave() or restored(books.store):
             await self._recall()
         return welcome
 
@@ -106,13 +116,8 @@ class CarrierAgent(MemberAgent):
 
     async def _recall(self) -> None:
         copy = await self.insist(RecallCommitments(), CommitmentsRecalled)
-        held = self._books.committed()
-        if copy.wave > held.wave:
-            log.warning("store was behind; commitments recalled", extra={"wave": copy.wave})
-            self._books.commit(
-                replace(held, wave=copy.wave, bookings=copy.bookings, itineraries=copy.itineraries)
-            )
-            self._unchecked = True
+        self._unchecked |= copy.wave > self._books.committed_wave()
+        recalling.catch_up(self._books, copy, self._carrier, self._sites)
 
     def _open(self, _sender: str, opening: OpenWave) -> WaveOpened:
         books = self._books
@@ -124,6 +129,7 @@ class CarrierAgent(MemberAgent):
             raise Refusal(f"it last committed wave {books.committed_wave()}, so a store is behind")
         self._latest, self._sites = opening.wave, sites_of(opening.settings, self._locations)
         books.forget(opening.forget_before)
+        books.set_start(opening.settings.start)
         draft = Draft(
             opening,
             books.committed(),

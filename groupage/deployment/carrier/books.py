@@ -26,6 +26,9 @@ class CarrierBooks:
     def committed(self) -> Commitments:
         return self._commitments.get("committed") or Commitments()
 
+    def prepared(self) -> Commitments | None:
+        return self._commitments.get("prepared")
+
     def committed_wave(self) -> int:
         return self._number("committed")
 
@@ -70,11 +73,15 @@ class CarrierBooks:
         """Of the next report. Incidents and events are counted together."""
         return self._number("incidents") + 1
 
+    def number_after(self, number: int) -> None:
+        """No later report gets this number or a lower one."""
+        self._numbers.put("incidents", max(number, self._number("incidents")))
+
     def file(self, report: Report) -> None:
         """Store a new report for the platform, or note that an earlier one is taken back."""
         key = str(report.number)
         with self.store.transaction():
-            self._numbers.put("incidents", max(report.number, self._number("incidents")))
+            self.number_after(report.number)
             self.reports.put(key, report)
             if report.sighting:
                 self._unsent.put(key, report)
@@ -108,6 +115,14 @@ class CarrierBooks:
 
     def set_left(self, left: bool) -> None:
         self._numbers.put("left", int(left))
+
+    def start(self) -> Moment:
+        """From which the platform's waves number the departures of timetables."""
+        return self._number("start")
+
+    def set_start(self, start: Moment) -> None:
+        if start != self.start():
+            self._numbers.put("start", start)
 
     def clock_offset(self) -> int:
         """The platform's clock less this machine's, in seconds."""

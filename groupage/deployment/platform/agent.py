@@ -15,6 +15,7 @@ from groupage.deployment.platform.enquiries import Enquiries, Enquiry, TrialWave
 from groupage.deployment.platform.negotiation import Baselines
 from groupage.deployment.platform.operating import carry_out_cancellations
 from groupage.deployment.platform.reception import Reception
+from groupage.deployment.platform.reconciling import watching_for_loss
 from groupage.deployment.platform.remit import Remit
 from groupage.deployment.platform.wave import Venue, Wave
 from groupage.deployment.store import StoreError
@@ -43,7 +44,8 @@ class PlatformAgent(PartyAgent):
         self.baselines = Baselines()
 
     def handlers(self) -> Handlers:
-        return {**self._reception.handlers(), **self._enquiries.handlers()}
+        handlers = {**self._reception.handlers(), **self._enquiries.handlers()}
+        return watching_for_loss(handlers, self._venue, self._account.fail)
 
     @property
     def left_out(self) -> dict[str, str]:

@@ -12,6 +12,7 @@ from groupage.market.settlement.balance import Stake, settle
 from groupage.market.settlement.bills import bills, transfer_cost
 from groupage.market.settlement.cards import with_cards
 from groupage.ontology.plan import asked_by_carrier
+from groupage.ontology.rate_cards import CardPrice
 from groupage.ontology.scenario import Leg, Location, Settings
 from groupage.ontology.statements import Statement
 from groupage.report.results import Results
@@ -25,9 +26,13 @@ def with_card_prices(
     priced = dict(changed)
     for key, one in changed.items():
         if one.state == "booked" and before[key].state == "waiting" and not one.uprooted:
-            largest = max(one.parts().values(), key=lambda journey: journey[0].load.quantity)
-            priced[key] = replace(one, card_price=rater.price(one.order, largest[0].carrier))
+            priced[key] = replace(one, card_price=card_price(one, rater))
     return priced
+
+
+def card_price(booked: Consignment, rater: Rater) -> CardPrice | None:
+    largest = max(booked.parts().values(), key=lambda journey: journey[0].load.quantity)
+    return rater.price(booked.order, largest[0].carrier)
 
 
 def legs_driven(standings: Iterable[Standing]) -> Iterator[Leg]:

@@ -30,6 +30,8 @@ class Head(Struct, frozen=True, omit_defaults=True):
     rounds: int = 0
     clock_set_to: Moment | None = None
     clock_offset: int = 0
+    unasked: dict[str, int] = {}
+    """By shipper: the wave at which the store was last reconciled without it."""
 
 
 class Standing(Struct, frozen=True, omit_defaults=True):
@@ -61,7 +63,7 @@ class PlatformBooks:
     """Only the running platform writes, so it reads once and keeps everything at hand."""
 
     def __init__(self, store: Store) -> None:
-        self._store = store
+        self.store = self._store = store
         self.cancellations: Shelf[Cancellation] = store.shelf("cancellations", Cancellation)
         """By the order's key. The operator's commands write here, so it is never cached."""
         self._head: Shelf[Head] = store.shelf("head", Head)
@@ -97,6 +99,11 @@ class PlatformBooks:
     def archived(self, key: str) -> Consignment | None:
         """The latest with that key."""
         return self._archive.get(key)
+
+    def ever_ordered(self, shipper: str) -> list[Consignment]:
+        """The latest of the shipper's orders under each id, from the archive too."""
+        archived = {key: one for key, one in self._archive.all().items() if key == one.key}
+        return [c for c in (archived | self.consignments).values() if c.order.shipper == shipper]
 
     def lapsed(self) -> dict[str, tuple[Booking, ...]]:
         """By carrier: what it holds and no order needs any more. Its next wave releases that."""
@@ -177,6 +184,21 @@ class PlatformBooks:
             self._stories.update(told)
             self._standings.update(standings)
         self.stories |= told
+        self.standings |= standings
+        self.changes += 1
+
+    def catch_up(
+        self,
+        head: Head,
+        standings: Mapping[str, Standing],
+        changed: Iterable[Consignment],
+    ) -> None:
+        """After a restore, with what the parties hold."""
+        with self._store.transaction():
+            self._put_head(head)
+            for key in self._enter(changed):
+                self._forget_story(key)
+            self._standings.update(standings)
         self.standings |= standings
         self.changes += 1
 

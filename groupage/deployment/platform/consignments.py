@@ -173,6 +173,7 @@ class Consignment(Struct, frozen=True, omit_defaults=True):
             changes=self.changes,
             events=self.events,
             estimate=self.estimate,
+            card_price=self.card_price,
         )
 
 

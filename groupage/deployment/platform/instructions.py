@@ -70,7 +70,7 @@ class Desk:
                     raise Refusal(f"a shipper may have at most {MOST_ORDERS:,} orders at a time")
                 else:
                     order = _as_stored(instruction.order, instruction.id, shipper)
-                    result = self._submit(order, known, _free_name(order.id, key, names))
+                    result = self._submit(order, known, free_name(order.id, key, names))
             except Refusal as refusal:
                 refused[number] = refusal.reason
                 continue
@@ -181,6 +181,6 @@ def _as_stored(order: Order, id: str, shipper: str) -> Order:
     return replace(order, id=id, shipper=shipper, product=fold(order.product or "") or None)
 
 
-def _free_name(id: str, key: str, taken: Container[str]) -> str:
+def free_name(id: str, key: str, taken: Container[str]) -> str:
     names = chain((id, key), (f"{key} {number}" for number in count(2)))
     return next(name for name in names if name not in taken)

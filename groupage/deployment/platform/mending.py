@@ -96,6 +96,11 @@ def unrestored(revisions: Mapping[Booking, Revision]) -> dict[Booking, Revision]
     return {one: Revision(one) if r.restored else r for one, r in revisions.items()}
 
 
+def rest_of(order: Order, load: Load, journey: Journey, sites: Mapping[str, Site]) -> Order:
+    """The order that takes a load on from where this journey leaves it."""
+    return _taking_on(Haul(_for_load(order, load)), order, journey, 0, sites).order
+
+
 def _as_far_as_it_holds(
     order: Order,
     planned: Journey,

@@ -4,7 +4,6 @@ import asyncio
 from collections import Counter, defaultdict
 from contextlib import suppress
 from operator import attrgetter
-from typing import Final
 
 from groupage.behaviours.link import Handlers
 from groupage.deployment.party import heartbeat, only
@@ -12,9 +11,11 @@ from groupage.deployment.platform.consignments import key_of
 from groupage.deployment.platform.instructions import Desk
 from groupage.deployment.platform.progress import Tracker
 from groupage.deployment.platform.wave import Venue
+from groupage.deployment.restored import REPORTS_AT_ONCE, page_of
 from groupage.ontology.acl import Done
 from groupage.ontology.messages.orders import FollowOrders, Instruct, OrderNews, Receipt
 from groupage.ontology.messages.progress import ReportProgress
+from groupage.ontology.messages.recovery import ListReports, ReportsListed
 from groupage.ontology.messages.waves import (
     Attend,
     CommitmentsRecalled,
@@ -24,8 +25,6 @@ from groupage.ontology.messages.waves import (
 )
 from groupage.report.wording import Wording
 from groupage.schedule.handling import sites_of
-
-REPORTS_AT_ONCE: Final = 2000
 
 
 def desk_for(venue: Venue, shipper: str) -> Desk:
@@ -53,7 +52,11 @@ class Reception:
             RecallCommitments: self._recall,
             ReportProgress: self._track,
         }
-        shippers: Handlers = {Instruct: self._instruct, FollowOrders: self._follow}
+        shippers: Handlers = {
+            Instruct: self._instruct,
+            FollowOrders: self._follow,
+            ListReports: self._list_reports,
+        }
         return {
             **only(roster.carriers, "a listed carrier", carriers),
             **only(roster.shippers, "a listed shipper", shippers),
@@ -89,8 +92,17 @@ class Reception:
         return Welcome(self._venue.clock.now(), self._heartbeat, self.closed, committed, left_out)
 
     def _recall(self, sender: str, _request: RecallCommitments) -> CommitmentsRecalled:
-        standing = self._books.standing(self._roster.carriers[sender])
-        return CommitmentsRecalled(standing.wave, standing.held, standing.itineraries)
+        books, name = self._books, self._roster.carriers[sender]
+        standing, disruptions = books.standing(name), books.disruptions.get(name, ())
+        events = (x for one in books.consignments.values() for x in one.events if x.carrier == name)
+        return CommitmentsRecalled(
+            standing.wave, standing.held, standing.itineraries, tuple(events), disruptions
+        )
+
+    def _list_reports(self, sender: str, request: ListReports) -> ReportsListed:
+        books, shipper = self._books, self._roster.shippers[sender]
+        reports = (one.report() for one in books.ever_ordered(shipper))
+        return ReportsListed(page_of(reports, request), books.correspondence(shipper).last)
 
     def _track(self, sender: str, report: ReportProgress) -> Done:
         settings, places = self._venue.settings, self._venue.locations.values()
@@ -127,8 +139,9 @@ class Reception:
                 async with asyncio.timeout(min(request.wait, self._heartbeat)):
                     await self._news[shipper].wait()
         left_out = self._roster.left_out.get(sender, "")
+        unasked = self._books.head.unasked.get(shipper, 0)
         if self._latest[shipper] <= request.since:
-            return OrderNews((), left_out)
+            return OrderNews((), left_out, unasked)
         own = (one for one in self._books.consignments.values() if one.order.shipper == shipper)
         news = sorted((c for c in own if c.revision > request.since), key=attrgetter("revision"))
-        return OrderNews(tuple(one.report() for one in news[:REPORTS_AT_ONCE]), left_out)
+        return OrderNews(tuple(one.report() for one in news[:REPORTS_AT_ONCE]), left_out, unasked)

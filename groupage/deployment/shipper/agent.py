@@ -11,6 +11,7 @@ from groupage.behaviours.shipper import ShipperRole
 from groupage.deployment.config import ShipperConfig
 from groupage.deployment.party import MemberAgent
 from groupage.deployment.shipper.books import ShipperBooks
+from groupage.deployment.shipper.recalling import catch_up, list_reports, make_good
 from groupage.ontology.acl import Content, Done, Refusal
 from groupage.ontology.cargo import Terms
 from groupage.ontology.messages.orders import (
@@ -22,6 +23,7 @@ from groupage.ontology.messages.orders import (
     OrderReport,
     Receipt,
 )
+from groupage.ontology.messages.recovery import ListReports, ReportsListed
 from groupage.ontology.strategies import Choice
 
 log: Final = logging.getLogger(__name__)
@@ -46,10 +48,15 @@ class ShipperAgent(MemberAgent):
 
     def wave_handlers(self) -> Handlers:
         questions = ShipperRole(self.link, {}, "UTC").handlers()
-        return {**dict.fromkeys(questions, self._judge), ListHauls: self._take_part}
+        return {
+            **dict.fromkeys(questions, self._judge),
+            ListHauls: self._take_part,
+            ListReports: lambda _, request: list_reports(self._books, request, self._wave),
+        }
 
     async def work(self) -> None:
         self.run_errands(self._books.store, self.look_every)
+        await catch_up(self._books, lambda ask: self.insist(ask, ReportsListed, optional=True))
         # It counts as present once it follows, and a wave should then find all of its orders.
         await self._send_instructions()
         following = self.spawn(self._follow(), "following its orders")
@@ -81,6 +88,8 @@ class ShipperAgent(MemberAgent):
     async def _hear(self, wait: float) -> None:
         news = await self.insist(FollowOrders(self._books.heard(), wait), OrderNews)
         self._left_out = news.left_out
+        if news.unasked and news.unasked != self._books.unasked():
+            await make_good(self._books, news.unasked, lambda ask: self.insist(ask, ReportsListed))
         if news.reports:
             self._books.hear(news.reports)
         for report in news.reports:

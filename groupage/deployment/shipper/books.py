@@ -55,6 +55,31 @@ class ShipperBooks:
             self._file(news)
             self._numbers.put("heard", max(self.heard(), *(one.revision for one in news)))
 
+    def has_been_in_touch(self) -> bool:
+        return bool(self._numbers.get("in-touch") or self.reports.all(1))
+
+    def catch_up(self, reports: Sequence[OrderReport], last: int) -> None:
+        """Take all the platform's reports, and drop the instructions that it has had already.
+
+        Those are the ones up to `last`, and any that submit an order which this store has missed.
+        """
+        with self.store.transaction():
+            missed = {one.order.id for one in reports} - self.reports.all().keys()
+            for one in self.unsent():
+                if one.number <= last or (one.order and one.id in missed):
+                    self._outbox.remove(str(one.number))
+            if reports:
+                self.hear(reports)
+            self._numbers.put("instructions", max(last, self._numbers.get("instructions") or 0))
+            self._numbers.put("in-touch", 1)
+
+    def unasked(self) -> int:
+        """The last restore of the platform, by its wave, that this shipper has made good."""
+        return self._numbers.get("unasked") or 0
+
+    def set_unasked(self, wave: int) -> None:
+        self._numbers.put("unasked", wave)
+
     def _file(self, reports: Iterable[OrderReport]) -> None:
         for report in reports:
             stored = self.reports.get(report.order.id)

@@ -7,6 +7,7 @@ from msgspec import Struct
 from groupage.ontology.acl import SUBSCRIBE, Content
 from groupage.ontology.plan import Reason
 from groupage.ontology.positions import Booking
+from groupage.ontology.rate_cards import CardPrice
 from groupage.ontology.scenario import Order
 from groupage.ontology.tracking import ChangeNote, Event, EventKind, Promise
 from groupage.ontology.units import Moment
@@ -43,6 +44,8 @@ class OrderReport(Struct, frozen=True, omit_defaults=True):
     events: tuple[Event, ...] = ()
     estimate: Moment | None = None
     """The delivery that follows from the carriers' events, if that is later than `delivery`."""
+    card_price: CardPrice | None = None
+    """Its price, if a rate card has fixed one."""
 
     @property
     def stage(self) -> Stage:
@@ -102,6 +105,8 @@ class OrderNews(Content, frozen=True, omit_defaults=True):
     reports: tuple[OrderReport, ...]
     left_out: str = ""
     """Why the platform judges the bids for this shipper's orders in its place, if it does."""
+    unasked: int = 0
+    """The last wave at which the platform was restored without asking this shipper, if it was."""
 
 
 class ListHauls(Content, frozen=True):

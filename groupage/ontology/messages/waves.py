@@ -8,6 +8,7 @@ from groupage.ontology.acl import Content
 from groupage.ontology.plan import Itinerary
 from groupage.ontology.positions import Booking
 from groupage.ontology.scenario import Settings
+from groupage.ontology.tracking import Disruption, Event
 from groupage.ontology.units import Moment
 
 
@@ -18,6 +19,8 @@ class Attend(Content, frozen=True, omit_defaults=True):
     """False keeps its bookings and takes no new ones."""
     news: bool = False
     """It may have bookings to revise, and asks for a wave at once."""
+    committed: int = 0
+    """The last wave that it has committed, by which a platform notices that its store is lost."""
 
 
 class Welcome(Content, frozen=True, omit_defaults=True):
@@ -107,7 +110,7 @@ class CloseWave(Content, frozen=True, omit_defaults=True):
 
 
 class RecallCommitments(Content, frozen=True):
-    """A carrier that has lost its store asks what it last committed."""
+    """A carrier that has been restored asks what it last committed."""
 
 
 class CommitmentsRecalled(Content, frozen=True):
@@ -117,3 +120,6 @@ class CommitmentsRecalled(Content, frozen=True):
     wave: int
     bookings: tuple[Booking, ...]
     itineraries: tuple[Itinerary, ...]
+    events: tuple[Event, ...] | None = None
+    disruptions: tuple[Disruption, ...] | None = None
+    """What it has reported and not taken back. Version 0.1 has neither."""

@@ -267,21 +267,6 @@ async def test_bookings_follow_a_carriers_edited_files():
 
 
 @simulated
-async def test_a_carrier_and_a_shipper_that_lose_their_stores_get_their_bookings_back():
-    async with simulation(network(NORTH)) as world:
-        world.submit(order("O1", "A", "H", ready=8, quantity=10))
-        await world.settle()
-        for party in ("north", "mill"):
-            await world.kill(party)
-            world.stores[party].run("DELETE FROM entries")
-            await world.start(party)
-        world.submit(order("O2", "A", "H", ready=8))
-        await world.settle()
-
-        assert world.rides("O1") + world.rides("O2") == [("N1", "A>H", 8), ("N1", "A>H", 12)]
-
-
-@simulated
 async def test_finished_orders_leave_the_plan_and_the_vehicle_stays_where_it_was():
     async with simulation(network(NORTH), keep_days=1) as world:
         world.submit(order("O1", "A", "H", ready=8))
