@@ -1,8 +1,9 @@
-"""One strategy of each kind. A dataclass's fields are its parameters."""
+"""One strategy of each kind, and a mechanism. A dataclass's fields are its parameters."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
-from groupage import Choice, Option, Order, Pricing, Queue, Rule, Task, Vehicle
+from groupage import Award, Choice, Mechanism, Option, Order, Pricing, Queue, Rule, Task, Vehicle
 
 
 @dataclass(frozen=True)
@@ -34,3 +35,13 @@ class Loyal(Choice):
 
     def score(self, order: Order, option: Option) -> tuple[float, ...]:
         return max(0, option.delivery - order.due), option.carrier != self.carrier, option.total
+
+
+@dataclass(frozen=True)
+class Commission(Mechanism):
+    """The platform keeps a share of each carrier's price."""
+
+    share: float = 0.02
+
+    async def payments(self, award: Award, shared: Mapping[str, float]) -> Mapping[str, float]:
+        return {carrier: shared[carrier] - self.share * award.prices[carrier] for carrier in shared}

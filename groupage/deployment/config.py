@@ -149,15 +149,20 @@ class PlatformConfig(Config, frozen=True, kw_only=True, tag="platform"):
 
 class MemberConfig(Config, frozen=True, kw_only=True):
     platform: PlatformAddresses
+    seed: int | None = None
+    """For the random numbers of its strategies. None is 0."""
 
 
 class CarrierConfig(MemberConfig, frozen=True, kw_only=True, tag="carrier"):
     pricing: str | None = None
     """As `--pricing` names it. A module may lie in `folder`. None bids at cost."""
+    rule: str | None = None
+    """As `--rule` names it. None leaves each vehicle its own."""
 
 
 class ShipperConfig(MemberConfig, frozen=True, kw_only=True, tag="shipper"):
-    pass
+    choice: str | None = None
+    """As `--choice` names it. None goes by each order's objective."""
 
 
 AnyConfig: TypeAlias = PlatformConfig | CarrierConfig | ShipperConfig

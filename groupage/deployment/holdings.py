@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 from msgspec.structs import replace
 
@@ -9,8 +10,8 @@ from groupage.deployment.config import CarrierConfig, Config, ShipperConfig
 from groupage.deployment.store import Store
 from groupage.ontology.errors import InputError
 from groupage.ontology.scenario import Carrier, Location, Order, Settings
-from groupage.ontology.strategies import Pricing
-from groupage.runtime.plugins import load
+from groupage.ontology.strategies import Choice, Pricing, Rule, Strategies
+from groupage.runtime.plugins import is_plug_in, load, started, under
 from groupage.scenario.problems import Warn, keep_quiet
 from groupage.scenario.reader import read_carrier, read_network, read_orders
 
@@ -34,16 +35,25 @@ def own_carrier(
     warn: Warn = keep_quiet,
 ) -> Carrier:
     carrier = read_carrier(Path(config.folder), settings, locations, warn=warn)
-    return replace(carrier, id=config.name)
+    return under(replace(carrier, id=config.name), _named(config, Rule, "rule").get(config.name))
 
 
-def own_pricing(config: CarrierConfig) -> Pricing | None:
-    if config.pricing is None:
-        return None
+def own_strategies(config: CarrierConfig | ShipperConfig) -> Strategies:
+    """As its config names them, and ready for its agent."""
+    rules = {id: one for id, one in _named(config, Rule, "rule").items() if is_plug_in(one)}
+    own = Strategies(rules, _named(config, Pricing, "pricing"), _named(config, Choice, "choice"))
+    return started(own, config.seed or 0)
+
+
+def _named(config: Config, base: Any, key: str) -> dict[str, Any]:
+    """By party: the strategy that this key names, if the config has it."""
+    if (name := getattr(config, key, None)) is None:
+        return {}
     try:
-        return load(Pricing, config.pricing, [Path(config.folder)])
+        return {config.name: load(base, name, [Path(config.folder)])}
     except InputError as error:
-        raise InputError(f"The config of the carrier {config.name}: pricing: {error}") from error
+        place = f"The config of the {config.role} {config.name}: {key}"
+        raise InputError(f"{place}: {error}") from error
 
 
 def own_orders(config: ShipperConfig, warn: Warn, file: Path | None = None) -> tuple[Order, ...]:

@@ -18,7 +18,7 @@ from groupage.deployment.holdings import (
     open_store,
     own_carrier,
     own_orders,
-    own_pricing,
+    own_strategies,
 )
 from groupage.deployment.hosting import PartyHost, party_host
 from groupage.deployment.pages.carrier import CarrierOffice
@@ -54,20 +54,24 @@ STOP_SIGNALS: Final = (signal.SIGINT, signal.SIGTERM)
 async def run_carrier(config: CarrierConfig) -> None:
     settings, locations = network_of(config, _warn)
     carrier = own_carrier(config, settings, locations, _warn)
-    pricing = own_pricing(config)
+    own = own_strategies(config)
+    pricing, rule = own.pricings.get(config.name), own.rules.get(config.name)
     with open_store(config) as store, starting(store):
         # Before it joins, or compiling would make it miss the answers of its first wave.
         if needs_machine_code([carrier]):
             compile_if_needed([carrier], lambda text: log.info("compiling", extra={"reason": text}))
         async with party_host(config) as host:
             books, account = CarrierBooks(store), host.account("agent")
-            agent = CarrierAgent(account, config, books, carrier, locations, pricing=pricing)
+            agent = CarrierAgent(
+                account, config, books, carrier, locations, pricing=pricing, rule=rule
+            )
             office = CarrierOffice(config, store, lambda: (settings, locations), lambda: carrier)
             await _run_member(host, agent, office)
 
 
 async def run_shipper(config: ShipperConfig) -> None:
     orders, network = own_orders(config, _warn), network_of(config)
+    choices = own_strategies(config).choices
     with open_store(config) as store, starting(store):
         books = ShipperBooks(store)
         with store.transaction():
@@ -77,7 +81,7 @@ async def run_shipper(config: ShipperConfig) -> None:
             if (told := books.reports.get(order.id)) and told.order != order:
                 _warn(f"order {order.id} was submitted otherwise; cancel it and submit it again")
         async with party_host(config) as host:
-            agent = ShipperAgent(host.account("agent"), config, books)
+            agent = ShipperAgent(host.account("agent"), config, books, choices)
             await _run_member(host, agent, ShipperOffice(config, store, lambda: network))
 
 

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping
-from copy import copy
+from copy import copy, deepcopy
 from dataclasses import dataclass, field, replace
 from random import Random
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple, TypeAlias, TypeVar
@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple, TypeAlias,
 from msgspec import Struct
 
 from groupage.ontology.cargo import Load
+from groupage.ontology.errors import InputError
 from groupage.ontology.mechanisms import Mechanism
 from groupage.ontology.positions import Task
 from groupage.ontology.record import Lineup
@@ -71,6 +72,12 @@ class Strategy:
         """That party's own random numbers, which the run's seed fixes."""
     else:
         party, random = _OfTheSeat(), _OfTheSeat()
+
+    def __setstate__(self, state: Any) -> None:
+        """Python's own way to restore the slot `_seat` fails on a frozen dataclass."""
+        for attributes in state if isinstance(state, tuple) else (state,):
+            for name, value in (attributes or {}).items():
+                object.__setattr__(self, name, value)
 
     def random_for(self, *key: str | float) -> Random:
         """Random numbers that are the same whenever this party asks with that key in a run."""
@@ -203,6 +210,16 @@ class Strategies:
             pricings={id: seated(one, id, seed, "pricing") for id, one in self.pricings.items()},
             choices={id: seated(one, id, seed, "choice") for id, one in self.choices.items()},
         )
+
+    def copied(self) -> "Strategies":
+        """For a run that the strategies themselves must learn nothing from."""
+        try:
+            return deepcopy(self)
+        except Exception as error:
+            raise InputError(
+                "This run is repeated with copies of the strategies, and copy.deepcopy fails on "
+                f"one: {error}. Give that class a __deepcopy__."
+            ) from error
 
     def players(self) -> list[Strategy]:
         return [*self.rules.values(), *self.pricings.values(), *self.choices.values()]

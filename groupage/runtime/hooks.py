@@ -1,13 +1,13 @@
 """Find a misspelt hook, which Python would take for a new method and never call."""
 
 from collections.abc import Iterator
+from difflib import get_close_matches
 from types import CodeType
 from typing import Final
 
 from groupage.ontology.errors import InputError
 from groupage.ontology.mechanisms import Mechanism
 from groupage.ontology.strategies import Choice, Pricing, Rule, Strategy
-from groupage.scenario.tables.spelling import nearest
 
 BASES: Final = (Rule, Pricing, Choice, Mechanism)
 SWITCHES: Final = ("by_timetable", "asks_alone")
@@ -30,12 +30,12 @@ def check_hooks(kind: type, base: type) -> None:
         method = callable(value) or isinstance(value, classmethod)
         alike = [hook for hook in hooks - vars(owner).keys() if method == (hook not in SWITCHES)]
         idle = method and hooks.isdisjoint(members)
-        near = nearest(name, alike, FAINTLY_ALIKE if idle else ALIKE)
+        near = get_close_matches(name.lower(), alike, 1, FAINTLY_ALIKE if idle else ALIKE)
         other = next((one for one in BASES if method and name in _hooks(one)), None)
         if other:
             hint = f"That is a hook of groupage.{other.__name__}."
         elif near:
-            hint = f"Did you mean {near}?"
+            hint = f"Did you mean {near[0]}?"
         elif idle:
             hint = f"Its hooks are {', '.join(sorted(hooks))}."
         else:

@@ -3,12 +3,12 @@
 import dataclasses
 import inspect
 from collections.abc import Awaitable, Callable, Collection, Mapping
-from copy import deepcopy
 from typing import TypeAlias
 
 from msgspec.structs import replace
 
 from groupage.behaviours.pricings import AtCost, Scored
+from groupage.carrier.office import AsBid
 from groupage.market.rating import card_prices
 from groupage.market.settlement.bills import bills
 from groupage.market.settlement.cards import with_cards
@@ -23,6 +23,7 @@ from groupage.ontology.scenario import Scenario
 from groupage.ontology.settlement import Settlement
 from groupage.ontology.strategies import Feedback, Pricing, Strategies, overrides
 from groupage.runtime.local import Negotiated, Options, Silent
+from groupage.runtime.plugins import started
 from groupage.runtime.pooling import Pooling
 
 Engine: TypeAlias = Callable[[Scenario, Options], Awaitable[Negotiated]]
@@ -57,7 +58,7 @@ class Reruns:
         """A time limit is shared equally among that many `runs`."""
         self._options, left = options, options.budget.seconds_left()
         self._seconds = None if left is None else left / runs
-        self._untouched = _copied(options.strategies)
+        self._untouched = options.strategies.copied()
 
     def first(self) -> Options:
         budget = self._options.budget
@@ -74,18 +75,8 @@ class Reruns:
             progress=Silent(),
             observer=None,
             faults=None,
-            strategies=_copied(self._untouched),
+            strategies=self._untouched.copied(),
         )
-
-
-def _copied(strategies: Strategies) -> Strategies:
-    try:
-        return deepcopy(strategies)
-    except Exception as error:
-        raise InputError(
-            "This run is repeated with copies of the strategies, and copy.deepcopy fails on one: "
-            f"{error}. Give that class a __deepcopy__."
-        ) from error
 
 
 @dataclasses.dataclass(frozen=True)
@@ -102,9 +93,7 @@ class _Game:
     async def of(
         cls, scenario: Scenario, options: Options, engine: Engine, again: Reruns | None = None
     ) -> "_Game":
-        strategies = options.strategies.seated(options.budget.seed)
-        for strategy in strategies.players():
-            vetting.call(strategy, "on_start")
+        strategies = started(options.strategies, options.budget.seed)
         scenario = _kept_back(scenario, strategies)
         options = dataclasses.replace(options, strategies=strategies)
         # With one agent for a party, its strategies are asked in the same order in every run.
@@ -221,6 +210,11 @@ def _scored(scenario: Scenario, strategies: Strategies) -> Strategies:
     mechanism = strategies.mechanism
     if not overrides(mechanism, Mechanism, "admits", "score"):
         return strategies
+    if any(isinstance(one, AsBid) for one in strategies.pricings.values()):
+        raise InputError(
+            "A mechanism with score() or admits() cannot weigh the bids of a SPADE agent of your "
+            "own. Give that carrier a pricing instead."
+        )
     pricings = {
         one.id: Scored(strategies.pricings.get(one.id, AtCost()), mechanism, one.id)
         for one in scenario.carriers

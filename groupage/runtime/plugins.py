@@ -17,6 +17,7 @@ from groupage.behaviours.learning import LearningMarkup
 from groupage.behaviours.pricings import AtCost, Markup, Misreport
 from groupage.behaviours.rules import PAPER_RULES, QuantityBased, TimeBased
 from groupage.market.settlement.mechanisms import MECHANISMS
+from groupage.ontology import vetting
 from groupage.ontology.errors import InputError
 from groupage.ontology.mechanisms import Mechanism
 from groupage.ontology.record import Lineup
@@ -119,10 +120,9 @@ def assign(
     pricings, pricing_names = _share_out(Pricing, pricing, carriers, folders)
     choices, choice_names = _share_out(Choice, choice, shippers, folders)  # type: ignore[type-abstract]
     mechanism = Lineup().mechanism if mechanism is None else mechanism
-    ruled = (_under(carrier, rules.get(carrier.id)) for carrier in scenario.carriers)
+    ruled = (under(carrier, rules.get(carrier.id)) for carrier in scenario.carriers)
     return replace(scenario, carriers=tuple(ruled)), Strategies(
-        # The paper's rules are stated in the scenario, where each vehicle adapts them to its mode.
-        {carrier: own for carrier, own in rules.items() if type(own) not in _PAPER_NAMES},
+        {carrier: own for carrier, own in rules.items() if is_plug_in(own)},
         pricings,
         choices,
         load(Mechanism, mechanism, folders),
@@ -130,11 +130,25 @@ def assign(
     )
 
 
-def _under(carrier: Carrier, rule: Rule | None) -> Carrier:
+def started(strategies: Strategies, seed: int) -> Strategies:
+    """As the agents of one run take them."""
+    seated = strategies.seated(seed)
+    for strategy in seated.players():
+        vetting.call(strategy, "on_start")
+    return seated
+
+
+def under(carrier: Carrier, rule: Rule | None) -> Carrier:
+    """With its vehicles on or off their timetables, as the rule has it."""
     if rule is None:
         return carrier
     nearest: RuleName = "fixed-wsd" if rule.by_timetable else "demand-wsd"
     return carrier.with_rule(_PAPER_NAMES.get(type(rule), nearest))
+
+
+def is_plug_in(rule: Rule) -> bool:
+    """The paper's rules are stated in a vehicle, which adapts them to the way that it moves."""
+    return type(rule) not in _PAPER_NAMES
 
 
 def _share_out(

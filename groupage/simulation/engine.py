@@ -68,9 +68,9 @@ class Simulation:
         for carrier in (one for one in scenario.carriers if one.id in owners.keys() & sharers):
             own = tuple(order for order in scenario.orders if order.carrier == carrier.id)
             budget, left = share_of(options.budget, len(own) / left), left - len(own)
-            at_home = Options(
-                "memory", budget, progress=options.progress, strategies=options.strategies
-            )
+            # By itself it declines nothing, and its strategies learn nothing.
+            copies = dataclasses.replace(options.strategies, pricings={}).copied()
+            at_home = Options("memory", budget, progress=options.progress, strategies=copies)
             alone = replace(scenario, orders=own, carriers=(carrier,))
             plans[carrier.id] = (await play_through(alone, at_home, self.conditions)).driven.plan
         return plans

@@ -83,7 +83,8 @@ class SimulatedCarrier(CarrierAgent):
             # The platform has to hear of those first.
             self._unchecked = True
             return
-        ledger = await self._negotiate_at_home(draft.fleet, network, strategies, horizon, budgets)
+        with (fleet := draft.fleet).prices.at_home():
+            ledger = await self._negotiate_at_home(fleet, network, strategies, horizon, budgets)
         clerk = self._clerk(network.settings, horizon)
         self.private = {
             key: clerk.after_negotiation(self.private[key], ledger, (), 0) for key in keys

@@ -182,6 +182,8 @@ class _World:
             self._allow(len(public))
             await self._hold_wave()
         await self._work_in_news()
+        # A shipper's strategy hears how its orders have fared.
+        await _check_in(a for name, a in self._shippers.items() if name in self._strategies.choices)
 
     def _next_mishap(self) -> Mishap | None:
         ahead = (

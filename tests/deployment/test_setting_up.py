@@ -9,8 +9,9 @@ import pytest
 import yaml
 
 from groupage.behaviours.pricings import Markup
+from groupage.behaviours.rules import TimeBased
 from groupage.deployment.config import PlatformConfig, read_any_config, read_config, read_logins
-from groupage.deployment.holdings import own_orders, own_pricing
+from groupage.deployment.holdings import own_orders, own_strategies
 from groupage.deployment.logs import EventFormatter
 from groupage.ontology.errors import InputError
 from groupage.scenario.examples import PYRENEES
@@ -195,15 +196,19 @@ def test_the_compose_file_runs_every_party_of_the_example(groupage, tmp_path, py
     assert {read_any_config(file).server.host for file in named.values()} == {"xmpp"}
 
 
-def test_a_carriers_config_names_its_pricing(parties):
+def test_a_partys_config_names_its_strategies(parties):
     file = next(parties.glob("carriers/*/carrier.toml"))
     written = file.read_text()
-    assert own_pricing(read_any_config(file)) is None
-    file.write_text(f'pricing = "markup(rate=0.15)"\n{written}')
-    assert own_pricing(read_any_config(file)) == Markup(0.15)
+    assert own_strategies(read_any_config(file)).players() == []
+    file.write_text(f'pricing = "markup(rate=0.15)"\nrule = "time-based"\n{written}')
+    assert own_strategies(read_any_config(file)).players() == [TimeBased(), Markup(0.15)]
     file.write_text(f'pricing = "mark-up"\n{written}')
     with pytest.raises(InputError, match=r"carrier .*: pricing: .*markup"):
-        own_pricing(read_any_config(file))
+        own_strategies(read_any_config(file))
+    file = next(parties.glob("shippers/*/shipper.toml"))
+    file.write_text(f'choice = "cheapest"\nseed = 3\n{file.read_text()}')
+    [choice] = own_strategies(config := read_any_config(file)).players()
+    assert (type(choice).__name__, choice.party) == ("Cheapest", config.name)
 
 
 def test_a_shipper_is_listed_for_the_carrier_whose_orders_it_has(groupage, tmp_path):

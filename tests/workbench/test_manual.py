@@ -21,7 +21,8 @@ def blocks(name, language):
 
 
 @pytest.mark.parametrize(
-    ("name", "lines"), [("python.md", 2), ("strategies.md", 2), ("mechanisms.md", 1)]
+    ("name", "lines"),
+    [("python.md", 2), ("strategies.md", 2), ("mechanisms.md", 1), ("learning.md", 2)],
 )
 def test_the_python_examples_run(name, lines, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
@@ -33,6 +34,12 @@ def test_the_python_examples_run(name, lines, tmp_path, monkeypatch, capsys):
 def test_the_example_experiment_has_the_runs_that_it_says(tmp_path):
     (tmp_path / "fill.toml").write_text(blocks("experiments.md", "toml")[0])
     assert len(Runs(read_design(tmp_path / "fill.toml")).all()) == 2 * 3 * 10
+
+
+def test_the_experiments_on_mechanisms_are_valid(tmp_path):
+    for block, runs in zip(blocks("mechanisms.md", "toml"), (180, 90), strict=True):
+        (tmp_path / "question.toml").write_text(block)
+        assert len(Runs(read_design(tmp_path / "question.toml")).all()) == runs
 
 
 def test_every_key_and_measure_is_described():

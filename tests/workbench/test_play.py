@@ -185,3 +185,37 @@ def test_helpers_and_attributes_of_a_strategy_are_its_own_business():
 def test_a_wrong_answer_or_a_failure_names_the_hook(hook, answer, complaint):
     with pytest.raises(RunError, match=complaint):
         groupage.plan(pooling("hire"), pricing=type("Wrong", (Pricing,), {hook: answer})())
+
+
+def test_in_a_simulation_parties_hear_each_wave_and_a_mechanism_pays_at_the_end():
+    class Choosy(Listener):
+        def accepts(self, task):
+            return task.load.quantity < 5
+
+        def on_outcome(self, feedback):
+            self.heard[len(self.heard)] = len(feedback.won), len(feedback.lost), feedback.profit
+
+    class Shipper(groupage.Choice):
+        won = ()
+
+        def score(self, order, option):
+            return option.total
+
+        def on_outcome(self, feedback):
+            self.won += feedback.won
+
+    orders = b.order("O1", ready=8, quantity=3), b.order("O2", ready=32, due=40, quantity=8)
+    stated = b.scenario(orders, hauliers({"ash": 60, "birch": 90}))
+    ash, shipper = Choosy(rate=0.1), Shipper()
+    players = {"pricing": {"ash": ash}, "choice": shipper, "mechanism": "vcg"}
+    result = groupage.simulate(stated, notice_min=180, against="central", **players)
+    assert carriers_of(result) == ["ash", "birch"]
+    assert list(ash.heard.values()) == [(1, 0, 6), (0, 1, 0)]
+    assert shipper.won == ("O1", "O2")
+    assert [result.figures()[name] for name in ("profit:ash", "central_cost")] == [30, 120]
+
+
+def test_a_simulation_asks_a_carrier_for_its_cost_alone():
+    liar = {"birch": "misreport(alone=-0.5)"}
+    result = groupage.simulate(pooling("hire"), pricing=liar, against="truthful")
+    assert result.figures()["misreport_gain"] == 22.5

@@ -32,6 +32,8 @@ def test_an_installed_plug_in_changes_the_plan(groupage, tmp_path, monkeypatch):
     assert carrier("--pricing", "cheap=rush") == "dear"
     assert carriers_of(plan(rivals(), choice="loyal(carrier='dear')", rounds=0)) == ["dear"]
     assert departures(plan(trickle(1, 9, 40), rule="patient", rounds=0)) == [9, 9, 40]
+    charged = plan(rivals(), pricing="markup", mechanism="commission", rounds=0)
+    assert charged.figures()["platform_deficit"] == -2.2
 
 
 def test_a_class_in_the_current_folder_needs_no_installing(tmp_path, monkeypatch):

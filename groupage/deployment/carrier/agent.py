@@ -19,6 +19,7 @@ from groupage.deployment.carrier.draft import Draft
 from groupage.deployment.carrier.progress import Courier
 from groupage.deployment.carrier.reporting import breaks_a_new_lock, platform_time
 from groupage.deployment.config import CarrierConfig
+from groupage.deployment.feedback import CarrierListeners
 from groupage.deployment.party import MemberAgent
 from groupage.deployment.restored import restored
 from groupage.ontology.acl import Content, Done, Refusal
@@ -62,6 +63,7 @@ class CarrierAgent(MemberAgent):
         """Always open, until a wave has told the platform's zone and holidays."""
         self._courier = Courier(books, lambda: (self._carrier, self._sites))
         self.guest = Guest.of(self, carrier.id, pricing)
+        self._listeners = CarrierListeners((rule, pricing), self.handler_failed)
         self._draft: Draft | None = None
         self._negotiating: Handlers = {}
         self._latest = 0
@@ -140,6 +142,7 @@ class CarrierAgent(MemberAgent):
             self._roads,
         )
         self._draft, self._negotiating = draft, fleet_handlers(draft.fleet, self._rule)
+        self._listeners.opened(opening.wave, draft.fleet)
         return WaveOpened(draft.revisions, renegotiates=self.guest is None)
 
     def _negotiate(self, sender: str, question: Content) -> Any:
@@ -173,3 +176,4 @@ class CarrierAgent(MemberAgent):
             unchecked = self._unchecked and taken.wave != self._latest
             self._unchecked = unchecked or taken.doubtful
             log.info("wave committed", extra={"wave": taken.wave, "bookings": len(taken.bookings)})
+        self._listeners.closed(closed, committed)

@@ -9,6 +9,7 @@ from groupage.agents.base import Account
 from groupage.behaviours.link import Handlers
 from groupage.behaviours.shipper import ShipperRole
 from groupage.deployment.config import ShipperConfig
+from groupage.deployment.feedback import ShipperListeners
 from groupage.deployment.party import MemberAgent
 from groupage.deployment.shipper.books import ShipperBooks
 from groupage.deployment.shipper.recalling import catch_up, list_reports, make_good
@@ -43,6 +44,7 @@ class ShipperAgent(MemberAgent):
     ) -> None:
         super().__init__(account, config)
         self._books, self._choices = books, choices
+        self._listeners = ShipperListeners([(choices or {}).get(config.name)], self.handler_failed)
         self._wave = 0
         self._judging: Handlers = {}
 
@@ -91,6 +93,7 @@ class ShipperAgent(MemberAgent):
         if news.unasked and news.unasked != self._books.unasked():
             await make_good(self._books, news.unasked, lambda ask: self.insist(ask, ReportsListed))
         if news.reports:
+            self._listeners.reported(news.reports, self._books.reports.get)
             self._books.hear(news.reports)
         for report in news.reports:
             _log(report)
