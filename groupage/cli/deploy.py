@@ -77,7 +77,7 @@ def add(
         typer.echo("Create that account on your XMPP server, with the password in secrets.toml.")
     if role == "carrier":
         typer.echo("The carrier fills in legs.csv and vehicles.csv there.")
-    typer.echo("Restart the platform to let it in.")
+    typer.echo(f"A running platform lets it in. Start it: groupage {role} {newcomer.folder}")
 
 
 @deploy.command()

@@ -33,7 +33,7 @@ def platform(
     stated = read_config(config, PlatformConfig)
     _start(stated.name)
     if out is None:
-        asyncio.run(run_platform(stated))
+        asyncio.run(run_platform(stated, config))
         return
     check_out_folder(out)
     outputs = asyncio.run(plan_once(stated))

@@ -21,6 +21,9 @@ class Listeners:
         self._strategies = [s for s in strategies if s and overrides(s, Strategy, "on_outcome")]
         self._failed = failed
 
+    def __bool__(self) -> bool:
+        return bool(self._strategies)
+
     def _tell(self, feedback: Feedback) -> None:
         for strategy in self._strategies:
             try:

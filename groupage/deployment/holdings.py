@@ -1,13 +1,16 @@
 """What a party has on its own machine: its share of the scenario's files, and its store."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import msgspec
 from msgspec.structs import replace
 
-from groupage.deployment.config import CarrierConfig, Config, ShipperConfig
-from groupage.deployment.store import Store
+from groupage.deployment.config import CarrierConfig, Config, MemberConfig, ShipperConfig
+from groupage.deployment.places import merged
+from groupage.deployment.store import Store, StoreError
 from groupage.ontology.errors import InputError
 from groupage.ontology.scenario import Carrier, Location, Order, Settings
 from groupage.ontology.strategies import Choice, Pricing, Rule, Strategies
@@ -25,7 +28,40 @@ def owner_of(config: Config) -> str:
 
 
 def network_of(config: Config, warn: Warn = keep_quiet) -> tuple[Settings, tuple[Location, ...]]:
-    return read_network(Path(config.folder), warn=warn)
+    """A carrier's or a shipper's places include those that the platform has told it of."""
+    settings, own = read_network(Path(config.folder), warn=warn)
+    if not isinstance(config, MemberConfig):
+        return settings, own
+    places = merged(own, _places_told(config))
+    if differing := [mine.id for mine, now in zip(own, places, strict=False) if _differ(mine, now)]:
+        warn(f"locations.csv: the platform's entries count for {', '.join(differing)}")
+    return settings, places
+
+
+def places_file(config: MemberConfig) -> Path:
+    """A copy of the platform's places, for the party's commands. It may be deleted."""
+    return Path(config.state_file).with_suffix(".places.json")
+
+
+def keep_places(config: MemberConfig, places: tuple[Location, ...]) -> None:
+    if places != _places_told(config):
+        file = places_file(config)
+        try:
+            file.with_suffix(".new").write_bytes(msgspec.json.encode(places))
+            file.with_suffix(".new").replace(file)
+        except OSError as error:
+            raise StoreError(f"Cannot write {file}: {error.strerror}.") from error
+
+
+def _places_told(config: MemberConfig) -> tuple[Location, ...]:
+    # The party's agent replaces a copy that is missing or damaged as soon as it joins.
+    with suppress(OSError, ValueError, RecursionError, msgspec.DecodeError):
+        return msgspec.json.decode(places_file(config).read_bytes(), type=tuple[Location, ...])
+    return ()
+
+
+def _differ(mine: Location, now: Location) -> bool:
+    return mine != replace(now, address=mine.address, contact=mine.contact, note=mine.note)
 
 
 def own_carrier(

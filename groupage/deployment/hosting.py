@@ -1,6 +1,6 @@
 """The host for a party's agents, on the server that its config names."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Final
 
 from groupage.behaviours.link import Patience
@@ -26,6 +26,10 @@ class PartyHost(Host):
     def undelivered(self) -> Mapping[str, str]:
         """By peer: why messages to it come back."""
         return self._transport.undelivered
+
+    def admit(self, addresses: Iterable[str]) -> None:
+        """From now on, the platform reads the messages of these parties."""
+        self._transport.gate.relist(addresses)
 
     def cut_off(self) -> str | None:
         """For a carrier or a shipper, whose only peer is the platform: why it cannot reach it."""

@@ -18,7 +18,7 @@ from groupage.deployment.platform.books import PlatformBooks
 from groupage.deployment.platform.clock import Clock
 from groupage.deployment.platform.path_finder import GuardedPathFinder
 from groupage.deployment.platform.roster import Roster
-from groupage.deployment.platform.wave import Budgets, Venue
+from groupage.deployment.platform.venue import Budgets, Venue
 from groupage.deployment.shipper.agent import ShipperAgent
 from groupage.deployment.shipper.books import ShipperBooks
 from groupage.ontology.scenario import Carrier, Scenario

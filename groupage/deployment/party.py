@@ -2,7 +2,7 @@
 
 import asyncio
 import logging
-from collections.abc import Container
+from collections.abc import Callable, Container
 from contextlib import suppress
 from typing import Any, Final
 
@@ -10,9 +10,11 @@ from groupage.agents.base import Account, GroupageAgent
 from groupage.behaviours.link import Handler, Handlers, R
 from groupage.deployment.config import Limits, MemberConfig
 from groupage.deployment.errands import Errands
+from groupage.deployment.places import digest
 from groupage.deployment.store import Store, StoreError
 from groupage.ontology.acl import Content, Done, Malformed, PeerError, Refusal
 from groupage.ontology.messages.waves import SignOff
+from groupage.ontology.scenario import Location
 
 log: Final = logging.getLogger(__name__)
 
@@ -63,6 +65,10 @@ class MemberAgent(PartyAgent):
         self.fault: str | None = "the platform has not answered yet"
         self._left_out = ""
         """Why the platform's waves go on without it, if they do."""
+        self.keep_places: Callable[[tuple[Location, ...]], None] = lambda places: None
+        """It is given the platform's places whenever they come."""
+        self._places: tuple[Location, ...] = ()
+        self._places_digest = digest(())
         self._platform = config.platform.agent
         self._heartbeat = heartbeat(config.limits)
 
@@ -86,6 +92,12 @@ class MemberAgent(PartyAgent):
     async def check_in(self) -> None:
         """One step of `work`: tell the platform what is new, and store what it answers."""
         raise NotImplementedError
+
+    def learn_places(self, places: tuple[Location, ...]) -> None:
+        """An answer with none means that they have not changed."""
+        if places:
+            self._places, self._places_digest = places, digest(places)
+            self.keep_places(places)
 
     def run_errands(self, store: Store, look_every: float) -> None:
         """Pass its commands' questions on to the platform, until the agent stops."""

@@ -14,9 +14,7 @@ from groupage.deployment.carrier.agent import CarrierAgent
 from groupage.deployment.carrier.books import CarrierBooks
 from groupage.deployment.config import CarrierConfig, PlatformConfig, ShipperConfig
 from groupage.deployment.holdings import (
-    network_of,
     open_store,
-    own_carrier,
     own_orders,
     own_strategies,
 )
@@ -34,16 +32,22 @@ from groupage.deployment.platform.path_finder import GuardedPathFinder
 from groupage.deployment.platform.publishing import publish
 from groupage.deployment.platform.reconciling import Reconciler, needs_reconciling
 from groupage.deployment.platform.roster import Roster
-from groupage.deployment.platform.wave import Venue
+from groupage.deployment.platform.venue import Venue
+from groupage.deployment.rereading import (
+    MemberFiles,
+    PlatformFiles,
+    get_ready_for,
+    read_market,
+    require_places_in_use,
+    warn,
+)
 from groupage.deployment.shipper.agent import ShipperAgent
 from groupage.deployment.shipper.books import ShipperBooks
 from groupage.deployment.store import Store
 from groupage.deployment.vitals import Vitals, note_vitals, starting
-from groupage.ontology.errors import InputError, RunError
+from groupage.ontology.errors import RunError
 from groupage.report.output import Outputs
 from groupage.runtime.host import Host
-from groupage.runtime.machine_code import compile_if_needed, needs_machine_code
-from groupage.scenario.reader import read_rate_cards
 
 log: Final = logging.getLogger(__name__)
 
@@ -52,25 +56,22 @@ STOP_SIGNALS: Final = (signal.SIGINT, signal.SIGTERM)
 
 
 async def run_carrier(config: CarrierConfig) -> None:
-    settings, locations = network_of(config, _warn)
-    carrier = own_carrier(config, settings, locations, _warn)
-    own = own_strategies(config)
+    files, own = MemberFiles(config), own_strategies(config)
     pricing, rule = own.pricings.get(config.name), own.rules.get(config.name)
     with open_store(config) as store, starting(store):
-        # Before it joins, or compiling would make it miss the answers of its first wave.
-        if needs_machine_code([carrier]):
-            compile_if_needed([carrier], lambda text: log.info("compiling", extra={"reason": text}))
+        get_ready_for(files.carrier)
         async with party_host(config) as host:
             books, account = CarrierBooks(store), host.account("agent")
+            carrier, locations = files.carrier, files.network[1]
             agent = CarrierAgent(
                 account, config, books, carrier, locations, pricing=pricing, rule=rule
             )
-            office = CarrierOffice(config, store, lambda: (settings, locations), lambda: carrier)
-            await _run_member(host, agent, office)
+            office = CarrierOffice(config, store, lambda: files.network, lambda: files.carrier)
+            await _run_member(host, agent, office, files)
 
 
 async def run_shipper(config: ShipperConfig) -> None:
-    orders, network = own_orders(config, _warn), network_of(config)
+    files, orders = MemberFiles(config), own_orders(config, warn)
     choices = own_strategies(config).choices
     with open_store(config) as store, starting(store):
         books = ShipperBooks(store)
@@ -79,13 +80,16 @@ async def run_shipper(config: ShipperConfig) -> None:
             books.submit(order for order in orders if order.id not in known)
         for order in orders:
             if (told := books.reports.get(order.id)) and told.order != order:
-                _warn(f"order {order.id} was submitted otherwise; cancel it and submit it again")
+                warn(f"order {order.id} was submitted otherwise; cancel it and submit it again")
         async with party_host(config) as host:
             agent = ShipperAgent(host.account("agent"), config, books, choices)
-            await _run_member(host, agent, ShipperOffice(config, store, lambda: network))
+            office = ShipperOffice(config, store, lambda: files.network)
+            await _run_member(host, agent, office, files)
 
 
-async def run_platform(config: PlatformConfig) -> None:
+async def run_platform(config: PlatformConfig, path: Path) -> None:
+    """`path` is where the config was read, and is read again when it changes."""
+    files = PlatformFiles(config, path)
     with open_store(config) as store, starting(store):
         venue = _venue(config, store, once=False)
         if not await _reconcile(venue):
@@ -96,7 +100,7 @@ async def run_platform(config: PlatformConfig) -> None:
 
             def vitals() -> Vitals:
                 return Vitals(
-                    host.outage or platform.fault,
+                    host.outage or platform.fault or files.fault,
                     tuple(sorted(roster.present())),
                     platform.left_out,
                     undelivered=dict(host.undelivered),
@@ -108,7 +112,8 @@ async def run_platform(config: PlatformConfig) -> None:
                 await host.supervise(platform.work())
 
             async with serving(PlatformOffice(venue, store, vitals).site(), config, store):
-                await _until_stopped(serve(), _watch(store, vitals))
+                following = files.follow(platform, venue, host.admit)
+                await _until_stopped(serve(), _watch(store, vitals), following)
 
 
 async def plan_once(config: PlatformConfig) -> Outputs:
@@ -145,17 +150,12 @@ async def _reconcile(venue: Venue) -> bool:
 
 
 def _venue(config: PlatformConfig, store: Store, *, once: bool) -> Venue:
-    settings, locations = network_of(config, _warn)
+    settings, locations, cards = read_market(config)
     books = PlatformBooks(store)
     clock = standing_clock(settings.start, books) if once else running_clock(config.waves, books)
     roster = Roster(config, asyncio.get_running_loop().time)
     places = {location.id: location for location in locations}
-    if lost := sorted(books.places() - places.keys()):
-        raise InputError(
-            f"{Path(config.folder, 'locations.csv')} lacks {lost[0]!r}, which a stored order or "
-            "trip uses. Put it back until they are archived."
-        )
-    cards = read_rate_cards(Path(config.folder), locations, config.carriers, warn=_warn)
+    require_places_in_use(config, books, locations)
     return Venue(config, settings, places, books, roster, clock, cards)
 
 
@@ -164,7 +164,9 @@ def _platform_agents(host: Host, venue: Venue) -> tuple[PlatformAgent, GuardedPa
     return PlatformAgent(host.account("agent"), venue), path_finder
 
 
-async def _run_member(host: PartyHost, agent: MemberAgent, office: Office[Any]) -> None:
+async def _run_member(
+    host: PartyHost, agent: MemberAgent, office: Office[Any], files: MemberFiles
+) -> None:
     store = office.store
 
     async def serve() -> None:
@@ -173,8 +175,8 @@ async def _run_member(host: PartyHost, agent: MemberAgent, office: Office[Any]) 
         await host.supervise(agent.work())
 
     async with serving(member_site(office), office.config, store):
-        watching = _watch(store, lambda: Vitals(host.cut_off() or agent.trouble))
-        await _until_stopped(serve(), watching)
+        watching = _watch(store, lambda: Vitals(host.cut_off() or agent.trouble or files.fault))
+        await _until_stopped(serve(), watching, files.follow(agent))
     await agent.sign_off()
 
 
@@ -207,7 +209,3 @@ async def _until_stopped(*work: Awaitable[None]) -> None:
         task.result()
     if stop.is_set():
         log.info("stopping")
-
-
-def _warn(text: str) -> None:
-    log.warning("doubtful input", extra={"reason": text})

@@ -28,6 +28,8 @@ def apportion(total: Cents, weights: Mapping[K, float | Fraction]) -> dict[K, Ce
     The odd cents go to the largest remainders, and among equals to the first. If no weight is
     above 0, the parts are equal.
     """
+    if not total:
+        return dict.fromkeys(weights, 0)
     exact = {key: Fraction(max(weight, 0)) for key, weight in weights.items()}
     if not any(exact.values()):
         exact = dict.fromkeys(exact, Fraction(1))

@@ -34,7 +34,7 @@ class ExternalTransport(XmppTransport):
     def __init__(self, logins: Logins, gate: Gate, largest: int, wait: float) -> None:
         """`wait` is how long the server may take to appear. Once it has, there is no limit."""
         super().__init__(logins, largest)
-        self._gate = gate
+        self.gate = gate
         self._wait = wait
         # A flood must not turn into a flood of log lines and refusals.
         self._remarks = defaultdict[str, Allowance](lambda: Allowance(per_second=0.2, burst=5))
@@ -51,7 +51,7 @@ class ExternalTransport(XmppTransport):
 
     def send(self, message: Message) -> None:
         if is_question(message.metadata):
-            self._gate.asked(message.to.bare)
+            self.gate.asked(message.to.bare)
         super().send(message)
 
     def _new_connection(self, address: str, server: Logins) -> Connection:
@@ -111,7 +111,7 @@ class ExternalTransport(XmppTransport):
             fail(InputError(str(error)))
 
     def _hand_back(self, address: str, peer: str, why: str) -> None:
-        if not self._gate.knows(peer):
+        if not self.gate.knows(peer):
             return
         if self.undelivered.get(peer) != why and self._remarks[peer].spend(time.monotonic()):
             log.warning("not delivered", extra={"agent": address, "peer": peer, "reason": why})
@@ -122,7 +122,7 @@ class ExternalTransport(XmppTransport):
         self, address: str, sender: str, metadata: Metadata, body: str, thread: str | None
     ) -> None:
         whole = metadata.get("chunk", "1/1") == "1/1"
-        verdict = self._gate.judge(sender, time.monotonic(), 1 if whole else CHUNK_WEIGHT)
+        verdict = self.gate.judge(sender, time.monotonic(), 1 if whole else CHUNK_WEIGHT)
         if verdict == "admitted":
             self.undelivered.pop(sender, None)
             super()._deliver(address, sender, metadata, body, thread)

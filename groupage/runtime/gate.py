@@ -34,8 +34,14 @@ class Gate:
     def __init__(self, trusted: Iterable[str], limited: Iterable[str], per_second: float) -> None:
         """Each of the `limited` may send `per_second` messages beyond what it is asked for."""
         self._trusted = frozenset(trusted)
-        burst = max(BURST_SECONDS * per_second, EARNED_BY_A_QUESTION)
-        self._allowances = {address: Allowance(per_second, burst) for address in limited}
+        self._per_second = per_second
+        self._allowances: dict[str, Allowance] = {}
+        self.relist(limited)
+
+    def relist(self, limited: Iterable[str]) -> None:
+        rate, before = self._per_second, self._allowances
+        burst = max(BURST_SECONDS * rate, EARNED_BY_A_QUESTION)
+        self._allowances = {to: before.get(to) or Allowance(rate, burst) for to in limited}
 
     def judge(self, sender: str, now: float, weight: float = 1) -> Verdict:
         if sender in self._trusted:

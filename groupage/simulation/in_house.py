@@ -25,7 +25,7 @@ from groupage.deployment.platform import agenda
 from groupage.deployment.platform.books import Correspondence
 from groupage.deployment.platform.consignments import Consignment, consign
 from groupage.deployment.platform.instructions import Desk
-from groupage.deployment.platform.wave import Budgets
+from groupage.deployment.platform.venue import Budgets
 from groupage.market.ledger import Ledger
 from groupage.market.rating import rater_of
 from groupage.ontology.messages.auction import Itineraries
@@ -152,6 +152,7 @@ class SimulatedCarrier(CarrierAgent):
             if len(one.hauls) == 1 and haul.journeys
         ]
         self._own = OwnOrders((h.order for h in hauls), {h.order.id: h.journeys for h in hauls})
+        assert isinstance(self._draft, Draft), "a simulation holds no quick waves"
         self._negotiating = fleet_handlers(self._draft.fleet, self._rule, self._own)
         return replace(
             opened, revisions=tuple(r for r in opened.revisions if r.before not in revisions)

@@ -59,11 +59,6 @@ class Draft:
         released = set(opening.released)
         bookings = tuple(one for one in committed.bookings if one not in released)
         horizon = max(opening.horizon, committed.horizon)
-        # Its files or its pricing may have changed since its trips were agreed.
-        as_agreed = lay_out(self._premises, replace(committed, horizon=horizon), committed)
-        for id, schedule in as_agreed.fleet.schedules.items():
-            since = as_agreed.commitments.resumes(id)
-            prices.hold_to(schedule, [d for d in committed.drives(id) if d.hop.depart >= since])
         held = replace(
             committed, wave=opening.wave, horizon=horizon, bookings=bookings, doubtful=False
         )
@@ -76,7 +71,16 @@ class Draft:
             }
         sites = sites_of(opening.settings, locations)
         held, free_from = work_in(held.since(opening.forget_before), incidents, carrier, sites)
-        self.fleet, self._opened, kept = lay_out(self._premises, held, committed)
+        untouched = not (released or incidents)
+        agreed = held if untouched else replace(committed, horizon=horizon)
+        layout = as_agreed = lay_out(self._premises, agreed, committed)
+        if not (untouched and as_agreed.commitments.itineraries == committed.itineraries):
+            # Its files or its pricing may have changed since its trips were agreed.
+            for id, schedule in as_agreed.fleet.schedules.items():
+                since = as_agreed.commitments.resumes(id)
+                prices.hold_to(schedule, [d for d in committed.drives(id) if d.hop.depart >= since])
+            layout = lay_out(self._premises, held, committed)
+        self.fleet, self._opened, kept = layout
         declined = held.given_back()
         revisions = [
             Revision(

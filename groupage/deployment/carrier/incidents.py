@@ -94,7 +94,7 @@ def befall(
 
     Without `sites`, a handling that moves takes no account of opening hours.
     """
-    vehicle = vehicle_of(carrier, incident.vehicle)
+    vehicle = vehicle_of(carrier, held, incident.vehicle)
     id, moment = vehicle.id, incident.moment
     if isinstance(incident, Lock):
         return Aftermath(_lock(held, incident))
@@ -124,8 +124,13 @@ def befall(
     return after._replace(commitments=remembered(held, after.commitments, what))
 
 
-def vehicle_of(carrier: Carrier, id: str) -> Vehicle:
-    vehicles = {vehicle.id: vehicle for vehicle in carrier.vehicles}
+def vehicle_of(carrier: Carrier, held: Commitments, id: str) -> Vehicle:
+    """One that has been deleted from the files counts for as long as it has trips."""
+    vehicles = {
+        one.vehicle: Vehicle(one.vehicle, one.capacity, movement="hire" if one.hired else "free")
+        for one in held.itineraries
+    }
+    vehicles |= {vehicle.id: vehicle for vehicle in carrier.vehicles}
     if id not in vehicles:
         near = nearest(id, vehicles)
         hint = f"Did you mean {near}?" if near else "See its vehicles.csv."
@@ -152,7 +157,7 @@ def _delay(held: Commitments, delay: Delay, vehicle: Vehicle, work: Slippage) ->
         if hit.depart > delay.moment:
             raise InputError(
                 f"Vehicle {vehicle.id} is not under way. Give --minutes, or change its "
-                "coefficient in vehicles.csv and start the carrier again."
+                "coefficient in vehicles.csv."
             )
         if delay.coefficient <= vehicle.coefficient:
             raise InputError(f"--coefficient must be above the usual {vehicle.coefficient:g}.")

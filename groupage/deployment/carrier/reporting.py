@@ -105,7 +105,8 @@ def report_event(
     if len(signed_by) > limits.TEXT_LENGTH:
         raise InputError(f"The name of who signed has at most {limits.TEXT_LENGTH} characters.")
     with books.store.transaction():
-        own = bookings_of(as_it_stands(books, carrier), order, vehicle)
+        held = as_it_stands(books, carrier)
+        own = bookings_of(held, order, vehicle)
         events = [one.event for one in books.sightings()]
         first, *others = next_stop(own, kind, events)
         place = first.hops[0].origin if kind == "picked-up" else first.hops[-1].destination
@@ -119,7 +120,7 @@ def report_event(
                     f"With report {other.number}, that has it delivered before it was picked up. "
                     "Give the right time, or take that report back."
                 )
-        arrival = implied_arrival(event, first, vehicle_of(carrier, first.vehicle))
+        arrival = implied_arrival(event, first, vehicle_of(carrier, held, first.vehicle))
         filed = Report(event.number, now, sighting=Sighting(event, arrival))
         books.file(filed)
     return filed

@@ -9,7 +9,7 @@ from groupage.deployment.pages.office import Office
 from groupage.deployment.pages.records import Changes, Disruptions, changes_of, disruptions_of
 from groupage.deployment.platform import billing, operating
 from groupage.deployment.platform.publishing import as_live, publish
-from groupage.deployment.platform.wave import Venue
+from groupage.deployment.platform.venue import Venue
 from groupage.deployment.status import PartyStatus, status_of
 from groupage.deployment.store import Store
 from groupage.deployment.vitals import Vitals

@@ -2,8 +2,8 @@
 
 import asyncio
 import logging
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager, suppress
 from math import inf
 from typing import Final
 
@@ -17,7 +17,8 @@ from groupage.deployment.platform.operating import carry_out_cancellations
 from groupage.deployment.platform.reception import Reception
 from groupage.deployment.platform.reconciling import watching_for_loss
 from groupage.deployment.platform.remit import Remit
-from groupage.deployment.platform.wave import Venue, Wave
+from groupage.deployment.platform.venue import Venue
+from groupage.deployment.platform.wave import Wave
 from groupage.deployment.store import StoreError
 from groupage.ontology.acl import Done, PeerError
 from groupage.ontology.errors import GroupageError, RunError
@@ -39,7 +40,9 @@ class PlatformAgent(PartyAgent):
         self._backlog_as_of: tuple[object, Backlog] | None = None
         self._timer = Timer()
         self._closing: list[asyncio.Task[None]] = []
-        self._busy = False
+        self._floor = asyncio.Lock()
+        """Held during a wave."""
+        self._interval_wanted = False
         self.fault: str | None = None
         self.baselines = Baselines()
 
@@ -56,7 +59,8 @@ class PlatformAgent(PartyAgent):
     def at_rest(self) -> bool:
         """No wave runs, and none is to come but for another try at what could not be placed."""
         closing = any(not task.done() for task in self._closing)
-        return not (self._busy or closing or self._is_called() or self._next_improvement() < inf)
+        busy = closing or self._floor.locked()
+        return not (busy or self._is_called() or self._next_improvement() < inf)
 
     async def work(self) -> None:
         """Hold waves until it is cancelled."""
@@ -77,6 +81,16 @@ class PlatformAgent(PartyAgent):
                 self._venue.bell.set()
             elif clock() >= self._next_improvement():
                 await self._hold_guarded("whole")
+
+    @asynccontextmanager
+    async def between_waves(self) -> AsyncIterator[None]:
+        """No wave runs meanwhile, so the venue may change. Orders with no way are then retried."""
+        self._interval_wanted = True
+        async with self._floor:
+            self._interval_wanted = False
+            yield
+        self._timer.tried = Backlog()
+        self._reception.answer_all()
 
     async def plan_once(self) -> None:
         """Wait for everyone, plan all their orders, and see that they have stored the result."""
@@ -134,7 +148,8 @@ class PlatformAgent(PartyAgent):
 
     async def _until_called(self) -> None:
         while not (self._is_called() or self._news() - self._roster.left_out.keys()):
-            if any(not one.refused for one in self._books.cancellations.all().values()):
+            cancellations = self._books.cancellations.all().values()
+            if self._interval_wanted or any(not one.refused for one in cancellations):
                 return
             await self._pause()
 
@@ -142,9 +157,9 @@ class PlatformAgent(PartyAgent):
         return self._roster.with_news & self._roster.present()
 
     async def _hold_guarded(self, remit: Remit, enquiry: Enquiry | None = None) -> None:
-        self._busy = True
         try:
-            await self._hold(remit, enquiry)
+            async with self._floor:
+                await self._hold(remit, enquiry)
             self.fault = None
         except StoreError:
             raise
@@ -157,7 +172,6 @@ class PlatformAgent(PartyAgent):
             if remit == "whole":
                 self._timer.improved = asyncio.get_running_loop().time()
         finally:
-            self._busy = False
             self._timer.ended = asyncio.get_running_loop().time()
 
     async def _hold(self, remit: Remit, enquiry: Enquiry | None = None) -> None:

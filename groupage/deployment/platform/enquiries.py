@@ -16,7 +16,8 @@ from groupage.deployment.platform.books import Correspondence, Standing
 from groupage.deployment.platform.consignments import Consignment, key_of
 from groupage.deployment.platform.reception import desk_for
 from groupage.deployment.platform.remit import Remit
-from groupage.deployment.platform.wave import Venue, Wave
+from groupage.deployment.platform.venue import Venue
+from groupage.deployment.platform.wave import Wave
 from groupage.ontology.acl import Refusal
 from groupage.ontology.messages.enquiries import (
     AskQuotes,

@@ -7,8 +7,9 @@ from groupage.agents.path_finder import PathFinderAgent
 from groupage.behaviours.link import Handlers
 from groupage.deployment.party import only
 from groupage.deployment.platform.instructions import fault_in_terms
-from groupage.deployment.platform.wave import Venue
-from groupage.ontology.acl import Content, Refusal
+from groupage.deployment.platform.venue import Venue
+from groupage.market.routes.network import Network
+from groupage.ontology.acl import Content, Done, Refusal
 from groupage.ontology.messages.routes import FindRoutes, LearnNetwork, RouteQuery
 from groupage.ontology.units import Moment
 from groupage.scenario import limits
@@ -20,8 +21,7 @@ class GuardedPathFinder(PathFinderAgent):
         self._venue = venue
 
     def handlers(self) -> Handlers:
-        venue, open_to_all = self._venue, super().handlers()
-
+        venue = self._venue
         platform = venue.config.accounts.agent
 
         def find(sender: str, request: FindRoutes) -> Content:
@@ -33,8 +33,12 @@ class GuardedPathFinder(PathFinderAgent):
                 raise Refusal("a query has an unknown place, or an impossible amount or time")
             return self._find(sender, request)
 
-        learning = only({platform}, "the platform", {LearnNetwork: open_to_all[LearnNetwork]})
-        return {**learning, FindRoutes: find}
+        def learn(_sender: str, news: LearnNetwork) -> Done:
+            places = venue.locations.values()
+            self._network = Network(venue.settings, places, news.lines, venue.travel)
+            return Done()
+
+        return {**only({platform}, "the platform", {LearnNetwork: learn}), FindRoutes: find}
 
 
 def _is_possible(query: RouteQuery, places: Container[str], horizon: Moment) -> bool:

@@ -10,7 +10,7 @@ from groupage.deployment.party import heartbeat, only
 from groupage.deployment.platform.consignments import key_of
 from groupage.deployment.platform.instructions import Desk
 from groupage.deployment.platform.progress import Tracker
-from groupage.deployment.platform.wave import Venue
+from groupage.deployment.platform.venue import Venue
 from groupage.deployment.restored import REPORTS_AT_ONCE, page_of
 from groupage.ontology.acl import Done
 from groupage.ontology.messages.orders import FollowOrders, Instruct, OrderNews, Receipt
@@ -75,6 +75,12 @@ class Reception:
                 news.clear()
         self._venue.bell.set()
 
+    def answer_all(self) -> None:
+        """Hold back no shipper's answer any longer, as when there are new places."""
+        for news in self._news.values():
+            news.set()
+            news.clear()
+
     def all_have_heard(self) -> bool:
         heard, shippers = self._roster.heard_up_to, self._roster.shippers.values()
         return all(heard.get(shipper, 0) >= self._latest[shipper] for shipper in shippers)
@@ -89,7 +95,9 @@ class Reception:
             self._roster.with_news.discard(sender)
         committed = self._books.standing(carrier).wave
         left_out = self._roster.left_out.get(sender, "")
-        return Welcome(self._venue.clock.now(), self._heartbeat, self.closed, committed, left_out)
+        self._roster.places_known[sender] = attendance.places
+        now, places = self._venue.clock.now(), self._venue.places_for(attendance.places)
+        return Welcome(now, self._heartbeat, self.closed, committed, left_out, places)
 
     def _recall(self, sender: str, _request: RecallCommitments) -> CommitmentsRecalled:
         books, name = self._books, self._roster.carriers[sender]
@@ -139,9 +147,12 @@ class Reception:
                 async with asyncio.timeout(min(request.wait, self._heartbeat)):
                     await self._news[shipper].wait()
         left_out = self._roster.left_out.get(sender, "")
+        places = self._venue.places_for(request.places)
         unasked = self._books.head.unasked.get(shipper, 0)
         if self._latest[shipper] <= request.since:
-            return OrderNews((), left_out, unasked)
+            return OrderNews((), left_out, unasked, places)
         own = (one for one in self._books.consignments.values() if one.order.shipper == shipper)
         news = sorted((c for c in own if c.revision > request.since), key=attrgetter("revision"))
-        return OrderNews(tuple(one.report() for one in news[:REPORTS_AT_ONCE]), left_out, unasked)
+        return OrderNews(
+            tuple(one.report() for one in news[:REPORTS_AT_ONCE]), left_out, unasked, places
+        )

@@ -15,7 +15,7 @@ from groupage.deployment.platform.books import PlatformBooks
 from groupage.deployment.platform.consignments import Consignment
 from groupage.deployment.platform.progress import Tracker
 from groupage.deployment.platform.rebuilding import Rebuilder, Rebuilt
-from groupage.deployment.platform.wave import Venue
+from groupage.deployment.platform.venue import Venue
 from groupage.deployment.restored import all_pages, empty_store, mark_reconciled, restored
 from groupage.deployment.store import Shelf
 from groupage.market.rating import Distances, Rater

@@ -4,27 +4,22 @@ It is a commit in two phases with presumed abort. A carrier stores what it prepa
 answers. The platform's one transaction then decides, and a wave that has none never happened.
 """
 
-import asyncio
 import logging
 from collections.abc import Awaitable, Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
 from math import ceil
-from typing import Final, TypeAlias
+from typing import Final
 
 from msgspec.structs import replace
 
 from groupage.behaviours.link import Link
-from groupage.deployment.config import PlatformConfig
 from groupage.deployment.platform import billing, objections
 from groupage.deployment.platform.agenda import Clerk
-from groupage.deployment.platform.books import PlatformBooks, Standing, bookings_by_carrier
-from groupage.deployment.platform.clock import Clock
+from groupage.deployment.platform.books import Standing, bookings_by_carrier
 from groupage.deployment.platform.consignments import Consignment
 from groupage.deployment.platform.negotiation import Baselines, Negotiation, TimeAllowed
 from groupage.deployment.platform.publishing import stories_after
 from groupage.deployment.platform.remit import Remit, is_batch, is_given_up
-from groupage.deployment.platform.roster import Roster
+from groupage.deployment.platform.venue import Venue
 from groupage.deployment.platform.vetted_link import LeftOut, WatchedLink, poll
 from groupage.market.budget import Budget
 from groupage.market.rating import Distances, Rater
@@ -32,45 +27,15 @@ from groupage.ontology.errors import RunError
 from groupage.ontology.messages.auction import Itineraries
 from groupage.ontology.messages.waves import CloseWave, OpenWave, PrepareWave, WaveOpened
 from groupage.ontology.plan import Itinerary
-from groupage.ontology.rate_cards import RateCard
 from groupage.ontology.record import Record, Story
-from groupage.ontology.scenario import Leg, Location, Settings
 from groupage.ontology.units import DAY, MINUTE
 from groupage.report.wording import Wording
 from groupage.schedule.handling import sites_of
-from groupage.travel.table import Travel
 
 log: Final = logging.getLogger(__name__)
 
 ANSWERS_ALLOWED_FOR: Final = 3
 """Beyond its time limit, a wave may wait out `reply-by` at its opening, midway and at its end."""
-
-Budgets: TypeAlias = Callable[[], tuple[Budget, Budget]]
-"""Gives the next wave's budgets for its auction and for its renegotiation."""
-
-
-@dataclass(frozen=True)
-class Venue:
-    """What all waves of one platform share."""
-
-    config: PlatformConfig
-    settings: Settings
-    locations: Mapping[str, Location]
-    books: PlatformBooks
-    roster: Roster
-    clock: Clock
-    rate_cards: tuple[RateCard, ...] = ()
-    legs: tuple[Leg, ...] = ()
-    """A public table, for the carriers that have none of their own."""
-    budgets: Budgets | None = None
-    """In a simulation, they take the place of the config's limits."""
-    bell: asyncio.Event = field(default_factory=asyncio.Event)
-    """Set it when something has come in that may call for a wave."""
-
-    @cached_property
-    def travel(self) -> Travel:
-        """The public roads, on which carriers with no table of legs drive."""
-        return Travel(self.locations.values(), self.settings.roads, self.legs)
 
 
 class Wave:
@@ -157,6 +122,7 @@ class Wave:
                 max(0, forget_before),
                 restores=True,
                 quick=quick,
+                places=venue.places_for(venue.roster.places_known.get(to, "")),
             )
             for to in self._invited
         }

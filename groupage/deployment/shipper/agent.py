@@ -88,7 +88,9 @@ class ShipperAgent(MemberAgent):
             await self._hear(0 if self.fault else self._heartbeat)
 
     async def _hear(self, wait: float) -> None:
-        news = await self.insist(FollowOrders(self._books.heard(), wait), OrderNews)
+        following = FollowOrders(self._books.heard(), wait, self._places_digest)
+        news = await self.insist(following, OrderNews)
+        self.learn_places(news.places)
         self._left_out = news.left_out
         if news.unasked and news.unasked != self._books.unasked():
             await make_good(self._books, news.unasked, lambda ask: self.insist(ask, ReportsListed))

@@ -8,7 +8,7 @@ from groupage.ontology.acl import SUBSCRIBE, Content
 from groupage.ontology.plan import Reason
 from groupage.ontology.positions import Booking
 from groupage.ontology.rate_cards import CardPrice
-from groupage.ontology.scenario import Order
+from groupage.ontology.scenario import Location, Order
 from groupage.ontology.tracking import ChangeNote, Event, EventKind, Promise
 from groupage.ontology.units import Moment
 
@@ -95,6 +95,8 @@ class FollowOrders(Content, frozen=True):
     """The highest revision in the news that it has stored."""
     wait: float = 0
     """If there is no news, the answer may be held back for up to this many seconds."""
+    places: str = ""
+    """A digest of the platform's places as it last got them. Empty if it does not want them."""
 
 
 class OrderNews(Content, frozen=True, omit_defaults=True):
@@ -107,6 +109,8 @@ class OrderNews(Content, frozen=True, omit_defaults=True):
     """Why the platform judges the bids for this shipper's orders in its place, if it does."""
     unasked: int = 0
     """The last wave at which the platform was restored without asking this shipper, if it was."""
+    places: tuple[Location, ...] = ()
+    """All the platform's places, if they are not the ones that the shipper last got."""
 
 
 class ListHauls(Content, frozen=True):

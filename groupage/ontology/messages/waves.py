@@ -7,7 +7,7 @@ from msgspec import Struct
 from groupage.ontology.acl import Content
 from groupage.ontology.plan import Itinerary
 from groupage.ontology.positions import Booking
-from groupage.ontology.scenario import Settings
+from groupage.ontology.scenario import Location, Settings
 from groupage.ontology.tracking import Disruption, Event
 from groupage.ontology.units import Moment
 
@@ -21,6 +21,8 @@ class Attend(Content, frozen=True, omit_defaults=True):
     """It may have bookings to revise, and asks for a wave at once."""
     committed: int = 0
     """The last wave that it has committed, by which a platform notices that its store is lost."""
+    places: str = ""
+    """A digest of the platform's places as it last got them. Empty if it does not want them."""
 
 
 class Welcome(Content, frozen=True, omit_defaults=True):
@@ -36,6 +38,8 @@ class Welcome(Content, frozen=True, omit_defaults=True):
     """The last wave that took effect for this carrier; 0 if none has."""
     left_out: str | None = None
     """Why waves go on without this carrier; empty if they do not. Version 0.1 does not say."""
+    places: tuple[Location, ...] = ()
+    """All the platform's places, if they are not the ones that the carrier last got."""
 
 
 class SignOff(Content, frozen=True):
@@ -59,6 +63,8 @@ class OpenWave(Content, frozen=True):
     """The platform accepts revisions that are `restored`."""
     quick: bool = False
     """There will be an auction and no renegotiation, and no one will ask for `list-trips`."""
+    places: tuple[Location, ...] = ()
+    """All the platform's places, if they are not the ones that the carrier last got."""
 
 
 class Revision(Struct, frozen=True, omit_defaults=True):
