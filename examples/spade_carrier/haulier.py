@@ -30,19 +30,23 @@ class Bid(CyclicBehaviour):
         bid = {"load": load, "carrier": office.carrier, "team": team}
         if not (ways := office.ways(team, load)):
             return bid  # A bid with no position declines.
-        position, booking = min(ways, key=lambda way: (way.position["end"], way.position["price"]))
-        in_a_hurry = task["margin"] < 2 * 3600
-        position["price"] *= 1 + self.agent.markup * (2 if in_a_hurry else 1)
-        self.agent.offered[team, load] = booking
+        way = min(ways, key=lambda way: (way.position["end"], way.position["price"]))
+        self.agent.offered[team, load] = way
+        markup = self.agent.markup * (2 if task["margin"] < 2 * 3600 else 1)
+        position = way.position | {"price": way.position["price"] * (1 + markup)}
         return bid | {"potential": position, "effective": position}
 
 
 class Book(CyclicBehaviour):
     async def run(self):
         if acceptance := await self.receive(timeout=60):
-            loads = json.loads(acceptance.body)["loads"]
-            won = [self.agent.offered[team, load] for team in loads for load in loads[team]]
-            booked = [booking for booking in won if self.get("office").book(booking)]
+            office, booked = self.get("office"), []
+            for team, loads in json.loads(acceptance.body)["loads"].items():
+                for load in loads:
+                    # One booking may change the next one's cost. That load is then bid for again.
+                    way = self.agent.offered.pop((team, load))
+                    if way in office.ways(team, load) and office.book(way.booking):
+                        booked.append(way.booking)
             await self.send(reply(acceptance, "inform", {"type": "confirmed", "bookings": booked}))
 
 

@@ -11,7 +11,7 @@ from importlib import import_module
 from types import ModuleType
 from typing import Any, Final, cast
 
-__all__ = ["Agent", "CyclicBehaviour", "Message", "outside_the_container"]
+__all__ = ["Agent", "CyclicBehaviour", "Message", "StockAgent", "outside_the_container"]
 
 _SERVER_CLASSES: Final = {"pyjabber.server": "Server", "pyjabber.server_parameters": "Parameters"}
 
@@ -39,6 +39,7 @@ def _server_deferred() -> Iterator[None]:
 with _server_deferred():
     import spade.agent
     import spade.message
+    from spade.agent import Agent as StockAgent
     from spade.behaviour import CyclicBehaviour
 
 
@@ -76,7 +77,7 @@ def outside_the_container() -> Iterator[None]:
         spade.agent.Container = shared
 
 
-class Agent(spade.agent.Agent):
+class Agent(StockAgent):
     """An agent outside SPADE's container."""
 
     def __init__(self, address: str) -> None:

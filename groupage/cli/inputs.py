@@ -69,6 +69,13 @@ Choices: TypeAlias = Annotated[
         metavar="[SHIPPER=]NAME",
     ),
 ]
+Agents: TypeAlias = Annotated[
+    list[str] | None,
+    typer.Option(
+        help="A SPADE agent of your own that makes a carrier's bids.",
+        metavar="[CARRIER=]MODULE:CLASS",
+    ),
+]
 Transport: TypeAlias = Annotated[
     Literal["xmpp", "memory"],
     typer.Option(help="xmpp starts a server of its own; memory needs no sockets."),

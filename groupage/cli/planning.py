@@ -37,6 +37,7 @@ class Run:
     rule: list[str] | None
     pricing: list[str] | None
     choice: list[str] | None
+    agent: list[str] | None
     transport: Literal["xmpp", "memory"]
     rounds: int | None
     time_limit: float | None
@@ -76,6 +77,7 @@ def _prepare(run: Run) -> tuple[Scenario, "Options"]:
         by_party(run.pricing or ()),
         by_party(run.choice or ()),
         mechanism=run.mechanism,
+        agent=by_party(run.agent or ()),
     )
     check_out_folder(run.out, inputs=[run.scenario, run.orders, run.more_orders, run.bad_rows])
     deadline = None

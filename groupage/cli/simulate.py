@@ -31,6 +31,7 @@ def simulate(
     seed: inputs.Seed = 0,
     pricing: inputs.Pricings = None,
     choice: inputs.Choices = None,
+    agent: inputs.Agents = None,
     trace: inputs.Trace = False,
     bad_rows: inputs.BadRows = None,
     more_orders: inputs.MoreOrders = None,

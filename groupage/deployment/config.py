@@ -158,6 +158,8 @@ class CarrierConfig(MemberConfig, frozen=True, kw_only=True, tag="carrier"):
     """As `--pricing` names it. A module may lie in `folder`. None bids at cost."""
     rule: str | None = None
     """As `--rule` names it. None leaves each vehicle its own."""
+    agent: str | None = None
+    """As `--agent` names it: a SPADE agent that makes the bids, in place of a pricing."""
 
 
 class ShipperConfig(MemberConfig, frozen=True, kw_only=True, tag="shipper"):

@@ -14,7 +14,7 @@ from groupage.deployment.store import Store, StoreError
 from groupage.ontology.errors import InputError
 from groupage.ontology.scenario import Carrier, Location, Order, Settings
 from groupage.ontology.strategies import Choice, Pricing, Rule, Strategies
-from groupage.runtime.plugins import is_plug_in, load, started, under
+from groupage.runtime.plugins import is_plug_in, load, load_agent, started, under
 from groupage.scenario.problems import Warn, keep_quiet
 from groupage.scenario.reader import read_carrier, read_network, read_orders
 
@@ -77,16 +77,23 @@ def own_carrier(
 def own_strategies(config: CarrierConfig | ShipperConfig) -> Strategies:
     """As its config names them, and ready for its agent."""
     rules = {id: one for id, one in _named(config, Rule, "rule").items() if is_plug_in(one)}
-    own = Strategies(rules, _named(config, Pricing, "pricing"), _named(config, Choice, "choice"))
+    pricings, agents = _named(config, Pricing, "pricing"), _named(config, None, "agent")
+    if pricings and agents:
+        raise InputError(
+            f"The config of the carrier {config.name} has an agent, which sets its prices. "
+            "Remove pricing."
+        )
+    own = Strategies(rules, pricings or agents, _named(config, Choice, "choice"))
     return started(own, config.seed or 0)
 
 
 def _named(config: Config, base: Any, key: str) -> dict[str, Any]:
-    """By party: the strategy that this key names, if the config has it."""
+    """By party: the strategy that this key names, if the config has it. An agent has no `base`."""
     if (name := getattr(config, key, None)) is None:
         return {}
     try:
-        return {config.name: load(base, name, [Path(config.folder)])}
+        folders = [Path(config.folder)]
+        return {config.name: load(base, name, folders) if base else load_agent(name, folders)}
     except InputError as error:
         place = f"The config of the {config.role} {config.name}: {key}"
         raise InputError(f"{place}: {error}") from error

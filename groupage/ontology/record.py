@@ -150,6 +150,8 @@ class Lineup(Struct, frozen=True):
     """By shipper."""
     mechanism: str = "first-price"
     seed: int = 0
+    agents: dict[str, str] = {}
+    """By carrier: the SPADE agent that made its bids."""
 
 
 class Yardsticks(Struct, frozen=True):

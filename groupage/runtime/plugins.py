@@ -16,18 +16,21 @@ from groupage.behaviours.choices import ByObjective, Cheapest
 from groupage.behaviours.learning import LearningMarkup
 from groupage.behaviours.pricings import AtCost, Markup, Misreport
 from groupage.behaviours.rules import PAPER_RULES, QuantityBased, TimeBased
+from groupage.carrier.office import AsBid
 from groupage.market.settlement.mechanisms import MECHANISMS
 from groupage.ontology import vetting
 from groupage.ontology.errors import InputError
 from groupage.ontology.mechanisms import Mechanism
 from groupage.ontology.record import Lineup
 from groupage.ontology.scenario import Carrier, RuleName, Scenario
-from groupage.ontology.strategies import Choice, Pricing, Rule, Strategies
+from groupage.ontology.strategies import Choice, Pricing, Rule, Strategies, overrides
 from groupage.runtime.hooks import check_hooks
 
 S = TypeVar("S", Rule, Pricing, Choice, Mechanism)
 Assigned: TypeAlias = str | S | Mapping[str, str | S] | None
 """One strategy for everyone, or one for each carrier or shipper that is named."""
+Agents: TypeAlias = str | type | Mapping[str, str | type] | None
+"""The same for subclasses of `spade.Agent`, or their names."""
 
 EVERYONE_ELSE: Final = "*"
 _CALL: Final = r"(?P<name>[\w.:-]+)\s*(?P<arguments>\(.*\))?"
@@ -59,6 +62,7 @@ _KINDS: Final[Mapping[type, _Kind]] = {
         "choice", "shipper", "groupage.choices", {"objective": ByObjective, "cheapest": Cheapest}
     ),
     Mechanism: _Kind("mechanism", "platform", "groupage.mechanisms", MECHANISMS),
+    AsBid: _Kind("agent", "carrier", "", {}),
 }
 
 
@@ -94,6 +98,31 @@ def load(base: type[S], named: str | S, folders: Iterable[Path] = ()) -> S:
         raise InputError(f"The {noun} {named} cannot be made: {error}.") from error
 
 
+def load_agent(named: str | type, folders: Iterable[Path] = ()) -> AsBid:
+    """The pricing of a carrier for which this `spade.Agent` bids. The agent is made later."""
+    # Imported first, so that the agent's own `import spade` does not load SPADE's server.
+    from groupage.behaviours.spade_classes import StockAgent
+
+    found: object = named
+    parameters: dict[str, Any] = {}
+    if isinstance(named, str):
+        call = re.fullmatch(_CALL, named.strip(), re.DOTALL)
+        if call is None or ":" not in call["name"]:
+            raise InputError(f"There is no agent {named!r}. Name its class as module:Class.")
+        found = _find(AsBid, call["name"], folders)
+        parameters = _parameters("agent", named, call["arguments"] or "()")
+    if not (isinstance(found, type) and issubclass(found, StockAgent)):
+        raise InputError(f"The agent {named} must be a subclass of spade.agent.Agent.")
+    try:
+        inspect.signature(found).bind("jid", "password", **parameters)
+    except TypeError as error:
+        raise InputError(
+            f"The agent {named} cannot be made: {error}. It is given a jid, a password and the "
+            "parameters in brackets after its name."
+        ) from None
+    return AsBid(found, parameters)
+
+
 def by_party(options: Iterable[str]) -> dict[str, str]:
     """From the values of a repeated option, each `STRATEGY` or `PARTY=STRATEGY`."""
     assigned = {}
@@ -112,6 +141,7 @@ def assign(
     choice: Assigned[Choice] = None,
     folders: tuple[Path, ...] = (),
     mechanism: str | Mechanism | None = None,
+    agent: Agents = None,
 ) -> tuple[Scenario, Strategies]:
     """The scenario as it runs under these rules, and the strategies to hand to its agents."""
     carriers = [carrier.id for carrier in scenario.carriers]
@@ -120,13 +150,24 @@ def assign(
     pricings, pricing_names = _share_out(Pricing, pricing, carriers, folders)
     choices, choice_names = _share_out(Choice, choice, shippers, folders)  # type: ignore[type-abstract]
     mechanism = Lineup().mechanism if mechanism is None else mechanism
+    paying = load(Mechanism, mechanism, folders)
+    agents = _by_name(AsBid, agent, carriers)
+    agent_names = {carrier: _name_of_agent(one) for carrier, one in agents.items()}
+    for carrier, named in agents.items():
+        if isinstance(pricing, Mapping) and carrier in pricing:
+            raise InputError(f"{carrier} has an agent, which sets its prices. Drop its pricing.")
+        if overrides(paying, Mechanism, "admits", "score"):
+            raise InputError("An agent cannot bid under a mechanism that weights or bars bids.")
+        pricings[carrier] = load_agent(named, folders)
+        pricing_names.pop(carrier, None)
+    names = Lineup(rule_names, pricing_names, choice_names, _name_of(Mechanism, mechanism))
     ruled = (under(carrier, rules.get(carrier.id)) for carrier in scenario.carriers)
     return replace(scenario, carriers=tuple(ruled)), Strategies(
         {carrier: own for carrier, own in rules.items() if is_plug_in(own)},
         pricings,
         choices,
-        load(Mechanism, mechanism, folders),
-        Lineup(rule_names, pricing_names, choice_names, _name_of(Mechanism, mechanism)),
+        paying,
+        replace(names, agents=agent_names),
     )
 
 
@@ -155,25 +196,33 @@ def _share_out(
     base: type[S], assigned: Assigned[S], parties: Iterable[str], folders: tuple[Path, ...]
 ) -> tuple[dict[str, S], dict[str, str]]:
     """By party, its strategy and the name of that. A name makes an instance for each party."""
+    named = _by_name(base, assigned, parties)
+    usual = assigned.get(EVERYONE_ELSE) if isinstance(assigned, Mapping) else assigned
+    if usual is not None and all(one is not usual for one in named.values()):
+        # No one is left to take it, but a slip in it should still show.
+        load(base, usual, folders)
+    made = {party: load(base, one, folders) for party, one in named.items()}
+    return made, {party: _name_of(base, one) for party, one in named.items()}
+
+
+def _by_name(base: type, assigned: object, parties: Iterable[str]) -> dict[str, Any]:
+    """What is assigned to each party that has anything."""
     if assigned is None:
-        return {}, {}
+        return {}
     kind, known = _KINDS[base], sorted(parties)
     stated = assigned if isinstance(assigned, Mapping) else {EVERYONE_ELSE: assigned}
     for party in stated:
         if party != EVERYONE_ELSE and party not in known:
             listed = ", ".join([name for name in known if name][:20]) or "none"
             raise InputError(
-                f"A {kind.noun} is given for {party!r}, which is no {kind.party} of this scenario. "
-                f"Its {kind.party}s are: {listed}."
+                f"{'An' if base is AsBid else 'A'} {kind.noun} is given for {party!r}, "
+                f"which is no {kind.party} of this scenario. Its {kind.party}s are: {listed}."
             )
-    named = {
-        p: stated[key] for p in known if (key := p if p in stated else EVERYONE_ELSE) in stated
-    }
-    if EVERYONE_ELSE in stated and stated.keys() >= set(known):
-        # No one is left to take it, but a slip in it should still show.
-        load(base, stated[EVERYONE_ELSE], folders)
-    made = {party: load(base, one, folders) for party, one in named.items()}
-    return made, {party: _name_of(base, one) for party, one in named.items()}
+    return {p: stated[key] for p in known if (key := p if p in stated else EVERYONE_ELSE) in stated}
+
+
+def _name_of_agent(named: str | type) -> str:
+    return f"{named.__module__}:{named.__qualname__}" if isinstance(named, type) else str(named)
 
 
 def _name_of(base: type, named: object) -> str:

@@ -15,7 +15,7 @@ from groupage.ontology.scenario import Scenario
 from groupage.ontology.settlement import SHARING_RULES, Sharing
 from groupage.ontology.strategies import Choice, Pricing, Rule
 from groupage.runtime.play import Engine
-from groupage.runtime.plugins import Assigned, assign
+from groupage.runtime.plugins import Agents, Assigned, assign
 from groupage.scenario.problems import InvalidFiles
 from groupage.scenario.reader import read_scenario
 from groupage.scenario.writer import write_scenario
@@ -51,6 +51,7 @@ def plan(
     keep: Result | str | os.PathLike[str] | None = None,
     mechanism: str | Mechanism = "first-price",
     against: str | Iterable[str] = (),
+    agent: Agents = None,
 ) -> Result:
     """Let the agents negotiate, and return their checked plan.
 
@@ -58,6 +59,7 @@ def plan(
     instance, or a mapping to those from carriers (from shippers for `choice`). `keep` is an
     earlier result or a plan's folder, whose unchanged orders keep their vehicles and days.
     `against` names yardsticks, "central" and "truthful", whose runs add to the result's figures.
+    `agent` is a subclass of `spade.Agent` that bids for a carrier, or a mapping to those.
     """
     return finish(
         plan_async(
@@ -74,6 +76,7 @@ def plan(
             keep=keep,
             mechanism=mechanism,
             against=against,
+            agent=agent,
         )
     )
 
@@ -93,6 +96,7 @@ async def plan_async(
     keep: Result | str | os.PathLike[str] | None = None,
     mechanism: str | Mechanism = "first-price",
     against: str | Iterable[str] = (),
+    agent: Agents = None,
     _engine: Engine | None = None,
 ) -> Result:
     """`plan`, with the agents on the caller's event loop. Cancelling it stops them."""
@@ -101,7 +105,9 @@ async def plan_async(
         raise InputError(f'transport must be "memory" or "xmpp", not {transport!r}.')
     if sharing not in SHARING_RULES:
         raise InputError(f"sharing must be one of {', '.join(SHARING_RULES)}, not {sharing!r}.")
-    ruled, strategies = assign(_sound(scenario), rule, pricing, choice, mechanism=mechanism)
+    ruled, strategies = assign(
+        _sound(scenario), rule, pricing, choice, mechanism=mechanism, agent=agent
+    )
     earlier = None if keep is None else earlier_plan(keep, ruled)
     return await run(
         ruled,

@@ -3,17 +3,22 @@
 import json
 import runpy
 from pathlib import Path
+from types import SimpleNamespace
 
 import jsonschema
 import pytest
 
+from groupage.behaviours.spade_classes import CyclicBehaviour, StockAgent, outside_the_container
 from groupage.deployment.children import Child
+from groupage.deployment.config import read_logins
+from groupage.deployment.hosting import party_host
 from groupage.deployment.newcomers import add_party
 from groupage.market.budget import Budget
-from groupage.ontology.acl import encode
+from groupage.ontology.acl import REQUEST, Envelope, encode, to_metadata
 from groupage.runtime.local import Options, negotiate
 from tests.builders import carrier, leg, order, scenario, vehicle
 from tests.machine import require
+from tests.runtime.talkers import Talker
 
 ROOT = Path(__file__).parents[2]
 SCENARIO = scenario(
@@ -75,3 +80,36 @@ def test_a_carrier_written_on_aioxmpp_alone_wins_a_load(deploy, tmp_path):
     assert plan["kpis"]["cost"] == 275
     [booking] = json.loads((outsider / "bookings.json").read_text())["held"]
     assert booking["load"]["quantity"] == 4
+
+
+async def test_a_stock_spade_agent_logs_in_and_finds_its_answer_by_thread(deploy):
+    from spade.message import Message
+    from spade.template import Template
+
+    deployed = deploy(SCENARIO)
+    config = deployed.config("carrier")
+    logins = read_logins(config, [config.accounts.agent])
+    with outside_the_container():
+        stock = StockAgent(config.accounts.agent, *logins.passwords.values(), logins.port)
+    stock.set_container(SimpleNamespace(send=lambda message, by: by._xmpp_send(message)))
+
+    class Asking(CyclicBehaviour):
+        async def run(self):
+            await self.send(Message(config.platform.agent, None, '{"type":"say"}', "mine", asked))
+            self.kill(await self.receive(timeout=60))
+
+    asked = to_metadata(Envelope("", "", "request", REQUEST, "talk", "first"))
+    asking = Asking()
+    stock.add_behaviour(asking, Template(thread="mine"))
+    async with party_host(deployed.config("platform")) as host:
+        await host.start([Talker(host.account("agent"))])
+        await stock.start()
+        try:
+            # SPADE asks for this as it logs in, and prints a traceback if the server refuses.
+            await stock.client.get_roster()
+            await asking.join()
+        finally:
+            stock.client["xep_0199"].disable_keepalive()
+            await stock.stop()
+    assert asking.exit_code.get_metadata("in-reply-to") == "first"
+    assert json.loads(asking.exit_code.body)["type"] == "echo"

@@ -23,7 +23,7 @@ from groupage.deployment.children import Child
 from groupage.deployment.server_process import is_installed
 from groupage.workbench import parallel
 from tests.machine import require
-from tests.manual.pages import DOCS, commands_in, parse, rows_of
+from tests.manual.pages import DOCS, ROOT, commands_in, parse, rows_of
 
 
 @pytest.fixture
@@ -102,6 +102,25 @@ def test_write_a_strategy(follow, monkeypatch):
     monkeypatch.setattr(parallel, "_cores", lambda: 1)
     follow("tutorials/strategy.md")
     assert listed() == {"idea.py", "small", "comparison", "patience.toml", "patience-results"}
+
+
+def test_bring_your_own_spade_agent(follow, monkeypatch):
+    require(is_installed("prosody"), "the XMPP server prosody: apt install prosody")
+    monkeypatch.delitem(sys.modules, "haulier", raising=False)
+
+    def put_at_the_top(block):
+        file = Path("parties/carriers/c1/carrier.toml")
+        file.write_text(block.content + file.read_text("utf-8"), "utf-8")
+
+    follow("tutorials/spade.md", put_at_the_top)
+
+    example = ROOT / "examples" / "spade_carrier" / "haulier.py"
+    assert Path("haulier.py").read_text("utf-8") == example.read_text("utf-8")
+    for folder in ("plan", "driven", "deployed"):
+        plan = json.loads(Path(folder, "plan.json").read_bytes())
+        assert plan["kpis"]["unserved_orders"] == 0
+        assert "C1" in {trip["carrier"] for trip in plan["trips"]}, folder
+    assert plan["kpis"]["cost"] > 0
 
 
 def test_deploy_three_carriers(follow, groupage, tmp_path):

@@ -136,6 +136,7 @@ def test_a_plan_records_its_strategies(tmp_path):
         "choices": {},
         "mechanism": "first-price",
         "seed": 7,
+        "agents": {},
     }
 
 

@@ -14,6 +14,7 @@ from typing import TypeAlias
 import msgspec
 
 import groupage
+from groupage.carrier.office import AsBid
 from groupage.ontology.errors import GroupageError, InputError
 from groupage.ontology.scenario import Scenario
 from groupage.ontology.strategies import Strategies
@@ -115,8 +116,9 @@ def _encoded(setup: Setup) -> bytes:
 def _plug_ins(strategies: Strategies) -> Mapping[str, type]:
     """By module, one class from each that the strategies are built on, other than ours."""
     used = [*strategies.players(), strategies.mechanism]
-    classes = {base.__module__: base for one in used for base in type(one).__mro__}
-    ours = ("groupage", "abc", "builtins", "typing")
+    kinds = (one.agent if isinstance(one, AsBid) else type(one) for one in used)
+    classes = {base.__module__: base for kind in kinds for base in kind.__mro__}
+    ours = ("groupage", "abc", "builtins", "spade", "typing")
     return {name: classes[name] for name in sorted(classes) if name.partition(".")[0] not in ours}
 
 

@@ -25,7 +25,7 @@ GENERATING: Final = (
     *("orders", "places", "carriers", "shuttles", "topology", "load", "days", "tightness"),
     *("trucks", "own_share", "private_share"),
 )
-STRATEGIES: Final = ("rule", "pricing", "choice", "mechanism")
+STRATEGIES: Final = ("rule", "pricing", "choice", "mechanism", "agent")
 
 
 class Setup(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
@@ -49,6 +49,7 @@ class Setup(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True)
     rule: Named = None
     pricing: Named = None
     choice: Named = None
+    agent: Named = None
     mechanism: str | None = None
     sharing: Sharing | None = None
     against: str | None = None
@@ -83,9 +84,8 @@ def stage(
         )
     else:
         scenario = stated or read_scenario(home / setup.scenario)
-    return assign(
-        _varied(scenario, setup), setup.rule, setup.pricing, setup.choice, (home,), setup.mechanism
-    )
+    named = setup.rule, setup.pricing, setup.choice
+    return assign(_varied(scenario, setup), *named, (home,), setup.mechanism, setup.agent)
 
 
 def conditions_of(setup: Setup) -> Conditions | None:
