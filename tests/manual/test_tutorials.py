@@ -104,7 +104,7 @@ def test_write_a_strategy(follow, monkeypatch):
     assert listed() == {"idea.py", "small", "comparison", "patience.toml", "patience-results"}
 
 
-def test_bring_your_own_spade_agent(follow, monkeypatch):
+def test_bring_your_own_spade_agent(follow, groupage, monkeypatch):
     require(is_installed("prosody"), "the XMPP server prosody: apt install prosody")
     monkeypatch.delitem(sys.modules, "haulier", raising=False)
 
@@ -120,7 +120,9 @@ def test_bring_your_own_spade_agent(follow, monkeypatch):
         plan = json.loads(Path(folder, "plan.json").read_bytes())
         assert plan["kpis"]["unserved_orders"] == 0
         assert "C1" in {trip["carrier"] for trip in plan["trips"]}, folder
-    assert plan["kpis"]["cost"] > 0
+        assert folder == "deployed" or list(plan["strategies"]["agents"]) == ["C1"]
+    # Only the agent's mark-up can have raised the platform's prices above the costs.
+    assert "figure: kpis.cost" in groupage("check", "small", "deployed").stdout
 
 
 def test_deploy_three_carriers(follow, groupage, tmp_path):
