@@ -55,7 +55,7 @@ def undone(
     setback = next((one for one in own if one.disruption.number == number), None)
     if setback is None:
         raise InputError(f"Report {number} is too old to be taken back.")
-    what = setback.disruption
+    what, struck = setback.disruption, setback.disruption.kind == "breakdown"
     for later in reversed(own[own.index(setback) + 1 :]):
         if vehicle.mode != "hire" or any(drive.hop in what.trips for drive in later.drives):
             first = later.disruption.number
@@ -66,7 +66,7 @@ def undone(
     def is_replaced(hop: Hop) -> bool:
         if vehicle.mode == "hire" or hop in what.trips:
             return hop in what.trips
-        return hop.arrive > what.at and (what.kind == "breakdown" or hop.depart < what.until)
+        return hop.arrive > what.at and hop.depart < (held.horizon if struck else what.until)
 
     restored, lost = _restoring(held, setback, now)
     bookings = [restored.get(one, one) for one in held.bookings]
@@ -94,14 +94,17 @@ def _restoring(
     """What the bookings that it changed were before, and those that are gone."""
     what = setback.disruption
     present = {(b.load.id, b.hops[0].origin): b for b in held.bookings if b.vehicle == what.vehicle}
-    restored, lost = {}, []
+    restored, lost, cut = {}, [], False
     for was, became in setback.bookings:
         booking = present.get((was.load.id, was.hops[0].origin))
         if booking is None:
             lost.append(was)
         elif booking.hops == became.hops[: len(booking.hops)]:
             restored[booking] = was
-    cut = any(len(booking.hops) < len(was.hops) for booking, was in restored.items())
+            cut |= len(booking.hops) < len(was.hops)
+        elif what.kind == "breakdown":
+            # The same vehicle has won the load again, for when it was to be back.
+            restored[booking], cut = was, True
     # Whatever was booked in their place leaves after the horizon of that wave.
     if now < setback.horizon:
         return restored, lost

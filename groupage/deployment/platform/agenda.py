@@ -76,6 +76,16 @@ def ledger_of(
     return ledger
 
 
+def without_haste(ledger: Ledger) -> None:
+    """New `early` orders are renegotiated up to their due times, as they are about to be promised.
+
+    Otherwise the next wave would move most of a batch that this one has only just booked.
+    """
+    for id, order in ledger.orders.items():
+        if id not in ledger.promised:
+            ledger.orders[id] = replace(order, objective="cost")
+
+
 def is_movable(booking: Booking, opens: Mapping[tuple[str, str], Moment], horizon: Moment) -> bool:
     since = opens.get((booking.carrier, booking.vehicle))
     return since is not None and booking.loaded.start >= max(since, horizon)

@@ -76,10 +76,16 @@ def restore(
         return None
     offered = [revisions.get(one) or Revision(one, one) for one in held]
     offered += [revisions[one] for one in restored if one not in held]
-    since = {
-        old: next((r for r in offered if r.after and is_put_off(old, r.after)), Revision(old))
-        for old in then.bookings()
-    }
+
+    def becomes(old: Booking) -> Revision:
+        """A later trip of the same vehicle may be a mere substitute, and stays only once frozen."""
+        for one in offered:
+            stands = one.restored or one.before == old or one.before.loaded.start < horizon
+            if stands and one.after and is_put_off(old, one.after):
+                return one
+        return Revision(old)
+
+    since = {old: becomes(old) for old in then.bookings()}
     kept = {revision.before for revision in since.values() if revision.after}
     only_times = all(
         one in held and len(one.hops) == len(restored[one].hops) for one in kept & restored.keys()

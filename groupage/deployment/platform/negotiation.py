@@ -135,6 +135,7 @@ class Negotiation:
                 async with asyncio.timeout(allowed.limit + allowed.overrun) as cut_off:
                     await auction
                     auctioned = not self._is_fruitless()
+                    agenda.without_haste(self.ledger)
                     if remit == "near":
                         self.ledger.frozen |= far_from_unserved(self.ledger)
                         await self.improve(budget)

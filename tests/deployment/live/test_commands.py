@@ -14,6 +14,7 @@ from groupage.deployment.holdings import open_store
 from groupage.deployment.layout import Hosting, write_deployment
 from groupage.deployment.vitals import Vitals, note_vitals, starting
 from groupage.ontology.rate_cards import Rate, RateCard
+from groupage.scenario.writer import write_scenario
 from tests.builders import at, order
 from tests.deployment.live.networks import NORTH, RAIL, network
 from tests.deployment.live.processes import configure, until
@@ -68,6 +69,23 @@ def test_a_day_in_a_running_deployment(deploy, groupage, tmp_path):
     assert groupage("status", platform).status == 0
     assert groupage("export", platform, "--out", tmp_path / "plan").status == 0
     assert "16:00" in groupage("explain", tmp_path / "plan", "O1").stdout
+    write_scenario(replace(SCENARIO, orders=(order("O0", "A", "C"),)), tmp_path / "scenario")
+    checked = groupage("check", tmp_path / "scenario", tmp_path / "plan")
+    assert (checked.status, "1 reported disruption" in checked.stdout) == (0, True), checked.stdout
+
+    picked = groupage("fleet", "picked-up", north, "O1", "--at", "0:00", "--signed-by", "gate 2")
+    assert picked.stdout.endswith("00:00 by N1 (north), signed by gate 2. This is report 2.\n")
+    says("O1: picked-up", "orders", "follow", mill)
+    assert "loading has begun" in groupage("orders", "cancel", platform, "O1").stderr
+    assert groupage("fleet", "take-back", north, 2).status == 0
+    says("takes back this report", "orders", "changes", platform, "O1")
+    assert "gate 2. (taken back)" in groupage("fleet", "reports", north).stdout
+    assert "=O2 (mill): No longer yours" in groupage("fleet", "changes", north).stdout
+    locked = groupage("fleet", "lock", north, "N1", "tomorrow")
+    assert locked.stdout == "N1 is locked on Tue 2 Mar.\n"
+    (tmp_path / "more.csv").write_text(MORE.replace("2027", "2026").replace("H", "C"))
+    assert "It was due 363 d" in groupage("orders", "submit", mill, tmp_path / "more.csv").stderr
+    assert groupage("orders", "cancel", platform, "=O2").stdout == "Cancelled 1 order.\n"
 
     events = [json.loads(line) for line in running[platform].output().splitlines()]
     url = next(event["url"] for event in events if event["event"] == "view served")
@@ -129,6 +147,12 @@ def test_a_party_that_is_starting_does_not_pass_for_one_in_touch(folder, groupag
         ("fleet delay carriers/north N1 --minutes nan", "--minutes must be a number"),
         ("fleet delay carriers/north N1 --minutes -5", "--minutes must be a number"),
         ("fleet breakdown carriers/north N11", "Did you mean N1?"),
+        ("fleet lock carriers/north N1 1/3", "is no day"),
+        ("fleet lock carriers/north N1 yesterday", "That day is over"),
+        ("fleet unlock carriers/north N1 today", "is not locked"),
+        ("fleet delivered carriers/north O1 --at 2027-03-01", "--at: '2027-03-01' is no time"),
+        ("fleet decline carriers/north O1", "no booking for order 'O1'"),
+        ("orders cancel platform O1", "no order 'O1'"),
         ("export platform --out plan", "no orders yet"),
         ("export shippers/mill --out plan", "no plan to export"),
         ("export carriers/north --out mine", "not from an earlier export"),

@@ -1,9 +1,13 @@
+from unittest.mock import patch
+
 import pytest
 
 from groupage.deployment.platform.books import Correspondence
 from groupage.deployment.platform.instructions import STALE_NUMBER, Desk
 from groupage.ontology.messages.orders import Instruction
 from tests.builders import START, at, order
+from tests.deployment.live.networks import SPOT, network
+from tests.deployment.live.simulation import simulated, simulation
 
 
 class Platform:
@@ -11,11 +15,13 @@ class Platform:
         self.consignments, self._so_far = {}, {}
 
     def submit(self, shipper, number, submitted):
+        return self.instruct(shipper, Instruction(number, submitted.id, submitted))
+
+    def instruct(self, shipper, *instructions):
         """What is refused, by number."""
         desk = Desk(self.consignments, lambda key: None, {"A", "B"}, START, START)
         so_far = self._so_far.get(shipper, Correspondence())
-        instruction = Instruction(number, submitted.id, submitted)
-        self._so_far[shipper], changed = desk.carry_out(shipper, so_far, [instruction])
+        self._so_far[shipper], changed = desk.carry_out(shipper, so_far, instructions)
         self.consignments |= {one.key: one for one in changed}
         return self._so_far[shipper].refused
 
@@ -25,6 +31,32 @@ def test_an_order_under_a_used_number_is_refused_and_a_repeat_is_not():
     assert platform.submit("mill", 5, order("O1")) == platform.submit("mill", 5, order("O1")) == {}
     assert platform.submit("mill", 3, order("O2")) == {3: STALE_NUMBER}
     assert list(platform.consignments) == ["O1 (mill)"]
+
+
+def test_a_cancellation_under_a_used_number_is_refused_and_a_repeat_is_not():
+    platform = Platform()
+    platform.submit("mill", 5, order("O1"))
+    assert platform.instruct("mill", Instruction(5, "O1")) == {5: STALE_NUMBER}
+    assert platform.submit("mill", 5, order("O1")) == {}
+    assert platform.submit("mill", 4, order("O1", quantity=2)) == {4: STALE_NUMBER}
+
+    replacing = Instruction(6, "O1"), Instruction(7, "O1", order("O1", quantity=2))
+    assert platform.instruct("mill", *replacing) == platform.instruct("mill", *replacing) == {}
+    assert platform.consignments["O1 (mill)"].state == "waiting"
+
+
+@simulated
+async def test_a_shipper_whose_numbers_fell_behind_is_told_and_can_cancel_at_once():
+    async with simulation(network(SPOT)) as world:
+        with patch("time.time_ns", lambda: 10**19 - 1):
+            world.submit(order("O1", "A", "H", ready=8))
+        await world.settle()
+        world.stores["mill"].shelf("numbers", int).remove("instructions")
+        for refusal, state in ((STALE_NUMBER, "booked"), (None, "cancelled")):
+            world.cancel("O1")
+            await world.settle()
+            assert world.books("mill").refusals.get("O1") == refusal
+            assert world.told("O1").state == state
 
 
 def test_no_two_orders_share_a_name_in_the_plan():

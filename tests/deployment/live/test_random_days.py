@@ -6,6 +6,7 @@ from random import Random
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
+from groupage.deployment.carrier import reporting
 from groupage.deployment.carrier.incidents import Breakdown, Delay
 from groupage.ontology.errors import InputError
 from groupage.ontology.units import HOUR, NEVER
@@ -42,13 +43,21 @@ async def _day(scenario, chance, disrupted):
             submitted.append(order.id)
             await world.settle()
             if disrupted:
-                _disrupt(world, chance)
+                reported = _disrupt(world, chance)
                 await world.settle()
+                if reported and chance.random() < 0.4:
+                    _take_back(world, *reported)
+                    await world.settle()
             else:
                 assert _trips_before(world, frozen_until) == frozen
             assert world.violations() == []
             assert not any(getattr(said, "left_out", "") for _, said in world.said)
             assert not any(envelope.performative == "failure" for envelope, _ in world.said)
+
+
+def _take_back(world, carrier, number):
+    with suppress(InputError):
+        reporting.take_back(world.books(carrier), world.carriers[carrier], number, world.now())
 
 
 def _trips_before(world, moment):
@@ -67,7 +76,7 @@ def _trips_before(world, moment):
 def _disrupt(world, chance):
     ahead = [trip for trip in world.outputs().plan.trips if trip.arrive > world.now()]
     if not ahead:
-        return
+        return None
     trip, now = chance.choice(ahead[:3]), world.now()
     until = chance.choice([NEVER, now + 5 * HOUR])
     incident = chance.choice(
@@ -77,4 +86,4 @@ def _disrupt(world, chance):
         ]
     )
     with suppress(InputError):
-        world.report(trip.carrier, incident)
+        return trip.carrier, world.report(trip.carrier, incident).number

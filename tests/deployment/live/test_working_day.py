@@ -108,4 +108,4 @@ async def test_a_booking_that_counted_on_one_that_a_delay_has_undone_is_booked_a
         await world.settle()
         await world.until(lambda: booking_of(world, "near").loaded.seconds == 15 * MINUTE)
         await world.settle()
-        assert [one for one in world.violations() if one.code != "driving-time"] == []
+        assert world.violations() == []
