@@ -23,8 +23,9 @@ class Handled(Struct, frozen=True):
     """A load that is put on a vehicle or taken off it."""
 
     load: str
-    """An order with its shipper, as in `O1 (mill)`, and a number if it is one of several parts."""
+    """Tells the parts of an order apart."""
     order: str
+    """With its shipper, as in `O1 (mill)`."""
     quantity: float
     weight_kg: float
     product: str | None
@@ -159,4 +160,4 @@ def tour_lines(tours: Tours, words: Wording) -> Iterator[str]:
             for verb, handled in (("load", trip.loading), ("unload", trip.unloading)):
                 for one in handled:
                     state = ": done" if one.reported else ": declined" if one.declined else ""
-                    yield f"    {verb} {one.load}, {units(one.quantity)}{state}"
+                    yield f"    {verb} {one.order}, {units(one.quantity)}{state}"

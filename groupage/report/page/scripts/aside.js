@@ -53,6 +53,7 @@ export function drawOrder(plan, order, close) {
       order.id,
       statusOf(order),
       order.status !== "pending" && button("Bids ↓", why, { label: "See the bids" }),
+      plan.toolsFor?.(order),
       button("✕", close, { label: "Close the order" }),
     ),
     order.diagnosis && diagnosisOf(order.diagnosis),

@@ -1,10 +1,19 @@
 // Starts a carrier's page: its tours, and the reports of its dispatcher and its drivers.
 
-import { writeDialog } from "./client.js";
+import {
+  confirmDeclining,
+  confirmLock,
+  confirmTakingBack,
+  reportBreakdown,
+  reportDelay,
+  reportEvent,
+  reportRepair,
+} from "./carrier-dialogs.js";
 import { button, el, fill, heading, Pager } from "./dom.js";
 import { counted, decimal, momentOf, whole } from "./format.js";
-import { choice, numberField } from "./forms.js";
-import { runOffice, statementSection } from "./office.js";
+import { choice } from "./forms.js";
+import { newestFirst, PagedList } from "./lists.js";
+import { changeSection, runOffice, statementSection } from "./office.js";
 
 // A driver's phone goes on showing the driver's own vehicle.
 const VEHICLE_KEY = "groupage-vehicle";
@@ -32,7 +41,9 @@ class TourBoard {
     const chosen = vehicles.filter(({ id }) => !this.#vehicle || id === this.#vehicle);
     const tours = chosen.flatMap((vehicle) => vehicle.tours);
     const days = [...new Set(tours.map(({ day }) => day))].sort();
-    const ahead = tours.filter((tour) => tour.trips.some((trip) => !this.#isPast(trip.arrive)));
+    // Today stays on show after its last trip, for what is still to report.
+    const today = this.now.slice(0, 10);
+    const ahead = tours.filter(({ trips }) => trips.at(-1).arrive.slice(0, 10) >= today);
     if (!days.includes(this.#day)) this.#day = d3.min(ahead, ({ day }) => day) ?? days.at(-1) ?? "";
     this.#offer(days);
     const tourOf = (vehicle) => vehicle.tours.find(({ day }) => day === this.#day);
@@ -51,7 +62,6 @@ class TourBoard {
     const offered = JSON.stringify([ids, days]);
     if (offered === this.#offered) return;
     this.#offered = offered;
-    const dayName = (day) => d3.utcFormat("%a %-d %b")(new Date(day));
     const chooseVehicle = ({ target }) => {
       localStorage.setItem(VEHICLE_KEY, (this.#vehicle = target.value));
       this.#list();
@@ -67,7 +77,12 @@ class TourBoard {
         onchange: chooseVehicle,
       }),
       days.length > 0 &&
-        choice("Day", "day", days.map((day) => [day, dayName(day)]), { onchange: chooseDay }),
+        choice(
+          "Day",
+          "day",
+          days.map((day) => [day, dayName(day)]),
+          { onchange: chooseDay },
+        ),
     );
     const [vehicle, day] = this.#filters.querySelectorAll("select");
     vehicle.value = this.#vehicle;
@@ -81,27 +96,41 @@ class TourBoard {
   #card(vehicle, tour) {
     const { id, in_service: inService, back_at: back } = vehicle;
     const action = (text, act) => button(text, act, { label: `${text}: ${id}` });
-    const ahead = vehicle.tours.flatMap(({ trips }) => trips).filter((t) => !this.#isPast(t.arrive));
+    const ahead = vehicle.tours
+      .flatMap(({ trips }) => trips)
+      .filter((t) => !this.#isPast(t.arrive));
     const underWay = ahead.filter((trip) => this.#isPast(trip.depart));
     const out = `out of service until ${back ? this.words.when(back) : "it is repaired"}`;
+    const today = this.now.slice(0, 10);
+    const day = this.#day || today;
+    const locked = vehicle.locked_days.includes(day);
+    const lockedAhead = vehicle.locked_days.filter((one) => one >= today).map(dayName);
+    const reportable = nextToReport(vehicle);
     return el(
       "div.card",
       heading(
         id,
         !inService && el("b.bad", out),
+        action(locked ? "Unlock" : "Lock", () => confirmLock(vehicle, day, !locked)),
         inService && ahead.length > 0 && action("Delay", () => reportDelay(vehicle, ahead)),
         inService
           ? action("Breakdown", () => reportBreakdown(vehicle, underWay, this.words))
           : action("Repaired", () => reportRepair(vehicle)),
       ),
+      lockedAhead.length > 0 && el("p.note", `Locked on ${lockedAhead.join(", ")}.`),
       tour
-        ? el("ol.rows.tour", tour.trips.map((trip) => this.#tripRows(trip)))
+        ? el(
+            "ol.rows.tour",
+            tour.trips.map((trip) => this.#tripRows(trip, vehicle, reportable)),
+          )
         : el("p.note", "No trips on this day."),
     );
   }
 
-  #tripRows(trip) {
+  #tripRows(trip, vehicle, reportable) {
     const { words } = this;
+    const row = (kind, place) => (handled) =>
+      this.#handlingRow(kind, handled, words.place(place), vehicle, reportable.has(handled));
     const underWay = this.#isPast(trip.depart) && !this.#isPast(trip.arrive);
     const facts = [
       `arrives ${this.#timeOf(trip.arrive)}`,
@@ -110,7 +139,7 @@ class TourBoard {
       trip.aboard ? `${counted(trip.aboard, "unit")} aboard` : "empty",
     ];
     return [
-      trip.loading.map((one) => this.#handlingRow("Load", one, trip.from)),
+      trip.loading.map(row("picked-up", trip.from)),
       el(
         underWay ? "li.drive.under-way" : "li.drive",
         el("span.when", this.#timeOf(trip.depart)),
@@ -120,12 +149,16 @@ class TourBoard {
           el("small", facts.filter(Boolean).join(" · ")),
         ),
       ),
-      trip.unloading.map((one) => this.#handlingRow("Unload", one, trip.to)),
+      trip.unloading.map(row("delivered", trip.to)),
     ];
   }
 
-  #handlingRow(verb, handled, placeId) {
-    const place = this.words.place(placeId);
+  #handlingRow(kind, handled, place, vehicle, isNext) {
+    const { order, planned, expected, reported, declined } = handled;
+    const [verb, done] = kind === "delivered" ? ["Unload", "Delivered"] : ["Load", "Picked up"];
+    const action = (text, act) => button(text, act, { label: `${text}: ${order}` });
+    const signed = reported?.signed_by ? `, signed by ${reported.signed_by}` : "";
+    const mayDecline = kind === "picked-up" && !this.#isPast(planned);
     const facts = [
       counted(handled.quantity, "unit"),
       handled.weight_kg && `${decimal(handled.weight_kg)} kg`,
@@ -135,13 +168,22 @@ class TourBoard {
     ];
     return el(
       "li",
-      el("span.when", this.#timeOf(handled.planned)),
+      el("span.when", this.#timeOf(planned)),
       el(
         "span.what",
-        el("b", `${verb} ${handled.load}`),
+        el("b", `${verb} ${order}`),
         ` at ${place.name}`,
         el("small", facts.filter(Boolean).join(" · ")),
+        reported && el("small.good", `✓ ${done} ${this.#timeOf(reported.at)}${signed}`),
+        expected && !reported && el("small.late", `expected ${this.#timeOf(expected)}`),
+        declined && el("small.bad", "declined"),
       ),
+      isNext &&
+        el(
+          "span.actions",
+          mayDecline && action("Decline", () => confirmDeclining(handled)),
+          action(done, () => reportEvent(kind, vehicle, handled)),
+        ),
     );
   }
 
@@ -151,58 +193,42 @@ class TourBoard {
   }
 }
 
-const agoField = () => numberField("Minutes since it happened", "ago", { placeholder: "0" });
+const dayName = (day) => d3.utcFormat("%a %-d %b")(new Date(day));
 
-/** Hired trucks have no names, so an order aboard tells which one is meant. */
-function truckField({ hired }, trips) {
-  const orders = new Set(trips.flatMap(({ loading }) => loading.map(({ order }) => order)));
-  return hired && choice("The truck with", "order", [...orders].map((order) => [order, order]));
+/** An event is about an order's next stop, so only that one of its stops can be reported. */
+function nextToReport({ tours }) {
+  const trips = tours.flatMap((tour) => tour.trips);
+  const next = (handlings) =>
+    d3
+      .groups(
+        handlings.filter(({ reported, declined }) => !reported && !declined),
+        ({ order }) => order,
+      )
+      .map(([, [first]]) => first);
+  return new Set(
+    ["loading", "unloading"].flatMap((key) => next(trips.flatMap((trip) => trip[key]))),
+  );
 }
 
-function reportDelay(vehicle, ahead) {
-  writeDialog({
-    title: `${vehicle.id} is late`,
-    text: "The trip under way arrives later. If none is under way, the next one leaves later.",
-    fields: [
-      numberField("Minutes late", "minutes", { required: "" }),
-      truckField(vehicle, ahead),
-      agoField(),
-    ],
-    verb: "Report the delay",
-    path: "api/delays",
-    given: { vehicle: vehicle.id },
-  });
-}
+const reportSection = {
+  id: "reports",
+  title: "Reports",
+  path: "api/reports",
+  draw(node, words, { reports }) {
+    const row = (report) => [
+      el("span.when", words.when(report.at)),
+      el("span.what", el("b", `${report.number}`), ` ${report.text}`),
+      report.taken_back && el("span.note", "taken back"),
+      report.can_be_taken_back &&
+        button("Take back", () => confirmTakingBack(report), {
+          label: `Take back report ${report.number}`,
+        }),
+    ];
+    this.list ??= new PagedList("reports", row, "Nothing has been reported yet.");
+    if (!node.firstChild)
+      fill(node, el("div.card", heading("Reports", "newest first"), this.list.node));
+    this.list.show(newestFirst(reports));
+  },
+};
 
-function reportBreakdown(vehicle, underWay, words) {
-  const ends = new Set(underWay.map(({ to }) => to));
-  const places = [["", "Where it set out"], ...[...ends].map((id) => [id, words.place(id).name])];
-  writeDialog({
-    title: `${vehicle.id} has broken down`,
-    text: "It gives up its trips until it is back, and other vehicles are sought for its loads.",
-    fields: [
-      truckField(vehicle, underWay),
-      numberField("Hours out of service", "hours", { placeholder: "until it is repaired" }),
-      underWay.length > 0 && [
-        choice("Its loads are brought to", "at", places),
-        numberField("Minutes to bring them there", "recovery", { value: 60 }),
-      ],
-      agoField(),
-    ],
-    verb: "Report the breakdown",
-    path: "api/breakdowns",
-    given: { vehicle: vehicle.id },
-  });
-}
-
-function reportRepair({ id }) {
-  writeDialog({
-    title: `${id} is repaired`,
-    text: "It takes loads again, from the place where it was brought.",
-    verb: "Put it back in service",
-    path: "api/repairs",
-    given: { vehicle: id },
-  });
-}
-
-await runOffice([new TourBoard(), statementSection]);
+await runOffice([new TourBoard(), changeSection, reportSection, statementSection]);

@@ -80,7 +80,11 @@ async function signIn() {
       title: "Sign in",
       text: "The token is in the file view-token in the party's folder. This browser remembers it.",
       fields: [
-        field("Token", "token", { type: "password", required: "", autocomplete: "current-password" }),
+        field("Token", "token", {
+          type: "password",
+          required: "",
+          autocomplete: "current-password",
+        }),
       ],
       verb: "Sign in",
       cancellable: false,

@@ -31,7 +31,9 @@ function valuesOf(form) {
 /** Each action is `{ verb, send(values), primary }`. What `send` throws is shown in the form. */
 export function formOf(children, actions, ...otherButtons) {
   const fault = el("p.fault", { role: "alert" });
-  const buttons = actions.map(({ verb, primary }) => el(primary ? "button.primary" : "button", verb));
+  const buttons = actions.map(({ verb, primary }) =>
+    el(primary ? "button.primary" : "button", verb),
+  );
   let busy = false;
   const setBusy = (state) => {
     busy = state;

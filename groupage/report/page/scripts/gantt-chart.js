@@ -1,7 +1,7 @@
 // Draws the Gantt chart's rows. Heights are in pixels, to line up with the names beside them.
 
 import { plot } from "./dom.js";
-import { counted, decimal, duration, percent } from "./format.js";
+import { counted, decimal, duration, momentOf, percent } from "./format.js";
 import { activityMarks, closedMarks } from "./gantt-day.js";
 import { describeStay, fullness } from "./plan.js";
 
@@ -56,6 +56,7 @@ export function ganttChart({ clock, now, rows, order, start, end, width, open })
       tripMarks(bars, clock, order, caption),
       order && journeyMarks(stages, clock, order, caption),
       activityMarks(bars, stages, clock, order, caption),
+      disruptionMarks(rows, tops, start, end),
       now > start && now < end ? nowMarks(now, now < (start + end) / 2) : null,
     ],
   });
@@ -65,8 +66,23 @@ export function ganttChart({ clock, now, rows, order, start, end, width, open })
   return chart;
 }
 
+/** A stripe along the top of the vehicle's row, for as long as a delay or a breakdown lasts. */
+function disruptionMarks(rows, tops, start, end) {
+  const stripes = rows.flatMap(({ disruptions = [] }, row) =>
+    disruptions.map(({ kind, at, until }) => ({
+      since: Math.max(start, momentOf(at)),
+      until: until ? Math.min(end, momentOf(until)) : end,
+      top: tops[row] + 2.5,
+      colour: kind === "delay" ? "#e08600" : "#b0231b",
+    })),
+  );
+  const shown = stripes.filter(({ since, until }) => since < until);
+  const stripe = { x1: "since", x2: "until", y: "top", stroke: "colour", strokeWidth: 4 };
+  return shown.length ? Plot.ruleY(shown, { ...stripe, className: "disrupted" }) : null;
+}
+
 function nowMarks(now, labelToTheRight) {
-  const colour = "#c2185b";
+  const colour = "#0a58ca";
   return [
     Plot.ruleX([now], { className: "now", stroke: colour, strokeWidth: 2 }),
     Plot.text([now], {

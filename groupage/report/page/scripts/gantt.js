@@ -120,6 +120,9 @@ export class Gantt {
         ),
       ],
       off: vehicle.off,
+      disruptions: plan.disruptions?.filter(
+        (one) => one.carrier === vehicle.carrier.id && one.vehicle === vehicle.id,
+      ),
       ...stacked(
         this.tripsOf.get(vehicle).filter((trip) => trip.since < end && trip.until > start),
       ),
@@ -183,6 +186,8 @@ export class Gantt {
     const drawn = rows.flatMap(({ bars = [] }) => bars).flatMap(({ trip }) => trip.activities);
     const kinds = new Set(drawn.filter(({ start, end }) => end > start).map(({ kind }) => kind));
     const closes = rows.some((row) => row.off) || this.order?.from.closed || this.order?.to.closed;
+    const disrupted = (kind) =>
+      rows.some((row) => row.disruptions?.some((one) => one.kind === kind));
     return legend(
       { key: "loaded", text: "loaded, filled as high as it is full" },
       { key: "empty", text: "empty" },
@@ -191,6 +196,8 @@ export class Gantt {
       (kinds.has("wait") || this.order?.trips.length) && { key: "waiting", text: "waits" },
       kinds.has("break") && { key: "break", text: "break" },
       kinds.has("rest") && { key: "rest", text: "rest" },
+      disrupted("delay") && { key: "delay", text: "delayed" },
+      disrupted("breakdown") && { key: "breakdown", text: "broken down" },
       closes && { key: "off", text: "off shift, or closed" },
       this.order?.trips.length && [
         { key: "ridden", text: `${this.order.id} on the move` },

@@ -1,8 +1,9 @@
 // What the shipper's and the carrier's pages share: the heading, the tabs and the statement.
 
 import { ask, follow, refreshNow, tellConnection } from "./client.js";
-import { button, byId, el, fill, heading, Pager } from "./dom.js";
+import { button, byId, el, fill, heading } from "./dom.js";
 import { cents, Clock, counted, momentOf } from "./format.js";
+import { changeList, newestFirst, PagedList } from "./lists.js";
 
 const POLL_SECONDS = 3;
 
@@ -49,7 +50,11 @@ export function runOffice(sections) {
     );
     const words = wordsOf(network);
     // The clock's seconds alone are no reason to draw again.
-    const state = JSON.stringify([section.id, network, { ...answer, now: answer?.now?.slice(0, 16) }]);
+    const state = JSON.stringify([
+      section.id,
+      network,
+      { ...answer, now: answer?.now?.slice(0, 16) },
+    ]);
     if (state !== drawn) section.draw(nodes.get(section), words, answer);
     drawn = state;
     heard = words.clock.time(Date.now() / 1000);
@@ -72,17 +77,17 @@ export function runOffice(sections) {
   return follow(refresh, lost, POLL_SECONDS);
 }
 
-/** A card's list, a page at a time. `row` gives the children of an item. */
-export function pagedList(what, items, row) {
-  const node = el("div");
-  const pager = new Pager(what, 25, draw);
-  function draw() {
-    const rows = pager.slice(items).map((item) => el("li", row(item)));
-    fill(node, el("ul.rows", rows), pager.controls(items));
-  }
-  draw();
-  return node;
-}
+export const changeSection = {
+  id: "changes",
+  title: "Changes",
+  path: "api/changes",
+  draw(node, words, { changes }) {
+    this.list ??= changeList(words.when);
+    if (!node.firstChild)
+      fill(node, el("div.card", heading("Changes", "newest first"), this.list.node));
+    this.list.show(newestFirst(changes));
+  },
+};
 
 export const statementSection = {
   id: "statement",
@@ -90,13 +95,20 @@ export const statementSection = {
   // It has no path to poll, since each reading is a question to the platform.
   async draw(node, words) {
     const again = button("Refresh", () => this.draw(node, words));
-    const card = (...children) => fill(node, el("div.card", heading("Statement", "", again), children));
+    const card = (...children) =>
+      fill(node, el("div.card", heading("Statement", "", again), children));
     card(el("p.nothing", "Asking the platform…"));
     try {
       const [{ lines, balances }] = (await ask("api/statement", { patience: 120 })).statements;
+      const list = new PagedList(
+        "lines",
+        (line) => statementRow(line, words),
+        "It has no lines yet.",
+      );
+      list.show(lines);
       card(
         balances.map((balance) => el("h3", describeBalance(balance, words))),
-        pagedList("lines", lines, (line) => statementRow(line, words)),
+        list.node,
       );
     } catch (error) {
       card(el("p.fault", { role: "alert" }, error.message));

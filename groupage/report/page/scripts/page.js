@@ -20,10 +20,11 @@ export class Page {
   #gantt = new Gantt((order) => this.#jumpTo(order));
   #negotiation = new Negotiation();
 
-  /** Shows a plan. A later one keeps the reader's filters, selection and zoom. */
-  async show(contents, now = null) {
+  /** Shows a plan. A later one keeps the reader's filters, selection and zoom.
+   * A running plan is `live`, with `now`, `disruptions` and `toolsFor(order)`. */
+  async show(contents, live = {}) {
     const first = !this.plan;
-    this.plan = { ...(await readPlan(contents)), now };
+    this.plan = { ...(await readPlan(contents)), ...live };
     byId("notice").hidden = true;
     document.querySelector("main").hidden = false;
     drawGains(this.plan);

@@ -1,12 +1,20 @@
 // Starts a shipper's page: it tracks, quotes, books and cancels orders.
 
 import { announce, ask, write } from "./client.js";
-import { button, el, fill, heading, link, Pager } from "./dom.js";
+import { button, el, fill, heading, link } from "./dom.js";
 import { counted, duration, momentOf } from "./format.js";
 import { choice, field, formOf, numberField, openDialog } from "./forms.js";
-import { runOffice, statementSection } from "./office.js";
+import { newestFirst, PagedList } from "./lists.js";
+import { changeSection, runOffice, statementSection } from "./office.js";
 
-const TONES = { booked: "good", stranded: "bad", unserved: "bad", refused: "bad" };
+const TONES = {
+  booked: "good",
+  "picked-up": "good",
+  delivered: "good",
+  stranded: "bad",
+  unserved: "bad",
+  refused: "bad",
+};
 const CANCELLABLE = ["submitting", "waiting", "booked", "stranded"];
 
 class OrderBook {
@@ -14,8 +22,7 @@ class OrderBook {
   title = "Orders";
   path = "api/orders";
   #open = new Set();
-  #pager = new Pager("orders", 25, () => this.#list());
-  #body = el("div");
+  #rows = new PagedList("orders", (order) => this.#row(order));
   #search = el("input", {
     type: "search",
     placeholder: "Order, place or state",
@@ -24,9 +31,9 @@ class OrderBook {
   });
 
   draw(node, words, { orders }) {
-    Object.assign(this, { words, orders: [...orders].reverse() });
+    Object.assign(this, { words, orders: newestFirst(orders) });
     if (!node.firstChild) {
-      fill(node, el("div.card", heading("Orders", "newest first", this.#search), this.#body));
+      fill(node, el("div.card", heading("Orders", "newest first", this.#search), this.#rows.node));
     }
     this.#list();
   }
@@ -36,13 +43,8 @@ class OrderBook {
     const found = this.orders.filter((order) =>
       `${order.id} ${order.state} ${this.#way(order)}`.toLowerCase().includes(sought),
     );
-    const rows = this.#pager.slice(found).map((order) => this.#row(order));
-    const none = sought ? "No order matches." : "There are no orders yet.";
-    fill(
-      this.#body,
-      found.length ? el("ul.rows", rows) : el("p.nothing", none),
-      this.#pager.controls(found),
-    );
+    this.#rows.none = sought ? "No order matches." : "There are no orders yet.";
+    this.#rows.show(found);
   }
 
   #way({ asked }) {
@@ -56,8 +58,7 @@ class OrderBook {
       this.#list();
     });
     opener.setAttribute("aria-expanded", this.#open.has(id));
-    return el(
-      "li",
+    return [
       el(
         "span.what",
         opener,
@@ -66,25 +67,38 @@ class OrderBook {
       el(
         "span.stands",
         el(`span.status.${TONES[state] ?? "pending"}`, state),
-        order.delivery && el("small", describeArrival(order.delivery, asked.due, this.words)),
+        order.arrival && describeArrival(order, this.words),
         order.reason && el("small", `${order.reason.message} ${order.reason.fix}`),
         order.refusal && el("small.bad", `The platform refused, as ${order.refusal}.`),
+        order.notices.map((notice) => el("small.late", notice)),
       ),
       this.#open.has(id) && this.#details(order),
-    );
+    ];
   }
 
-  #details({ id, state, asked, rides, notices }) {
+  #details({ id, state, asked, promise, pickup, rides, events }) {
     const { words } = this;
     const facts = {
       Ready: asked && words.when(asked.ready),
       Due: asked && words.when(asked.due),
+      "Promised pickup": promise && words.span(promise.pickup_from, promise.pickup_by),
+      "Promised delivery": promise && `by ${words.when(promise.deliver_by)}`,
+      "Planned pickup": pickup && words.when(pickup),
     };
+    const event = ({ kind, at, place, signed_by: name }) =>
+      `${words.when(at)}: ${kind === "delivered" ? "delivered to" : "picked up in"} ` +
+      `${words.place(place).name}${name && `, signed by ${name}`}`;
     const ride = ({ carrier, vehicle, quantity, stops, depart, arrive }) =>
       `${words.span(depart, arrive)}, ${words.way(stops)}: ` +
       `${counted(quantity, "unit")} on ${vehicle} (${carrier})`;
     const list = (title, items) =>
-      items.length > 0 && [el("h3", title), el("ul", items.map((item) => el("li", item)))];
+      items.length > 0 && [
+        el("h3", title),
+        el(
+          "ul",
+          items.map((item) => el("li", item)),
+        ),
+      ];
     return el(
       "div.more",
       el(
@@ -92,16 +106,17 @@ class OrderBook {
         Object.entries(facts).map(([name, text]) => text && [el("dt", name), el("dd", text)]),
       ),
       list("Journey", rides.map(ride)),
-      list("Notices", notices),
+      list("Events", events.map(event)),
       CANCELLABLE.includes(state) &&
         button("Cancel the order", () => confirmCancelling(id), { label: `Cancel ${id}` }),
     );
   }
 }
 
-function describeArrival(time, due, words) {
-  const late = momentOf(time) - momentOf(due);
-  return `arrives ${words.when(time)}${late > 0 ? `, ${duration(late)} late` : ""}`;
+function describeArrival({ state, arrival, asked }, words) {
+  const late = momentOf(arrival) - momentOf(asked.due);
+  const text = `${state === "delivered" ? "arrived" : "expected"} ${words.when(arrival)}`;
+  return late > 0 ? el("small.late", `${text}, ${duration(late)} late`) : el("small", text);
 }
 
 function confirmCancelling(id) {
@@ -206,4 +221,4 @@ const newOrder = {
   },
 };
 
-await runOffice([new OrderBook(), newOrder, statementSection]);
+await runOffice([new OrderBook(), newOrder, changeSection, statementSection]);
