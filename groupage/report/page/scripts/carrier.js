@@ -22,6 +22,7 @@ class TourBoard {
   id = "tours";
   title = "Tours";
   path = "api/tours";
+  #chosenDay = "";
   #day = "";
   #vehicle = localStorage.getItem(VEHICLE_KEY) ?? "";
   #pager = new Pager("vehicles", 10, () => this.#list());
@@ -44,7 +45,8 @@ class TourBoard {
     // Today stays on show after its last trip, for what is still to report.
     const today = this.now.slice(0, 10);
     const ahead = tours.filter(({ trips }) => trips.at(-1).arrive.slice(0, 10) >= today);
-    if (!days.includes(this.#day)) this.#day = d3.min(ahead, ({ day }) => day) ?? days.at(-1) ?? "";
+    const usualDay = d3.min(ahead, ({ day }) => day) ?? days.at(-1) ?? "";
+    this.#day = days.includes(this.#chosenDay) ? this.#chosenDay : usualDay;
     this.#offer(days);
     const tourOf = (vehicle) => vehicle.tours.find(({ day }) => day === this.#day);
     const busyFirst = d3.sort(chosen, (vehicle) => !tourOf(vehicle));
@@ -59,7 +61,7 @@ class TourBoard {
   /** Only when they differ, or a list that is open would close. */
   #offer(days) {
     const ids = this.vehicles.map(({ id }) => id);
-    const offered = JSON.stringify([ids, days]);
+    const offered = JSON.stringify([ids, days, this.#day]);
     if (offered === this.#offered) return;
     this.#offered = offered;
     const chooseVehicle = ({ target }) => {
@@ -67,7 +69,7 @@ class TourBoard {
       this.#list();
     };
     const chooseDay = ({ target }) => {
-      this.#day = target.value;
+      this.#chosenDay = target.value;
       this.#list();
     };
     fill(
@@ -81,7 +83,7 @@ class TourBoard {
           "Day",
           "day",
           days.map((day) => [day, dayName(day)]),
-          { onchange: chooseDay },
+          { "data-key": "day", onchange: chooseDay },
         ),
     );
     const [vehicle, day] = this.#filters.querySelectorAll("select");

@@ -80,6 +80,8 @@ async function signIn() {
       title: "Sign in",
       text: "The token is in the file view-token in the party's folder. This browser remembers it.",
       fields: [
+        // A password manager files the token under this name.
+        el("input", { hidden: "", autocomplete: "username", value: "groupage" }),
         field("Token", "token", {
           type: "password",
           required: "",

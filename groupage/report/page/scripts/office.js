@@ -60,7 +60,7 @@ export function runOffice(sections) {
     heard = words.clock.time(Date.now() / 1000);
     document.title = `${party.name} · Groupage`;
     document.querySelector("h1").textContent = party.name;
-    byId("scope").textContent = `The ${party.role}'s page · times in ${network.timezone}`;
+    byId("scope").textContent = `${party.role} · times in ${network.timezone}`;
     document.querySelector("main").hidden = false;
     if (party.healthy) tellConnection("good", "● In touch with the platform");
     else tellConnection("late", `▲ This may be out of date: ${party.fault}`);
