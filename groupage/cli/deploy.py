@@ -59,7 +59,8 @@ def init(
     width = max(len(str(folder)) for folder, _ in rows)
     for folder, purpose in rows:
         typer.echo(f"{folder!s:{width}}  {purpose}")
-    typer.echo(f"\nHand each party its folder, or run them all here: groupage deploy up {out}")
+    typer.echo("\nA party that runs serves a page. Its token is in view-token, in its folder.")
+    typer.echo(f"Hand each party its folder, or run them all here: groupage deploy up {out}")
 
 
 @deploy.command()

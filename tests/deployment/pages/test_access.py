@@ -19,7 +19,9 @@ from groupage.deployment.pages.serving import member_site, serving
 from groupage.deployment.pages.shipper import ShipperOffice
 from groupage.deployment.store import IN_MEMORY, Store
 from groupage.ontology.errors import InputError, RunError
-from groupage.report.api import LARGEST_BODY, Acknowledgement
+from groupage.report.api import LARGEST_BODY, Acknowledgement, Cancellation, Operation
+from groupage.report.live.access import Access
+from groupage.report.live.site import Site, serve_site
 from tests.builders import at
 from tests.deployment.pages.running import ORDER, SCENARIO, Client
 
@@ -173,3 +175,13 @@ async def test_an_older_folder_gets_a_token_and_the_page_keeps_its_port_while_th
                 pass
     async with served(replace(config, view=View(enabled=False))) as (none, _):
         assert none is None
+
+
+async def test_a_platform_without_a_token_takes_no_writes():
+    def cancel(body: Cancellation) -> Acknowledgement:
+        raise AssertionError
+
+    site = Site("", str, [Operation("write", "/api/cancellations", cancel)])
+    async with serve_site(site, Access(), 0) as url:
+        status, answer = await Client(url, "").ask("/api/cancellations", {"orders": ["O1"]})
+    assert (status, "Set token_file" in answer["error"]) == (403, True)

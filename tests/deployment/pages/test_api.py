@@ -8,10 +8,11 @@ import schemathesis
 from hypothesis import HealthCheck, Phase, given, settings
 
 from tests.deployment.pages.running import ORDER, SCENARIO, running
+from tests.manual.pages import DOCS
 
 EXAMPLES = 8
 # Random names would never get past "there is no such thing".
-KNOWN = ORDER | {"id": None, "vehicle": "N1"}
+KNOWN = ORDER | {"id": None, "vehicle": "N1", "order": "O1", "day": "tomorrow"}
 
 
 def with_known_names(value):
@@ -49,23 +50,38 @@ def fuzz(client, description):
     return statuses
 
 
-async def test_every_api_keeps_to_its_description_and_the_commands_print_the_same(deploy, groupage):
+async def test_every_api_keeps_to_its_description_and_the_commands_print_the_same(
+    deploy, groupage, tmp_path
+):
     deployed = deploy(SCENARIO)
     async with running(deployed) as clients:
         for role, command, path in (
             ("shipper", "orders follow", "/api/orders"),
             ("shipper", "statement", "/api/statement"),
             ("shipper", "status", "/api/party"),
+            ("shipper", "orders changes", "/api/changes"),
             ("carrier", "fleet tours", "/api/tours"),
+            ("carrier", "fleet changes", "/api/changes"),
+            ("carrier", "fleet reports", "/api/reports"),
+            ("platform", "orders changes", "/api/changes"),
             ("platform", "statement", "/api/statement"),
         ):
             words = *command.split(), deployed.file(role), "--json"
             printed = json.loads((await asyncio.to_thread(groupage, *words)).stdout)
             assert printed | {"now": None} == await clients[role].get(path) | {"now": None}
+        table = tmp_path / "more.csv"
+        table.write_text(f"{','.join(ORDER)}\n{','.join(map(str, ORDER.values()))}\n")
+        words = "orders", "quote", deployed.file("shipper"), table, "--json"
+        printed = json.loads((await asyncio.to_thread(groupage, *words)).stdout)
+        assert await clients["shipper"].ask("/api/quotes", {"orders": [ORDER]}) == (200, printed)
+        assert printed["quotes"][0]["delivery"] == "2027-03-02T10:00:00Z"
         status = await asyncio.to_thread(groupage, "status", deployed.file("carrier"))
         assert f"{clients['carrier'].page} (its token is in " in status.stdout
 
+        manual = (DOCS / "pages.md").read_text("utf-8")
         for client in clients.values():
-            statuses = await asyncio.to_thread(fuzz, client, await client.get("/openapi.json"))
+            description = await client.get("/openapi.json")
+            assert [path for path in description["paths"] if f"`{path}`" not in manual] == []
+            statuses = await asyncio.to_thread(fuzz, client, description)
             assert 200 in statuses
             assert (await client.get("/health"))["healthy"]
