@@ -1,3 +1,5 @@
+import json
+
 import pytest
 
 from groupage.ontology.record import Record
@@ -56,3 +58,9 @@ def test_a_folder_without_a_plan_is_bad_input(groupage, tmp_path):
 def test_an_id_cannot_steer_the_terminal(groupage, tmp_path):
     write_unserved(tmp_path, "[bold]\x1b[2J")
     assert groupage("explain", tmp_path, "[bold]\x1b[2J").stdout.startswith(r"Order [bold]\x1b[2J")
+
+
+def test_json_has_the_same_sections(groupage, out):
+    told = json.loads(groupage("explain", out, "O4", "--json").stdout)
+    assert (told["id"], told["status"]) == ("O4", "unserved")
+    assert {"title": "What would help", "paragraphs": ["Add a leg to Z."]} in told["explanation"]
