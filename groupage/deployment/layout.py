@@ -221,6 +221,7 @@ def write_party(folder: Path, config: AnyConfig, files: Scenario, trusted: str) 
     stated = msgspec.to_builtins(config)
     # A platform of the first release refuses a key that it does not know.
     stated["acts_for"] = stated.get("acts_for") or None
+    stated.get("waves", {}).pop("least_saving", None)
     (folder / f"{config.role}.toml").write_text(tomli_w.dumps(_without_none(stated)), "utf-8")
     addresses = [config.accounts.agent]
     if isinstance(config, PlatformConfig):

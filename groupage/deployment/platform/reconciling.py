@@ -11,7 +11,7 @@ from groupage.agents.base import Account
 from groupage.behaviours.link import Handler, Handlers
 from groupage.deployment.party import PartyAgent, heartbeat
 from groupage.deployment.platform import billing, objections
-from groupage.deployment.platform.books import PlatformBooks
+from groupage.deployment.platform.books import Correspondence, PlatformBooks
 from groupage.deployment.platform.consignments import Consignment
 from groupage.deployment.platform.progress import Tracker
 from groupage.deployment.platform.rebuilding import Rebuilder, Rebuilt
@@ -115,6 +115,9 @@ class Reconciler(PartyAgent):
                         Tracker(name, wording, sites, now).enter(answer.progress, books)
                     except Refusal as refusal:
                         log.warning("events refused", extra={"peer": name, "reason": str(refusal)})
+            for name, listed in shippers.items():
+                if listed and listed.last_instruction > books.correspondence(name).last:
+                    books.take_instructions(name, Correspondence(listed.last_instruction), ())
             books.archive(rebuilt.finished)
             _evidence(books).remove("evidence")
             mark_reconciled(books.store)

@@ -43,7 +43,7 @@ class ShipperBooks:
                 else:
                     self.refusals.remove(instruction.id)
             self._file(receipt.reports)
-            if receipt.last > (self._numbers.get("instructions") or 0):
+            if receipt.last > self.last_number():
                 self._numbers.put("instructions", receipt.last)
 
     def heard(self) -> int:
@@ -54,6 +54,10 @@ class ShipperBooks:
         with self.store.transaction():
             self._file(news)
             self._numbers.put("heard", max(self.heard(), *(one.revision for one in news)))
+
+    def last_number(self) -> int:
+        """Of any instruction so far."""
+        return self._numbers.get("instructions") or 0
 
     def has_been_in_touch(self) -> bool:
         return bool(self._numbers.get("in-touch") or self.reports.all(1))
@@ -70,7 +74,7 @@ class ShipperBooks:
                     self._outbox.remove(str(one.number))
             if reports:
                 self.hear(reports)
-            self._numbers.put("instructions", max(last, self._numbers.get("instructions") or 0))
+            self._numbers.put("instructions", max(last, self.last_number()))
             self._numbers.put("in-touch", 1)
 
     def unasked(self) -> int:
@@ -89,7 +93,7 @@ class ShipperBooks:
     def _queue(self, wishes: Sequence[tuple[str, Order | None]]) -> None:
         with self.store.transaction():
             # From the clock, so that a shipper that has lost its store repeats no number.
-            number = max(self._numbers.get("instructions") or 0, time.time_ns() // 1000)
+            number = max(self.last_number(), time.time_ns() // 1000)
             for id, order in wishes:
                 number += 1
                 self._outbox.put(str(number), Instruction(number, id, order))

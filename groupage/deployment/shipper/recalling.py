@@ -25,9 +25,10 @@ def list_reports(books: ShipperBooks, request: ListReports, last_wave: int) -> R
     """For a restored platform."""
     with books.store.transaction(writing=False):
         reports, unsent = books.reports.all().values(), books.unsent()
+        last = unsent[0].number - 1 if unsent else books.last_number()
     latest = {instruction.id: instruction.order for instruction in unsent}
     orders = tuple(filter(None, latest.values()))
-    return ReportsListed(page_of(reports, request), unacknowledged=orders, last_wave=last_wave)
+    return ReportsListed(page_of(reports, request), last, orders, last_wave)
 
 
 async def catch_up(books: ShipperBooks, ask: Ask) -> None:

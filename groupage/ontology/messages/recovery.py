@@ -52,7 +52,7 @@ class ReportsListed(Content, frozen=True, omit_defaults=True):
     performative: ClassVar[str] = "inform"
     reports: tuple[OrderReport, ...]
     last_instruction: int = 0
-    """From the platform: the number of the last one that it has acted on."""
+    """The platform has acted on every one up to this number."""
     unacknowledged: tuple[Order, ...] = ()
     """From the shipper: the orders that it has submitted and has no receipt for."""
     last_wave: int = 0

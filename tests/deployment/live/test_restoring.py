@@ -114,7 +114,7 @@ async def test_what_was_in_hand_at_the_backup_is_not_done_twice():
         world.jump_to(8.5)
         world.cancel("twice")
         world.report("north", Delay("N1", at(8.5), HOUR // 4))
-        saved = {party: backup(world, party) for party in ("north", "mill")}
+        saved = {party: backup(world, party) for party in ("platform", "north", "mill")}
         await rest(world)
         await book(world, load("twice", ready=50), load("from the file", ready=70))
         world.cancel("from the file")
@@ -122,6 +122,7 @@ async def test_what_was_in_hand_at_the_backup_is_not_done_twice():
         await rest(world)
         before = standing(world)
 
+        await restore(world, "platform", saved["platform"])
         await restore(world, "north", saved["north"])
         await restore(world, "rail")
         await restore(world, "mill", saved["mill"], start=False)
