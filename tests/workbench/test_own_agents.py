@@ -65,6 +65,17 @@ def test_renegotiation_goes_on_around_its_loads():
     assert sorted(trip.carrier for trip in plan.trips) == ["mine", "rival"]
 
 
+def test_it_may_win_everything_and_leave_nothing_to_renegotiate():
+    stated = scenario(
+        [order("O1", due=20)],
+        [
+            carrier("mine", ROAD, [vehicle("M", movement="hire", per_km=1)]),
+            carrier("rival", ROAD, [vehicle("R", home="A", per_km=9)]),
+        ],
+    )
+    assert groupage.plan(stated, agent={"mine": Haulier}).figures()["cost"] == 100
+
+
 def replying(change):
     """The example, with each of its replies changed on the way out."""
 

@@ -65,4 +65,5 @@ async def cost_of_haste(
 
 
 def _could_wait(ledger: Ledger) -> bool:
-    return any(0 < time < ledger.orders[id].due for id, time in wishes(ledger, {}).items())
+    wished = ((id, time) for id, time in wishes(ledger, {}).items() if id not in ledger.frozen)
+    return any(0 < time < ledger.orders[id].due for id, time in wished)

@@ -2,6 +2,7 @@
 
 import dataclasses
 import io
+import logging
 import pickle
 import sys
 import tempfile
@@ -47,6 +48,8 @@ def _connect(address: str) -> Any:
         from distributed import Client
     except ImportError:
         raise InputError("--dask needs an extra: pip install 'groupage[dask]'") from None
+    # It logs a traceback when the scheduler goes away. That is reported here, in a sentence.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     advice = "Give --dask the address that `dask scheduler` printed, such as tcp://10.0.0.5:8786."
     if not address.strip():
         raise InputError(advice)
@@ -63,17 +66,19 @@ def _results(client: Any, runs: Sequence[Run]) -> Iterator[tuple[Run, Row]]:
 
     def share(value: object) -> Any:
         """Sent once, and passed on among the workers. Unlike a scatter, it outlives their loss."""
-        return client.submit(pickle.loads, _pickled(value), pure=False)
+        return client.submit(bytes, _pickled(value), pure=False)
 
     home = runs[0].home
     modules = share(_modules_in([home, Path.cwd()]))
     named = {run.setup.scenario for run in runs}
-    scenarios = {name: share(read_scenario(home / name)) for name in named if name is not None}
+    scenarios = {
+        name: share(None if name is None else read_scenario(home / name)) for name in named
+    }
     waiting, submitted, ending = enumerate(runs), {}, as_completed(loop=client.loop)
 
     def submit(count: int) -> None:
         for place, run in islice(waiting, count):
-            stated = scenarios.get(run.setup.scenario or "")
+            stated = scenarios[run.setup.scenario]
             future = client.submit(
                 _perform_there, _pickled(run), stated, modules, pure=False, priority=-place
             )
@@ -121,7 +126,7 @@ def _reporting(address: str) -> Iterator[None]:
             f"Several Dask workers died of one run, perhaps for lack of memory. {resumes}"
         ) from error
     except (CancelledError, OSError) as error:
-        raise RunError(f"The Dask cluster at {address} failed: {error} {resumes}") from error
+        raise RunError(f"Lost the Dask scheduler at {address}. {resumes}") from error
     except (ImportError, RuntimeError) as error:
         raise RunError(
             f"The Dask cluster at {address} cannot take the runs: {str(error).strip()}\n"
@@ -141,10 +146,11 @@ def _modules_in(folders: Iterable[Path]) -> dict[str, tuple[str, bytes]]:
     return found
 
 
-def _perform_there(pickled: bytes, stated: Any, modules: Mapping[str, tuple[str, bytes]]) -> Row:
+def _perform_there(*pickled: bytes) -> Row:
     """On a worker. Other code than the run's row names would give figures under a false label."""
+    run, stated, modules = map(pickle.loads, pickled)
     with _ONE_RUN_A_PROCESS, _unpacked(modules) as home:
-        run = dataclasses.replace(pickle.loads(pickled), home=home, stated=stated)
+        run = dataclasses.replace(run, home=home, stated=stated)
         try:
             here = provenance(run.setup, *stage(run.setup, run.seed, home, stated))
         except GroupageError as error:

@@ -27,8 +27,8 @@ def scheduler():
     from distributed import LocalCluster
 
     with LocalCluster(
-        n_workers=1,
-        threads_per_worker=2,
+        n_workers=2,
+        threads_per_worker=1,
         host="127.0.0.1",
         # Without its dashboard, a scheduler still has a port for its health.
         dashboard_address="127.0.0.1:0",
