@@ -46,9 +46,15 @@ def simulate(
     every_min: Annotated[
         float, _option("MINUTES", "Gather the orders, and take them at these intervals.")
     ] = _USUAL.every_min,
+    renegotiate_min: Annotated[
+        float, _option("MINUTES", "While orders trickle in, renegotiate at most this often.")
+    ] = _USUAL.renegotiate_min,
     frozen_min: Annotated[
         float, _option("MINUTES", "Trips that leave within this time no longer change.")
     ] = _USUAL.frozen_min,
+    least_saving: Annotated[
+        float, _option("AMOUNT", "What a change must save for each booked order that it moves.")
+    ] = _USUAL.least_saving,
     delays: Annotated[float, _option("CHANCE", "That a trip is delayed.")] = _USUAL.delays,
     delay_min: Annotated[float, _option("MINUTES", "The mean delay.")] = _USUAL.delay_min,
     breakdowns: Annotated[

@@ -38,6 +38,8 @@ class Ledger:
     """By order and carrier, as its shipper's choice ranks them. The best have 0 or no entry."""
     held: set[str] = field(default_factory=set)
     """Orders that keep their vehicles and their day of pickup. Only their times may change."""
+    searched: set[str] = field(default_factory=set)
+    """Orders that an earlier renegotiation has worked on, and that need less of a search now."""
     least_saving: float = 0
     """What a change has to save for each `promised` order that it moves."""
 

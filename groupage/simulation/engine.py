@@ -18,7 +18,8 @@ from groupage.ontology.scenario import Scenario
 from groupage.ontology.strategies import overrides
 from groupage.runtime.local import Backstage, Negotiated, Options
 from groupage.simulation.conditions import Conditions
-from groupage.simulation.playing import play_through, share_of
+from groupage.simulation.pacing import share_of
+from groupage.simulation.playing import play_through
 
 ALONE: Final = 0.35
 """The share of a time limit for the carriers' runs alone, if every order has a carrier."""

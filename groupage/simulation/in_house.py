@@ -25,7 +25,6 @@ from groupage.deployment.platform import agenda
 from groupage.deployment.platform.books import Correspondence
 from groupage.deployment.platform.consignments import Consignment, consign
 from groupage.deployment.platform.instructions import Desk
-from groupage.deployment.platform.venue import Budgets
 from groupage.market.ledger import Ledger
 from groupage.market.rating import rater_of
 from groupage.ontology.messages.auction import Itineraries
@@ -38,6 +37,7 @@ from groupage.ontology.units import Moment
 from groupage.report.wording import Wording
 from groupage.runtime.host import open_host
 from groupage.schedule.handling import sites_of
+from groupage.simulation.pacing import Pacer
 
 ACCOUNTS: Final = ("environment", "path-finder", "orders", "vehicles")
 
@@ -69,13 +69,14 @@ class SimulatedCarrier(CarrierAgent):
         self.private |= {one.key: one for one in changed}
 
     async def plan_in_house(
-        self, network: Scenario, strategies: Strategies, horizon: Moment, budgets: Budgets
+        self, network: Scenario, strategies: Strategies, horizon: Moment, budgets: Pacer
     ) -> None:
         """Place the private orders that wait, around the bookings that the platform has made."""
         held, keys = self._books.committed(), self.private.keys()
         wanted = set(_bookings(self.private.values()))
         lapsed = tuple(b for b in held.bookings if self._is_private(b) and b not in wanted)
-        if not lapsed and not any(one.open_hauls() for one in self.private.values()):
+        waiting = any(one.open_hauls() for one in self.private.values())
+        if not (lapsed or waiting or budgets.due <= self._clock()):
             return
         opening = OpenWave(held.wave, held.wave, network.settings, horizon, lapsed, 0)
         draft = Draft(opening, held, {}, self._carrier, self._locations, self._pricing, self._roads)
@@ -100,14 +101,13 @@ class SimulatedCarrier(CarrierAgent):
         network: Scenario,
         strategies: Strategies,
         horizon: Moment,
-        budgets: Budgets,
+        budgets: Pacer,
     ) -> Ledger:
         """The usual agents, on a host that no message leaves."""
         settings, places, held = network.settings, self._locations, self.private.values()
         waiting = agenda.for_auction(held, {one.order.shipper for one in held}, horizon)
         new = {id: order for own in waiting.values() for id, order in own.items()}
         roads = self._roads or fleet.travel
-        for_auction, for_rounds = budgets()
         async with open_host("memory", ACCOUNTS) as host:
             accounts = [host.account(name) for name in ACCOUNTS]
             environment, path_finder, orders, vehicles = agents = (
@@ -125,8 +125,8 @@ class SimulatedCarrier(CarrierAgent):
                 )
                 ledger = agenda.ledger_of(held, new.values(), market.lines, horizon)
                 auctioneer = Auctioneer(link, market, ledger, dict.fromkeys(new, orders.address))
-                await auctioneer.run(finder, for_auction, lambda cycle, loads: None)
-                await renegotiate(link, market, ledger, for_rounds)
+                await auctioneer.run(finder, budgets.for_auction(), lambda cycle, loads: None)
+                await renegotiate(link, market, ledger, budgets.for_rounds(ledger))
                 await keep_price_limits(link, market, ledger, lambda _: rater_of(network))
                 return ledger
 

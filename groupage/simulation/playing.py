@@ -6,7 +6,7 @@ and the clock here. They are told when to look, so that no real time has a say i
 
 import dataclasses
 from collections import Counter, deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from contextlib import ExitStack
 from typing import Final, NamedTuple, Protocol, runtime_checkable
 
@@ -23,11 +23,10 @@ from groupage.deployment.platform.books import PlatformBooks
 from groupage.deployment.platform.clock import Clock
 from groupage.deployment.shipper.books import ShipperBooks
 from groupage.deployment.store import IN_MEMORY, Store
-from groupage.market.budget import Budget
 from groupage.ontology.errors import RunError
 from groupage.ontology.record import Simulated
 from groupage.ontology.scenario import Scenario
-from groupage.ontology.units import MINUTE
+from groupage.ontology.units import MINUTE, NEVER
 from groupage.report.wording import Wording
 from groupage.runtime.host import Host, open_host
 from groupage.runtime.local import Options
@@ -36,10 +35,9 @@ from groupage.simulation.conditions import Conditions
 from groupage.simulation.happenings import Mishap, Mishaps, News, first_moment, news_of_orders
 from groupage.simulation.in_house import SimulatedCarrier
 from groupage.simulation.outcome import KEPT_DAYS, Driven, what_was_driven
+from groupage.simulation.pacing import Pacer
 
 NEVER_ABSENT: Final = configs.Limits(reply_within_s=10**9)
-FOR_ROUNDS: Final = 0.7
-"""Of a wave's share of a time limit. The rest is kept for later auctions, which cannot be cut."""
 WAVES_FOR_NEWS: Final = 10
 """A carrier's news takes a wave or two to work in. More would be a fault, and never end."""
 
@@ -100,23 +98,33 @@ class _World:
         self._now = first_moment(scenario, conditions)
         self._clock = Clock(lambda: self._now, round(conditions.frozen_min * MINUTE), stands=True)
         self._to_come = deque(news_of_orders(scenario, conditions, seed))
+        self._unsent = 0
+        """The news of this moment that has yet to go to the platform."""
         self._mishaps = Mishaps(conditions, seed)
-        self._share = 1.0
-        """Of the time that is left: what the next negotiation may take."""
+        interval = round(conditions.renegotiate_min * MINUTE)
+        self._pacer, *in_house = (
+            Pacer(options.budget, interval, self._clock.now, self._left)
+            for _ in range(1 + len(self._fleets))
+        )
+        self._in_house = dict(zip(self._fleets, in_house, strict=True))
         self.counts = Counter[str]()
 
         deployment = LocalDeployment(
             host,
             accounts,
             self._network,
-            configs.Waves(frozen_min=conditions.frozen_min, keep_days=KEPT_DAYS),
+            configs.Waves(
+                frozen_min=conditions.frozen_min,
+                keep_days=KEPT_DAYS,
+                least_saving=conditions.least_saving,
+            ),
             NEVER_ABSENT,
             dict.fromkeys(accounts.shippers, self._fleets),
             self._strategies,
         )
         self._books = PlatformBooks(store("the platform"))
         self._platform, self._path_finder = deployment.platform(
-            self._books, self._clock, self._budgets
+            self._books, self._clock, self._pacer
         )
         self._carrier_books = {id: CarrierBooks(store(id)) for id in accounts.carriers}
         self._carriers = {
@@ -137,11 +145,13 @@ class _World:
         await _check_in(self._carriers.values())
         await self._take_news(first=True)
         while not self._options.budget.spent():
-            mishap = self._next_mishap()
-            if mishap and not (self._to_come and self._to_come[0].moment < mishap.moment):
+            mishap, pacers = self._next_mishap(), (self._pacer, *self._in_house.values())
+            news = self._to_come[0].moment if self._to_come else NEVER
+            moment = min(news, *(pacer.due for pacer in pacers))
+            if mishap and mishap.moment <= moment:
                 await self._suffer(mishap)
-            elif self._to_come:
-                self._now = self._to_come[0].moment
+            elif moment < NEVER:
+                self._now = moment
                 await self._take_news()
             else:
                 break
@@ -169,8 +179,10 @@ class _World:
                 carrier.cancel(one.order, self._clock.frozen_until())
             else:
                 carrier.take(one.order)
+        self._unsent = len(public)
         # Private orders have no other way to go, so they have the first call on their fleet.
-        await self._plan_in_house(private, len(public))
+        await self._plan_in_house()
+        self._unsent = 0
         for one in public:
             books = self._shipper_books[one.order.shipper]
             if one.cancels:
@@ -178,8 +190,7 @@ class _World:
             else:
                 books.submit([one.order])
         await _check_in(self._shippers[name] for name in sorted({n.order.shipper for n in public}))
-        if public or first:
-            self._allow(len(public))
+        if public or first or self._pacer.due <= self._now:
             await self._hold_wave()
         await self._work_in_news()
         # A shipper's strategy hears how its orders have fared.
@@ -197,9 +208,8 @@ class _World:
         self._now, id = mishap.moment, mishap.carrier
         self._mishaps.strike(mishap)
         reporting.report(self._carrier_books[id], self._fleets[id], mishap.incident)
-        self.counts[
-            "delayed_trips" if isinstance(mishap.incident, Delay) else "towed_vehicles"
-        ] += 1
+        kind = "delayed_trips" if isinstance(mishap.incident, Delay) else "towed_vehicles"
+        self.counts[kind] += 1
         await self._work_in_news()
 
     async def _work_in_news(self) -> None:
@@ -207,19 +217,16 @@ class _World:
             if not (reporters := [agent for agent in self._carriers.values() if agent.has_news]):
                 return
             await _check_in(reporters)
-            self._allow(1, more=1)
             await self._hold_wave()
-            await self._plan_in_house((), 1)
+            await self._plan_in_house()
         raise RunError(
             f"The waves of {self._words.when(self._now)} do not end. Please report this."
         )
 
-    async def _plan_in_house(self, news: Sequence[News], public: int) -> None:
-        loads = Counter(one.order.carrier for one in news)
-        for id, carrier in self._carriers.items():
-            self._allow(loads.pop(id, 1), loads.total() + public)
-            horizon = self._clock.frozen_until()
-            await carrier.plan_in_house(self._network, self._strategies, horizon, self._budgets)
+    async def _plan_in_house(self) -> None:
+        horizon = self._clock.frozen_until()
+        for id, pacer in self._in_house.items():
+            await self._carriers[id].plan_in_house(self._network, self._strategies, horizon, pacer)
 
     async def _hold_wave(self) -> None:
         self.counts["waves"] += 1
@@ -231,20 +238,11 @@ class _World:
         for address, reason in self._platform.left_out.items():
             raise RunError(f"The wave of {when} had to leave out {address}: {reason}")
 
-    def _allow(self, loads: int, more: int = 0) -> None:
-        """A time limit is shared out by the number of orders that each negotiation has to place."""
-        self._share = loads / max(1, loads + more + len(self._to_come))
-
-    def _budgets(self) -> tuple[Budget, Budget]:
-        budget = self._options.budget
-        return budget, share_of(budget, FOR_ROUNDS * self._share)
-
-
-def share_of(budget: Budget, share: float) -> Budget:
-    """The same budget, ending when that share of the time that is left is gone."""
-    if (left := budget.seconds_left()) is None:
-        return budget
-    return dataclasses.replace(budget, deadline=budget.clock() + max(0, left) * share)
+    def _left(self) -> tuple[int, int]:
+        """The orders that no negotiation has had yet, and the moments at which they come."""
+        private = (one for agent in self._carriers.values() for one in agent.private.values())
+        waiting = sum(one.state == "waiting" for one in private) + self._unsent
+        return waiting + len(self._to_come), len({one.moment for one in self._to_come})
 
 
 async def _check_in(members: Iterable[MemberAgent]) -> None:

@@ -125,8 +125,9 @@ async def plan_async(
 def simulate(scenario: Scenario, **options: Any) -> Result:
     """Play the orders as they are announced, and return what was driven.
 
-    It takes the keywords of `plan`, but for `keep`, and these: `notice_min`, `every_min`,
-    `frozen_min`, `delays`, `delay_min`, `breakdowns`, `repair_min` and `cancellations`.
+    It takes the keywords of `plan` but `keep`, and `notice_min`, `every_min`, `renegotiate_min`,
+    `frozen_min`, `least_saving`, `delays`, `delay_min`, `breakdowns`, `repair_min` and
+    `cancellations`.
     """
     return finish(simulate_async(scenario, **options))
 

@@ -13,7 +13,7 @@ from groupage.ontology.scenario import Order
 
 LEAST_SECONDS: Final = 0.05
 HELD_SHARE: Final = 0.1
-"""An order that keeps its vehicles and its day needs this share of another's search."""
+"""An order that keeps its vehicles and its day, or was searched before, needs this share."""
 
 
 class ExchangeRounds:
@@ -42,7 +42,8 @@ class ExchangeRounds:
             return None
         if self._was_dropped() and not self._cautious:
             self._cautious = self._gained = True
-        orders = len(turn.deadlines) - int((1 - HELD_SHARE) * len(self._ledger.held))
+        settled = self._ledger.held | (self._ledger.searched & turn.deadlines.keys())
+        orders = len(turn.deadlines) - int((1 - HELD_SHARE) * len(settled))
         pace = self._pace = self._pace or Pace(orders)
         if not self._batches:
             seconds, self._gained = pace.next_sweep(available, self._gained), False

@@ -1,10 +1,10 @@
 """What all waves of one platform share."""
 
 import asyncio
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TypeAlias
+from typing import Protocol
 
 from groupage.deployment.config import PlatformConfig
 from groupage.deployment.places import digest
@@ -12,12 +12,20 @@ from groupage.deployment.platform.books import PlatformBooks
 from groupage.deployment.platform.clock import Clock
 from groupage.deployment.platform.roster import Roster
 from groupage.market.budget import Budget
+from groupage.market.ledger import Ledger
 from groupage.ontology.rate_cards import RateCard
 from groupage.ontology.scenario import Leg, Location, Settings
 from groupage.travel.table import Travel
 
-Budgets: TypeAlias = Callable[[], tuple[Budget, Budget]]
-"""Gives the next wave's budgets for its auction and for its renegotiation."""
+
+class Budgets(Protocol):
+    """Decides how much work each wave does."""
+
+    def for_auction(self) -> Budget: ...
+
+    def for_rounds(self, ledger: Ledger) -> Budget:
+        """For renegotiating what the auction has left."""
+        ...
 
 
 @dataclass

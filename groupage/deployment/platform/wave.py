@@ -206,16 +206,14 @@ class Wave:
     ) -> None:
         config = self._venue.config
         # It has no deadline: with one, the plan would depend on the speed of the machines.
-        budget = Budget(config.waves.rounds)
-        for_rounds = None
-        if self._venue.budgets:
-            budget, for_rounds = self._venue.budgets()
+        budgets = self._venue.budgets
+        budget = budgets.for_auction() if budgets else Budget(config.waves.rounds)
         auction = negotiation.auction(
             self.number, orders, bidders, self._shippers(), config.path_finder, budget
         )
-        if for_rounds:
+        if budgets:
             await auction
-            await negotiation.improve(for_rounds)
+            await negotiation.improve(budgets.for_rounds(negotiation.ledger))
             await negotiation.keep_price_limits()
             return
         if self._venue.clock.stands:

@@ -17,7 +17,7 @@ from groupage.runtime.plugins import assign
 from groupage.scenario.generator import generate
 from groupage.scenario.generator.network import Topology
 from groupage.scenario.reader import read_scenario
-from groupage.simulation.conditions import Chance, Conditions, Minutes
+from groupage.simulation.conditions import Chance, Conditions, Minutes, Money
 
 Named: TypeAlias = str | dict[str, str] | None
 
@@ -63,7 +63,9 @@ class Setup(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True)
     """The keys after it count only where it is true, so that a grid can have both kinds of run."""
     notice_min: Minutes | None = None
     every_min: Minutes | None = None
+    renegotiate_min: Minutes | None = None
     frozen_min: Minutes | None = None
+    least_saving: Money | None = None
     delays: Chance | None = None
     delay_min: Minutes | None = None
     breakdowns: Chance | None = None
