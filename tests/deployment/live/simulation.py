@@ -72,7 +72,7 @@ def simulated(test):
 
 @asynccontextmanager
 async def simulation(
-    scenario, *, shippers=("mill",), faults=None, start=True, observed=True, **waves
+    scenario, *, shippers=("mill",), faults=None, start=True, observed=True, tick=1, **waves
 ):
     """The scenario's orders are not submitted. The clock begins a day before it starts."""
     names = ["platform", "path-finder", "stranger", *shippers, *(c.id for c in scenario.carriers)]
@@ -83,7 +83,7 @@ async def simulation(
         repeat_after=2,
         reply_within=REPLY_WITHIN,
         forgiving=True,
-        tick=1,
+        tick=tick,
         clock=lambda: START + read(),
     )
     observer = world.observe if observed else None

@@ -10,12 +10,12 @@ from msgspec.structs import replace
 from groupage.deployment.carrier import reporting
 from groupage.deployment.carrier.incidents import Breakdown, Delay
 from groupage.deployment.platform import billing
-from groupage.deployment.platform.reconciling import Reconciler, needs_reconciling
-from groupage.deployment.restored import Restored, mark_restored
+from groupage.deployment.platform.reconciling import needs_reconciling
 from groupage.ontology.errors import InputError
 from groupage.ontology.rate_cards import Rate, RateCard
 from groupage.ontology.units import HOUR, NEVER
 from tests.builders import at, order
+from tests.deployment.live.backups import backup, put_back, restore
 from tests.deployment.live.networks import NORTH, RAIL, SPOT, network
 from tests.deployment.live.simulation import run, simulated, simulation
 
@@ -25,33 +25,6 @@ NETWORK = replace(network(NORTH, RAIL, SPOT), rate_cards=(CARD,))
 
 def load(id, quantity=3, ready=8):
     return order(id, "A", "C", ready=ready, due=200, quantity=quantity, objective="cost")
-
-
-def backup(world, party):
-    incidents = max(world.books(party).incidents(), default=0) if party in world.carriers else 0
-    return world.stores[party].run("SELECT * FROM entries ORDER BY rowid"), incidents
-
-
-async def put_back(world, party, rows):
-    if party in world.agents:
-        await world.kill(party)
-    world.stores[party].run("DELETE FROM entries")
-    for row in rows:
-        world.stores[party].run("INSERT INTO entries VALUES (?, ?, ?)", *row)
-
-
-async def restore(world, party, saved=([], 0), without=(), start=True):
-    """As `groupage restore` and the next start do it, but with stores in memory."""
-    await put_back(world, party, saved[0])
-    mark_restored(world.stores[party], Restored(without, saved[1]))
-    if party == "platform":
-        venue = world._agents_of(party)[0]._venue
-        reconciler = Reconciler(world.host.account(party), venue)
-        await world.host.start([reconciler])
-        await world.host.supervise(asyncio.wait_for(reconciler.work(), 600))
-        await reconciler.stop()
-    if start:
-        await world.start(party)
 
 
 async def rest(world):
