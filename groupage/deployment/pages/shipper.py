@@ -11,7 +11,7 @@ from groupage.deployment.pages.order_form import OrderForms, read_forms
 from groupage.deployment.pages.records import Changes, changes_of
 from groupage.deployment.pages.tracking import Orders, tracked
 from groupage.deployment.shipper.books import ShipperBooks
-from groupage.deployment.shipper.following import changes, standings
+from groupage.deployment.shipper.following import changes, standings, standings_of
 from groupage.deployment.store import Store
 from groupage.ontology.messages.enquiries import AskQuotes, QuotesGiven
 from groupage.ontology.scenario import Order
@@ -68,12 +68,11 @@ class ShipperOffice(Office[ShipperConfig]):
         return changes_of(changes(self.books), self.words)
 
     def track(self, ids: Sequence[str], warnings: Sequence[str] = ()) -> Orders:
-        known = standings(self.books)
-        return Orders(tracked({id: known[id] for id in ids}, self.words), warnings)
+        return Orders(tracked(standings_of(self.books, ids), self.words), warnings)
 
 
 def require_known(books: ShipperBooks, ids: Sequence[str]) -> None:
-    known = books.known() if ids else set()
+    known = standings_of(books, ids)
     if unknown := [id for id in ids if id not in known]:
         raise NotFound(
             f"This shipper has no order {unknown[0]!r}. `groupage orders follow` lists its orders."

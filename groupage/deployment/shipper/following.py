@@ -1,7 +1,7 @@
 """A shipper's orders as its own store knows them, in words."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from operator import attrgetter
 from typing import Final, NamedTuple
 
@@ -69,6 +69,21 @@ def standings(books: ShipperBooks) -> dict[str, Standing]:
         id: Standing(reports.get(id), unsent.get(id), None if id in unsent else refusals.get(id))
         for id in (*reports, *refusals, *unsent)
     }
+
+
+def standings_of(books: ShipperBooks, ids: Iterable[str]) -> dict[str, Standing]:
+    """Like `standings` for those of the ids that it knows, without reading the other orders."""
+    with books.store.transaction(writing=False):
+        unsent = {instruction.id: instruction for instruction in books.unsent()}
+        found = {
+            id: Standing(
+                books.reports.get(id),
+                unsent.get(id),
+                None if id in unsent else books.refusals.get(id),
+            )
+            for id in ids
+        }
+    return {id: standing for id, standing in found.items() if any(standing)}
 
 
 def tracking(id: str, standing: Standing) -> Tracking:

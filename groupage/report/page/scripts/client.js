@@ -122,13 +122,16 @@ export async function follow(refresh, lost, seconds) {
   document.addEventListener("visibilitychange", refreshNow);
   for (;;) {
     const woken = new Promise((resume) => (wake = resume));
+    const began = performance.now();
     try {
       if (!document.hidden) await refresh();
     } catch (error) {
       if (SIGNS_IN && error.status === 401) return signOut();
       lost(error);
     }
-    await Promise.race([woken, new Promise((resume) => setTimeout(resume, seconds * 1000))]);
+    // Long lists are read less often, so that an open page leaves the party most of its time.
+    const pause = Math.max(seconds * 1000, Math.min(4 * (performance.now() - began), 10_000));
+    await Promise.race([woken, new Promise((resume) => setTimeout(resume, pause))]);
   }
 }
 
