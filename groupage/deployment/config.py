@@ -65,6 +65,7 @@ class Limits(Section, frozen=True):
 
 class Waves(Section, frozen=True):
     every_s: Positive = 60
+    """The least time between two waves that improve the plan. An order does not wait for it."""
     frozen_min: Annotated[float, Meta(ge=0, le=10**5)] = 120
     time_limit_s: Annotated[float, Meta(gt=0, le=10**5)] = 60
     rounds: Annotated[int, Meta(ge=0)] | None = None

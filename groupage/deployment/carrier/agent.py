@@ -99,6 +99,10 @@ class CarrierAgent(MemberAgent):
         self._unknown = unknown_places(carrier, known)
         carrier = within(carrier, known, self._carrier.vehicles)
         if (carrier, {*locations}) != (self._carrier, {*self._locations}):
+            kept = {one.id for one in carrier.vehicles}
+            for id in (one.id for one in self._carrier.vehicles if one.id not in kept):
+                reason = f"{id} keeps any frozen trips until `fleet breakdown` gives them up"
+                log.warning("vehicle removed", extra={"reason": reason})
             self._carrier, self._locations = carrier, locations
             self._unchecked, self._changed_in = True, self._latest
 
