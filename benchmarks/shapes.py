@@ -13,6 +13,7 @@ from groupage.ontology.scenario import (
     Leg,
     Location,
     Order,
+    Period,
     RuleName,
     Run,
     Scenario,
@@ -106,7 +107,50 @@ def table(orders: int) -> Scenario:
     )
 
 
-SHAPES: Final = {shape.__name__: shape for shape in (hubs, twins, queue, table)}
+def pallets(orders: int, members: int = 40, customers: int = 20) -> Scenario:
+    """A pallet network: members with day trucks on a grid, and a night trunk by way of one hub."""
+    random, across = Random(0), math.isqrt(members - 1) + 1
+    middle = complex(across - 1, (members - 1) // across) / 2
+    depots = {
+        f"depot-{n}": 55 * (complex(n % across, n // across) - middle) for n in range(members)
+    }
+    doors = {
+        f"{depot}-door-{n}": point + _scatter(random, 25)
+        for depot, point in depots.items()
+        for n in range(customers)
+    }
+    points = {"hub": 5 + 5j, **depots, **doors}
+    daytime = tuple(Period(day, 7 * HOUR, 17 * HOUR) for day in range(5))
+    places = [
+        Location(id, x=at.real, y=at.imag, transfer=False, open=daytime, stop_time=10 * MINUTE)
+        if id in doors
+        else Location(id, x=at.real, y=at.imag, transfer_time=30 * MINUTE, transfer_cost=3)
+        for id, at in points.items()
+    ]
+
+    def member(depot: str) -> Carrier:
+        day = {"home": depot, "shift": daytime, "overnight": "home", "driver_rules": "eu"}
+        tariff, count = Tariff(per_km=0.7, per_hour=30, per_day=170), 2 + orders // members // 12
+        trucks = (Vehicle(f"truck-{n}", 26, tariff=tariff, **day) for n in range(count))
+        return Carrier(depot.replace("depot", "member"), (), tuple(trucks))
+
+    def trunker(depot: str) -> Vehicle:
+        runs = Run(depot, "hub", 19 * HOUR, days=EVERY_DAY), Run("hub", depot, HOUR, days=EVERY_DAY)
+        tariff = Tariff(per_unit=3 + abs(points[depot]) / 25)
+        return Vehicle(f"{depot}-trunk", 20 + 4 * orders // members, tariff=tariff, timetable=runs)
+
+    def order(number: int) -> Order:
+        ends, ready = random.sample(sorted(doors), 2), START + 7 * HOUR
+        due, quantity = ready + 2 * DAY + 10 * HOUR, random.randint(1, 4)
+        return Order(f"order-{number}", *ends, ready, due, quantity, objective="cost")
+
+    lanes = [pair for depot in depots for pair in permutations((depot, "hub"))]
+    trunk = Carrier("trunk", _legs(points, lanes), tuple(map(trunker, depots)))
+    carriers = (*map(member, depots), trunk)
+    return Scenario(Settings(START), tuple(places), tuple(map(order, range(orders))), carriers)
+
+
+SHAPES: Final = {shape.__name__: shape for shape in (hubs, twins, queue, table, pallets)}
 
 
 def _scatter(random: Random, km: float) -> complex:

@@ -145,7 +145,8 @@ class Dispatcher:
         for number, timed in enumerate(handlings):
             stops = router.model.in_order(number, timed)
             self._as_booked[number] = stops.tolist()
-            if not router.take(number, stops, as_booked=True):
+            # A booked tour can be too tight for the router, which adds a stop's time each morning.
+            if not (router.take(number, stops, as_booked=True) or router.rebuild(number, stops)):
                 for _, stop in timed:
                     self._private.pop(stop, None)
         return router

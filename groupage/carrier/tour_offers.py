@@ -50,6 +50,7 @@ class Tender:
             bare = len(self._held[vehicle]) == len(router.pickups(tour.stops))
             alike.setdefault((int(kinds[vehicle]), -1 if bare else vehicle), []).append(vehicle)
         self.groups = list(alike.values())
+        self._bare = [group[0] for (_, vehicle), group in alike.items() if vehicle < 0]
         self._group_of = {v: number for number, group in enumerate(self.groups) for v in group}
         bases = self._pricing.price([(group[0], ()) for group in self.groups], 1)
         self._bases = [b or router.tours[g[0]] for b, g in zip(bases, self.groups, strict=True)]
@@ -70,7 +71,7 @@ class Tender:
             self._complete = self._offer_every_bundle()
             if not self._complete:
                 self._vary_present()
-        self._price([[pickup_of[id] for id in bundle] for bundle in call.bundles])
+        self._price([[pickup_of[id] for id in bundle] for bundle in call.bundles], call.alone)
         prizes = {pickup_of[id]: n for id, n in call.prizes.items()}
         prizes = {pickup: round(self._as_cost(pickup, n), 3) for pickup, n in prizes.items()}
         movable = [*(pickup_of[id] for id in call.as_own), *prizes]
@@ -147,8 +148,8 @@ class Tender:
             own.sort(key=lambda tour: _added(tour, self._router.tours[tour.vehicle]))
             self._consider(own[: BEST_VEHICLES + 1])
 
-    def _price(self, bundles: Sequence[Sequence[int]]) -> None:
-        vehicles = [group[0] for group in self.groups]
+    def _price(self, bundles: Sequence[Sequence[int]], alone: bool) -> None:
+        vehicles = (alone and self._bare) or [group[0] for group in self.groups]
         tours = self._pricing.price([(v, bundle) for bundle in bundles for v in vehicles], 2)
         again = []
         for number, bundle in enumerate(bundles):

@@ -6,9 +6,10 @@ or the order is to be `early`. Trucks are there for every order that wants one, 
 departure takes no more orders than it has room for.
 """
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from itertools import pairwise
 from math import ceil, fsum, inf
 from typing import Final, NamedTuple, TypeAlias
@@ -16,7 +17,7 @@ from typing import Final, NamedTuple, TypeAlias
 from groupage.market.directory import Market
 from groupage.market.ledger import Ledger
 from groupage.ontology.adverts import Line, Passage, Service
-from groupage.ontology.cargo import NO_TERMS, TOLERANCE, Hold, Load
+from groupage.ontology.cargo import NO_TERMS, TOLERANCE, Load
 from groupage.ontology.messages.baseline import Charter, CharterUse
 from groupage.ontology.positions import Booking
 from groupage.ontology.scenario import Order
@@ -83,6 +84,11 @@ class ShippedAlone:
         self._routes: dict[str, list[Stops]] = {}
         self._planned: dict[str, list[_Stage]] = {}
         self._taken = defaultdict[tuple[str, str, Moment], float](float)
+        lines = market.lines
+        self._based = {n: lines[n].hold for n in market.coverage.roaming if lines[n].range}
+        """The hold of each line that has rates and a depot."""
+        self._holds = set(self._based.values())
+        self._worth_asking = cache(self._cheapest_few)
         for id, journeys in sorted(ledger.journeys.items()):
             order, story = ledger.orders[id], ledger.record.stories.get(id)
             routes = [route.stops for route in story.routes] if story else []
@@ -242,15 +248,19 @@ class ShippedAlone:
                 and (len(stops) == 2 or _stays_aboard(self._services(number, stops)))
             ]
 
-    def _worth_asking(self, origin: str, destination: str) -> set[int]:
+    def _cheapest_few(self, origin: str, destination: str) -> set[int]:
         """Of the lines with rates and a depot, only the cheapest few for each kind of hold."""
-        market, asked = self._market, Counter[Hold]()
-        numbers = set(market.coverage.serving(origin, destination))
-        for fare in market.coverage.fares(origin, destination):
-            if (line := market.lines[fare.line]).range:
-                asked[line.hold] += 1
-                if asked[line.hold] > DEPOTS_ASKED:
-                    numbers.remove(fare.line)
+        coverage, based = self._market.coverage, self._based
+        numbers = set(coverage.serving(origin, destination)).difference(based)
+        wanted = dict.fromkeys(self._holds, DEPOTS_ASKED)
+        for fare in coverage.fares(origin, destination):
+            if fare.line in based and (hold := based[fare.line]) in wanted:
+                numbers.add(fare.line)
+                wanted[hold] -= 1
+                if not wanted[hold]:
+                    del wanted[hold]
+            if not wanted:
+                break
         return numbers
 
     def _services(self, number: int, stops: Stops) -> list[Service]:

@@ -4,6 +4,9 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Final
+
+USUAL_CORES: Final = 2
 
 
 @dataclass(frozen=True)
@@ -16,6 +19,9 @@ class Budget:
     clock: Callable[[], float] = time.monotonic
     stop: threading.Event = field(default_factory=threading.Event)
     """Set it, from any thread, to have the best plan so far."""
+    cores: int | None = USUAL_CORES
+    """Those that the carriers share; None if each has its own machine. As it shapes the search,
+    only a run with a deadline may take it from the machine."""
 
     def seconds_left(self) -> float | None:
         return None if self.deadline is None else self.deadline - self.clock()

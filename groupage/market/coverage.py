@@ -4,13 +4,14 @@ A line lists its legs as services, or has rates for the public roads. Where thos
 pairs of places, a line with rates *roams*: its legs are worked out only when they are asked for.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from math import inf
 from typing import Final, TypeAlias
 
 import numpy as np
 from msgspec import Struct
+from numpy.typing import NDArray
 
 from groupage.ontology.adverts import Line, Rates, Service
 from groupage.ontology.scenario import Leg, Tariff
@@ -37,6 +38,10 @@ class Fare(Struct, frozen=True, gc=False):
     """The seconds by which that round is longer than a shift can hold."""
 
 
+_NO_FARES: Final = np.empty(0, list(zip(Fare.__struct_fields__, "diidd", strict=True)))
+"""A wide market has millions of fares, so they are kept as rows of numbers."""
+
+
 class Coverage:
     """Lines go by their place in `lines`."""
 
@@ -53,7 +58,7 @@ class Coverage:
             self.services.append({(s.origin, s.destination): s for s in own or line.services})
             for ends in self.services[number]:
                 self._listing.setdefault(ends, []).append(number)
-        self._fares: dict[Ends, list[Fare]] = {}
+        self._fares: dict[Ends, NDArray[np.void]] = {}
         self._empty_runs: dict[int, tuple[Matrix, Matrix]] = {}
         self._stops: dict[int, set[str]] = {}
 
@@ -63,7 +68,7 @@ class Coverage:
         found = [
             n for n in listing if not self.beyond_range(n, self.services[n][origin, destination])
         ]
-        return sorted(found + [fare.line for fare in self.fares(origin, destination)])
+        return sorted(found + self._fares_in_range(origin, destination)["line"].tolist())
 
     def service(self, number: int, origin: str, destination: str) -> Service | None:
         """The line on that leg, whatever its range."""
@@ -83,7 +88,7 @@ class Coverage:
                 return False
         if line.range is None:
             return True
-        (out, back), node = self._from_and_to_depot(number), self._travel.index[place]
+        (out, back), node = self.from_and_to_depot(number), self._travel.index[place]
         return bool(out[node] + back[node] <= line.range.driving)
 
     def beyond_range(self, number: int, service: Service) -> float:
@@ -91,41 +96,47 @@ class Coverage:
         line, index = self._lines[number], self._travel.index
         if line.range is None:
             return 0
-        out, back = self._from_and_to_depot(number)
+        out, back = self.from_and_to_depot(number)
         empty: float = out.item(index[service.origin]) + back.item(index[service.destination])
         return max(0, empty + service.seconds - line.range.driving)
 
-    def fares(self, origin: str, destination: str, any_range: bool = False) -> list[Fare]:
+    def fares(self, origin: str, destination: str, any_range: bool = False) -> Iterator[Fare]:
         """Of the roaming lines that have the leg within their range, cheapest first."""
+        ends = origin, destination
+        table = self._work_out_fares(*ends, inf) if any_range else self._fares_in_range(*ends)
+        # Most callers stop at the first few.
+        return (Fare(*table.item(row)) for row in range(len(table)))
+
+    def _fares_in_range(self, origin: str, destination: str) -> NDArray[np.void]:
         if not self.roaming:
-            return []
-        if any_range:
-            return self._work_out_fares(origin, destination, inf)
+            return _NO_FARES
         if (origin, destination) not in self._fares:
             self._fares[origin, destination] = self._work_out_fares(origin, destination, 1)
         return self._fares[origin, destination]
 
-    def _work_out_fares(self, origin: str, destination: str, beyond_range: float) -> list[Fare]:
+    def _work_out_fares(
+        self, origin: str, destination: str, beyond_range: float
+    ) -> NDArray[np.void]:
         """Those that exceed their range by less than that."""
         leg, index = self._travel.leg(origin, destination), self._travel.index
-        if leg is None:
-            return []
+        if leg is None or not self.roaming:
+            return _NO_FARES
         number, coefficient, most, per_trip, per_km, per_hour = self._roaming_lines
         out, back = self._roaming_empty_runs
         loaded = np.maximum(1, np.rint(leg.minutes * MINUTE * coefficient))
         whole = out[index[origin]] + loaded + back[index[destination]]
         found = np.flatnonzero(whole < most + beyond_range)
         if not len(found):
-            return []
+            return _NO_FARES
         loaded, whole = loaded[found], whole[found]
         # The empty runs are taken to be as fast as the leg.
         prices = (
             per_trip[found] + (per_km[found] * leg.km / loaded + per_hour[found] / HOUR) * whole
         )
-        lines, excess = number[found].astype(int), np.maximum(0, whole - most[found])
-        cheapest = np.argsort(prices, kind="stable")
-        columns = (prices, lines, loaded.astype(int), whole, excess)
-        return list(map(Fare, *(column[cheapest].tolist() for column in columns)))
+        table = np.empty(len(found), _NO_FARES.dtype)
+        table["price"], table["line"], table["driving"] = prices, number[found], loaded
+        table["round"], table["beyond_range"] = whole, np.maximum(0, whole - most[found])
+        return table[np.argsort(prices, kind="stable")]
 
     @cached_property
     def _roaming_lines(self) -> list[Matrix]:
@@ -150,10 +161,10 @@ class Coverage:
         out, back = np.zeros((2, len(self._travel.places), len(self.roaming)))
         for column, number in enumerate(self.roaming):
             if self._lines[number].range:
-                out[:, column], back[:, column] = self._from_and_to_depot(number)
+                out[:, column], back[:, column] = self.from_and_to_depot(number)
         return out, back
 
-    def _from_and_to_depot(self, number: int) -> tuple[Matrix, Matrix]:
+    def from_and_to_depot(self, number: int) -> tuple[Matrix, Matrix]:
         """By place: the least driving from any of the line's depots, and back to any."""
         if number not in self._empty_runs:
             line, travel = self._lines[number], self._travel

@@ -45,6 +45,7 @@ class Market:
         """The teams that keep to terms, hours and handling times."""
         self.coverage = Coverage(self.lines, self.travel)
         self.sites = sites_of(settings, self.locations.values())
+        self._team_of_line = [(line.carrier, line.team) for line in self.lines]
         self._teams: dict[object, tuple[TeamKey, ...]] = {}
 
     def among(self, carriers: Container[str]) -> "Market":
@@ -58,11 +59,6 @@ class Market:
     def lines_serving(self, origin: str, destination: str) -> list[Line]:
         """Those that can drive this leg."""
         return [self.lines[number] for number in self.coverage.serving(origin, destination)]
-
-    def serves(self, line: Line, origin: str, destination: str) -> bool:
-        """Whether the line's vehicles can call at both places, though perhaps not in one shift."""
-        number = self.number_of[line.carrier, line.vehicles[0]]
-        return all(self.coverage.calls_at(number, place) for place in (origin, destination))
 
     @cached_property
     def number_of(self) -> dict[tuple[str, str], int]:
@@ -81,9 +77,9 @@ class Market:
             plain = plain and self.sites[stops[0]].instant and self.sites[stops[-1]].instant
             on_each_leg = (
                 {
-                    (line.carrier, line.team)
-                    for line in self.lines_serving(*leg)
-                    if accepts(line.hold, product)
+                    self._team_of_line[number]
+                    for number in self.coverage.serving(*leg)
+                    if accepts((line := self.lines[number]).hold, product)
                     and (plain or line.working_day)
                     and (pinned is None or line.has(*pinned))
                 }

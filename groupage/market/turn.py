@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from random import Random
 
+from groupage.market.budget import USUAL_CORES
 from groupage.ontology.units import Moment
 
 
@@ -29,3 +30,5 @@ class Turn:
     """How long this turn may take. With None, count work and never look at the clock."""
     over: Callable[[], bool]
     """True when the best so far is wanted at once. Cheap, and safe to call from any thread."""
+    cores: int | None = USUAL_CORES
+    """As in `Budget`."""

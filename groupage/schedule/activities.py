@@ -1,5 +1,6 @@
 """A driver's work as a list of activities, and the arrays in which compiled code is given it."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from datetime import timedelta
 from typing import Any, Final, Literal
@@ -100,8 +101,7 @@ class Almanac:
     def period(self, calendar: Calendar | None, moment: Moment) -> int:
         """The index of its period in which the moment lies, or else of the next or the last."""
         first, last = self.number(calendar) + 1, self.periods.item(self.number(calendar))[1]
-        ends = self.periods["end"][first : max(first, last - 1)]
-        return first + int(ends.searchsorted(moment))
+        return bisect_left(self.periods["end"], moment, first, max(first, last - 1))
 
     def days(self) -> int:
         """The calendar in which each local day is a period."""

@@ -59,6 +59,8 @@ def scan_tour(model: Model, plan: Tours, number: int, shipment: int, best: Recor
         cost = fixed + there.cost + onward.cost - here.onward_cost
         if (cost >= best.cost and not best.penalty) or not has_room(vehicle, here, pickup):
             continue
+        if after.node == origin and _may_follow(model.stops, here, after, pickup, there.seconds):
+            continue
         detour = (
             there.seconds
             + onward.seconds
@@ -74,6 +76,17 @@ def scan_tour(model: Model, plan: Tours, number: int, shipment: int, best: Recor
             if vehicle.per_day and there.seconds and _is_day_off(model.stops, here, after):
                 cost += vehicle.per_day
             _scan_deliveries(model, plan, number, shipment, i, start + seconds, detour, cost, best)
+
+
+@inner
+def _may_follow(stops: Records, here: Record, after: Record, pickup: Record, driving: int) -> bool:
+    """Whether the pickup does as well after the next stop, which is at its own place.
+
+    A visit to a depot can have dozens of stops, and only the end of it is worth a try.
+    """
+    stop = stops[after.stop]
+    waits = after.free_at - here.free_at - driving > stop.seconds + stop.stop_time
+    return bool(not stop.anchor and not waits and after.free_at <= pickup.latest)
 
 
 @inlined
@@ -124,6 +137,9 @@ def _scan_deliveries(
                 or _fits_shift(model.duties[vehicle.kind], slots[j], driving, work)
             ):
                 _consider(model, plan, number, shipment, i, j, total, best)
+                # The tour calls there anyway, so no later position is cheaper.
+                if destination == after.node and not best.late:
+                    break
         if j + 1 == last or not has_room(vehicle, after, pickup):
             break
         stop = model.stops[after.stop]

@@ -151,7 +151,8 @@ class TourModel:
 
     def cheapest_is_fastest(self) -> bool:
         return all(
-            np.array_equal(t.roads.tables(t.nodes)[0], t.roads.tables(t.nodes, fastest=True)[0])
+            t.roads.are_direct
+            or np.array_equal(t.roads.tables(t.nodes)[0], t.roads.tables(t.nodes, fastest=True)[0])
             for t in self._tables
         )
 

@@ -95,7 +95,7 @@ class Roads:
 
         They are those of the cheapest paths, or of the fastest, and infinite where there is none.
         """
-        if self._direct:
+        if self.are_direct:
             tables = self._measures(nodes)
             for table in tables:
                 np.fill_diagonal(table, 0)
@@ -121,7 +121,7 @@ class Roads:
             fast = cheap = None
             if tail == head:
                 fast = cheap = STAY
-            elif min(tail, head) >= 0 and self._direct:
+            elif min(tail, head) >= 0 and self.are_direct:
                 fast = cheap = self._path([tail, head])
             elif min(tail, head) >= 0:
                 fast, cheap = (self._path(search.path(tail, head)) for search in self._searches)
@@ -135,7 +135,7 @@ class Roads:
         return Path(roads, sum(road.seconds for road in roads), sum(road.cost for road in roads))
 
     @cached_property
-    def _direct(self) -> bool:
+    def are_direct(self) -> bool:
         """Whether every path is the direct leg."""
         travel, size = self._travel, len(self.places)
         if self._links is not None or travel.estimated:

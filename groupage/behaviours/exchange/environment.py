@@ -25,6 +25,9 @@ from groupage.ontology.messages.renegotiation import OffersMade
 TURNS: Final = 4
 AT_HOME: Final = 0.4
 """The share of each turn in which carriers improve their drafts by themselves."""
+TURNS_IF_DIVIDED: Final = 2
+AT_HOME_IF_DIVIDED: Final = 0.75
+"""In a market that is divided into territories, most of the saving lies within them."""
 WARM: Final = 0.6
 """The heat for that. A carrier that has no one to trade with searches once, at full heat."""
 ALONE_AT_HOME: Final = 0.75
@@ -62,9 +65,10 @@ async def exchange(
         if len(board.drafts) == 1 and not trunk.places:
             await _alone(trading, board, allowance)
         else:
+            divided = bool(board.geography.territories)
             if afresh:
-                await trading.start_afresh(FRESH_START * allowance.left())
-            await _by_turns(trading, board, allowance, TURNS)
+                await trading.start_afresh((1 if divided else FRESH_START) * allowance.left())
+            await _by_turns(trading, board, allowance, TURNS_IF_DIVIDED if divided else TURNS)
     except Stuck:
         return Outcome({}, 0)
 
@@ -88,10 +92,11 @@ async def _by_turns(trading: Trading, board: Board, allowance: Allowance, turns:
     agenda, enough = Agenda(board, allowance.rng), ENOUGH_AT_HOME * len(board.orders) ** 2
     if allowance.left() > LEAST_FOR_A_SURVEY and (surveyed := board.survey()):
         await trading.follow_survey(surveyed)
+    share = AT_HOME_IF_DIVIDED if board.geography.territories else AT_HOME
     for to_come in range(turns, 0, -1):
         seconds = allowance.left() / to_come
-        at_home = min(AT_HOME * seconds, enough)
+        at_home = min(share * seconds, enough)
         until = allowance.left() - seconds + at_home
-        while allowance.left() > until and (lots := agenda.next_lots()):
-            agenda.note(await trading.call_for_tours(lots))
+        while allowance.left() > until and (calls := agenda.next_calls(allowance.cores)):
+            agenda.note(await trading.call_for_tours(*calls))
         await trading.plan_at_home(min(at_home, allowance.left()), WARM)

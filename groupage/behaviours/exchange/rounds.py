@@ -32,7 +32,7 @@ class ExchangeRounds:
         """The seconds that the last exchange took beyond those that it was given."""
 
     async def propose(self, turn: Turn) -> Proposal | None:
-        if not trading_lines(self._market):
+        if not (lines := trading_lines(self._market)):
             return None
         # HiGHS takes a while to load, and a run with no crewed vehicle may not need it.
         from groupage.behaviours.exchange.environment import exchange
@@ -44,7 +44,7 @@ class ExchangeRounds:
             self._cautious = self._gained = True
         settled = self._ledger.held | (self._ledger.searched & turn.deadlines.keys())
         orders = len(turn.deadlines) - int((1 - HELD_SHARE) * len(settled))
-        pace = self._pace = self._pace or Pace(orders)
+        pace = self._pace = self._pace or Pace(orders, len({line.carrier for line in lines}))
         if not self._batches:
             seconds, self._gained = pace.next_sweep(available, self._gained), False
             if seconds is None:
@@ -57,7 +57,7 @@ class ExchangeRounds:
         seconds = min(self._seconds, self._seconds if available is None else available) * share
         self._seconds -= seconds
         scope = Scope(self._market, self._ledger, self._batches.pop(0), self._cautious)
-        allowance = Allowance(seconds, turn.seconds is not None, turn.over, turn.rng)
+        allowance = Allowance(seconds, turn.seconds is not None, turn.over, turn.rng, turn.cores)
         afresh = pace.sweep == 0 and not self._ledger.promised
         proposal, self._overhead = await exchange(
             self._link, self._market, self._ledger, scope, turn, allowance, afresh

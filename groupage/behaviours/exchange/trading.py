@@ -4,7 +4,7 @@ import asyncio
 import logging
 from collections.abc import Mapping, Sequence
 from math import ceil
-from typing import Final
+from typing import Final, NamedTuple
 
 from msgspec.structs import replace
 
@@ -15,7 +15,7 @@ from groupage.market.exchange.fresh_start import allocate
 from groupage.market.exchange.minutes import Minutes
 from groupage.market.exchange.pacing import Allowance
 from groupage.market.exchange.survey import Findings, Survey
-from groupage.market.exchange.winners import Auction, Lots
+from groupage.market.exchange.winners import Auction, Award, Lots
 from groupage.ontology.acl import Content, NoAnswer
 from groupage.ontology.messages.exchange import (
     AwardTours,
@@ -29,6 +29,10 @@ log: Final = logging.getLogger(__name__)
 
 LONGEST_SLICE: Final = 1.0
 """In seconds. A longer search is asked for in slices, so that it can be stopped."""
+CARRIERS_A_SLICE: Final = 10
+"""With more carriers a slice is longer, as each ends with all their drafts."""
+FIRST_BIDDERS: Final = 2
+"""In a divided market, a fresh start asks that many carriers for each shipment."""
 AS_OWN: Final = 0.008
 FOR_PRIZES: Final = 0.001
 """A carrier's seconds of search for each open load, in the first step and in each later one."""
@@ -47,6 +51,15 @@ class Stuck(Exception):
     """A carrier cannot take some shipments out of its drafts, so these are of no use."""
 
 
+class _Heard(NamedTuple):
+    """A call whose winners are known, but not yet told."""
+
+    lots: Lots
+    calls: Calls
+    auction: Auction
+    award: Award | None
+
+
 class Trading:
     """Between its steps, the board and the carriers' drafts agree."""
 
@@ -59,7 +72,8 @@ class Trading:
         """Have each carrier improve its drafts by itself or, `afresh`, make them for new work."""
         board, allowance = self._board, self._allowance
         busy = [to for to, draft in board.drafts.items() if draft.tours or (afresh and afresh[to])]
-        slices, end = max(1, ceil(seconds / LONGEST_SLICE)), allowance.left() - seconds
+        longest = LONGEST_SLICE * max(1, len(busy) / CARRIERS_A_SLICE)
+        slices, end = max(1, ceil(seconds / longest)), allowance.left() - seconds
         for number in range(slices if busy else 0):
             each = max(0, allowance.left() - max(0, end)) / (slices - number)
             if not each and (number or not afresh):
@@ -76,13 +90,41 @@ class Trading:
 
     async def start_afresh(self, seconds: float) -> None:
         lots = self._board.first_choices()
-        answers = await ask(self._link, Calls(self._board, lots).one_by_one(), TourOffers)
+        calls = Calls(
+            self._board, lots, FIRST_BIDDERS if self._board.geography.territories else None
+        )
+        answers = await ask(self._link, calls.one_by_one(), TourOffers)
         taken = allocate(self._board, lots, {to: one.offers for to, one in answers.items()})
+        log.debug("Afresh: %d shipments", sum(map(len, taken.values())))
         await self.plan_at_home(min(seconds, self._allowance.left()), 1, taken)
 
-    async def call_for_tours(self, lots: Lots) -> bool:
-        """Whether it has improved the drafts."""
-        board, allowance, loads = self._board, self._allowance, len(lots.routings)
+    async def call_for_tours(self, *calls: Lots) -> bool:
+        """Whether it has improved the drafts. Several calls run side by side."""
+        if len(calls) == 1:
+            return await self._conclude(await self._hear(calls[0], self._allowance))
+        with self._allowance.shared(len(calls)) as allowances:
+            hearings = [
+                asyncio.create_task(self._hear(*x)) for x in zip(calls, allowances, strict=True)
+            ]
+            try:
+                heard = await asyncio.gather(*hearings)
+            finally:
+                for hearing in hearings:
+                    hearing.cancel()
+        gained = False
+        for one in heard:
+            # The calls share the trunk, and one before it may have taken the room.
+            if (
+                one.award
+                and gained
+                and not self._board.has_room(one.lots.routings, one.award.routings.values())
+            ):
+                one = one._replace(award=None)
+            gained |= await self._conclude(one)
+        return gained
+
+    async def _hear(self, lots: Lots, allowance: Allowance) -> _Heard:
+        board, loads = self._board, len(lots.routings)
         size = loads * min(1, loads / FEW_LOADS)
         auction, calls = Auction(lots, board.trunk), Calls(board, lots)
         effort = allowance.effort(min(allowance.left() / 3, AS_OWN * size), len(calls), HEAT)
@@ -94,15 +136,19 @@ class Trading:
                 later = await asyncio.to_thread(calls.in_the_light_of, auction, searching, effort)
                 await self._gather(auction, later)
         award = await asyncio.to_thread(auction.award, allowance.for_solving(len(auction.offers)))
+        return _Heard(lots, calls, auction, award)
+
+    async def _conclude(self, heard: _Heard) -> bool:
+        board, (lots, calls, auction, award) = self._board, heard
         before, holders = board.standing(), board.holders()
         if award:
             board.reroute(lots.routings, award.routings)
             awards = calls.awards(auction, award.winners)
             await self._reconcile(await ask(self._link, awards, DraftTours))
-        after = board.standing()
+        after = board.standing() if award else before
         saving = round(before.price - after.price, 2)
         self._minutes.note(lots, auction, award or auction.as_it_stands(), holders, saving)
-        log.debug("%d loads, %d offers: %s", loads, len(auction.offers), after)
+        log.debug("%d loads, %d offers: %s", len(lots.routings), len(auction.offers), after)
         return award is not None
 
     async def follow_survey(self, lots: Lots) -> None:

@@ -64,7 +64,7 @@ async def renegotiate(
             seconds = None if left is None else (left - reserve) / len(queue)
             if not yet_to_hurry:
                 wished = wishes(ledger, wished)
-            turn = Turn(ledger.record.rounds + 1, rng, in_play, wished, seconds, over)
+            turn = Turn(ledger.record.rounds + 1, rng, in_play, wished, seconds, over, budget.cores)
             # Rounds differ greatly in length, so limited time goes to whoever has had least of it.
             queue.sort(key=used.__getitem__)
             kind = queue.pop(0)

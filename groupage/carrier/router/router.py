@@ -23,6 +23,8 @@ read, an effort's seconds are counted in these, so that a seed repeats a plan on
 BURSTS: Final = 40
 LONGEST_BURST: Final = 0.02
 """In seconds. The temperature is set, and the clock read, between bursts of moves."""
+MOVES_TO_FIT: Final = 300
+"""For a tour that is built anew, if some shipments do not fit at once."""
 CHECKPOINTS: Final = (0.4, 0.6, 0.8, 0.9)
 """Where several threads search, all go on from the best of them at these shares of the way."""
 
@@ -59,9 +61,23 @@ class Router:
         """Give the vehicle that tour less some shipments. Others may go too, if it then fails."""
         if not self.take(vehicle, without(stops, dropped)):
             rest = [pickup for pickup in self.pickups(stops) if pickup not in dropped]
-            search = Search(self.model, {vehicle: self.model.idle_tours[vehicle]}, rest, 0)
-            search.fill()
-            self.tours[vehicle] = next(iter(search.best()), self.tours[vehicle])
+            self.tours[vehicle] = self._from_scratch(vehicle, rest) or self.tours[vehicle]
+
+    def rebuild(self, vehicle: int, stops: Stops) -> bool:
+        """Give the vehicle a new tour with these shipments, if it can do them all in good time."""
+        tour = self._from_scratch(vehicle, self.pickups(stops))
+        if tour is None or tour.penalty or len(tour.stops) < len(stops):
+            return False
+        self.tours[vehicle] = tour
+        return True
+
+    def _from_scratch(self, vehicle: int, pickups: Sequence[int]) -> Tour | None:
+        search = Search(self.model, {vehicle: self.model.idle_tours[vehicle]}, pickups, 0)
+        search.fill()
+        for _ in range(MOVES_TO_FIT):
+            if search.can_move and search.score().unserved:
+                search.anneal(1, COLD)
+        return next(iter(search.best()), None)
 
     def improve(self, effort: Effort, begin: float, end: float, more: Sequence[int] = ()) -> None:
         """Run that part of a search over all the tours. It also tries to fit `more` shipments."""

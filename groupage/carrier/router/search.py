@@ -151,7 +151,8 @@ class Search:
         width = max(1, *(len(bundle) for _, bundle in requests))
         padded = [[*bundle, *[moves.NOWHERE] * (width - len(bundle))] for _, bundle in requests]
         vehicles = np.array([vehicle for vehicle, _ in requests], np.int64)
-        found = _notebook(len(requests), self._best.stops.shape[1])
+        longest = int(self._search.plan.tours["length"].max()) + 2 * width
+        found = _notebook(len(requests), longest)
         one_at_a_time = self._search._replace(vehicles=np.zeros(1, np.int64))
         bundles = np.array(padded, np.int64)
         annealing.price_bundles(self._arrays, one_at_a_time, vehicles, bundles, tries, found)

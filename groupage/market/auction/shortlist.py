@@ -6,6 +6,7 @@ But where a line's depot is known, its list price with the empty runs says well 
 
 from collections import defaultdict
 from collections.abc import Iterable
+from itertools import takewhile
 from typing import Final
 
 from groupage.market.directory import Market, TeamKey
@@ -49,16 +50,17 @@ class Shortlist:
 
     def _least_busy_nearby(self, task: Task, teams: tuple[TeamKey, ...]) -> TeamKey | None:
         lines = self._market.lines
-        fares = [
+        fares = (
             (fare, line, line.range)
             for fare in self._market.coverage.fares(task.stops[0], task.stops[1])
             if (line := lines[fare.line]).range
             and (line.carrier, line.team) in teams
             and takes(line.hold, task.load)
-        ]
-        if not fares:
+        )
+        if (cheapest := next(fares, None)) is None:
             return None
-        near = [one for one in fares if one[0].price <= NEAR_ENOUGH * fares[0][0].price]
+        most = NEAR_ENOUGH * cheapest[0].price
+        near = [cheapest, *takewhile(lambda one: one[0].price <= most, fares)]
         fare, line, reach = min(near, key=lambda one: self._shifts[one[0].line])
         self._shifts[fare.line] += fare.round / (reach.driving * len(line.vehicles))
         return line.carrier, line.team

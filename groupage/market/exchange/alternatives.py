@@ -37,7 +37,8 @@ class Alternatives:
         self._catalogue, self._geography, self._rng = catalogue, geography, rng
         self._trunk, self._sites = catalogue.trunk, catalogue.market.sites
         self.hubs = [place for place in geography.places if self._sites[place].location.transfer]
-        self._gateways = [hub for hub in self.hubs if hub in set(self._trunk.places)]
+        self.gateways = sorted(set(self.hubs).intersection(self._trunk.places))
+        """Where a load may pass between the trunk and a crewed vehicle."""
         self._pairs: dict[tuple[str, str], list[tuple[str, str]]] = {}
 
     def direct(self, order: Order, load: Load) -> Routing | None:
@@ -167,7 +168,7 @@ class Alternatives:
 
     def _soonest(self, order: Order, load: Load, ends: tuple[str, str], ready: Moment) -> Moment:
         """When a crewed vehicle could have unloaded it; NEVER if none can."""
-        if ready >= NEVER or not self._geography.carriers(load, *ends, order.vehicle):
+        if ready >= NEVER or not self._geography.is_served(load, *ends, order.vehicle):
             return NEVER
         terms, driving = self._catalogue.terms(order, load, *ends), self._geography.driving(*ends)
         unloading = Appointments(self._sites, load).soonest(*ends, ready, driving, terms)
@@ -177,7 +178,7 @@ class Alternatives:
         """Where it might join the trunk and leave it, with the least crewed driving first."""
         origin, destination = ends = order.origin, order.destination
         if ends not in self._pairs:
-            driving, others = self._geography.driving, [g for g in self._gateways if g not in ends]
+            driving, others = self._geography.driving, [g for g in self.gateways if g not in ends]
             firsts = sorted(others, key=lambda g: driving(origin, g))[:NEAR_GATEWAYS]
             lasts = sorted(others, key=lambda g: driving(g, destination))[:NEAR_GATEWAYS]
             lengths = {

@@ -11,7 +11,7 @@ from groupage.market.exchange.alternatives import Alternatives, Meeting
 from groupage.market.exchange.geography import Geography
 from groupage.market.exchange.routings import Catalogue, Routing
 from groupage.market.exchange.scope import Scope
-from groupage.market.exchange.trunk import Trunk
+from groupage.market.exchange.trunk import Trip, Trunk
 from groupage.market.exchange.winners import Lots
 from groupage.market.ledger import Ledger
 from groupage.market.preferences import barred
@@ -25,7 +25,7 @@ from groupage.ontology.shipments import Shipment
 from groupage.ontology.units import Moment
 from groupage.schedule.appointments import rides_in
 from groupage.schedule.splitting import fewest_parts, part_of, usable_size
-from groupage.schedule.stowage import accepts, largest_part
+from groupage.schedule.stowage import Cargo, accepts, largest_part
 
 MOST_PARTS: Final = 24
 """An unserved order that crewed vehicles would have to take in more is left to the others."""
@@ -55,6 +55,8 @@ class Cluster(NamedTuple):
     moment: Moment
     troubled: bool
     """Some order in it is unserved, or may be late."""
+    holder: str | None = None
+    """The address of the carrier whose tour it is."""
 
 
 class Board:
@@ -70,6 +72,8 @@ class Board:
         self.alternatives = Alternatives(self.catalogue, self.geography, turn.rng)
         self.hubs = self.alternatives.hubs if len(scope.crewed) > 1 else []
         """Where one crewed vehicle might hand a load to another."""
+        self.capacity = max(line.hold.capacity for line in scope.lines)
+        """Of the largest crewed vehicle."""
         self.loads: dict[str, list[Load]] = {}
         """By order."""
         self.routings: dict[str, Routing] = {}
@@ -85,6 +89,11 @@ class Board:
             self._enter(order, ledger.journeys.get(order.id, {}))
         self._as_found = dict(self.routings)
         """A load that the drafts lose can always go back to this."""
+        self.geography.divide(
+            ((order, load) for order in scope.orders for load in self.loads[order.id]),
+            self.alternatives.gateways,
+            ((to, self.catalogue.shipments[id]) for id, (to, _) in self._booked.items()),
+        )
 
     def openings(self) -> dict[str, OpenExchange]:
         scope, held = self._scope, {address: list[int]() for address in self._told}
@@ -94,7 +103,7 @@ class Board:
         return {
             address: OpenExchange(
                 self._turn.round,
-                *(scope.period.start, scope.period.end, tuple(self.geography.places)),
+                *(scope.period.start, scope.period.end, self.geography.places_of(address)),
                 self.describe(address, ids),
                 tuple(vehicle for vehicle in pinned if scope.crewed.get(vehicle) == address),
                 scope.troubled,
@@ -159,7 +168,7 @@ class Board:
 
     def clusters(self) -> list[Cluster]:
         found, shipments = [], self.catalogue.shipments
-        for draft in self.drafts.values():
+        for to, draft in self.drafts.items():
             late = set(draft.late)
             for tour in draft.tours:
                 own = [shipments[id] for id in tour.shipments]
@@ -167,9 +176,8 @@ class Board:
                 if orders := tuple(dict.fromkeys(order_of(one.load.id) for one in own)):
                     places = tuple(p for one in own for p in (one.origin, one.destination))
                     moment = max(tour.start, sum(one.ready for one in own) // len(own))
-                    found.append(
-                        Cluster(orders, places, moment, not late.isdisjoint(tour.shipments))
-                    )
+                    troubled = not late.isdisjoint(tour.shipments)
+                    found.append(Cluster(orders, places, moment, troubled, to))
         on_tours = {order for cluster in found for order in cluster.orders}
         for order in (self.orders[id] for id in self.movable() if id not in on_tours):
             routings = [self.routings.get(load.id) for load in self.loads[order.id]]
@@ -251,9 +259,20 @@ class Board:
             for trip in self.routings.pop(load).trips if load in self.routings else ():
                 del trip.aboard[load]
             if routing := routings.get(load):
-                self.routings[load] = routing
+                self.routings[load] = routing.whole or routing
                 for trip in routing.trips:
                     trip.aboard[load] = routing.load
+
+    def has_room(self, loads: Collection[str], routings: Iterable[Routing]) -> bool:
+        """Whether the trunk takes these routings in place of the loads' present ones."""
+        cargoes: dict[Trip, Cargo] = {}
+        for routing in routings:
+            for trip in routing.trips:
+                cargo = cargoes[trip] if trip in cargoes else trip.cargo(loads)
+                if not trip.takes(routing.load, cargo):
+                    return False
+                cargoes[trip] = cargo.plus(routing.load)
+        return True
 
     def reconcile(self, drafts: Mapping[str, DraftTours]) -> dict[str, tuple[int, ...]]:
         """Take the carriers' word. An order that lacks a carrier for some shipment is unserved.

@@ -19,13 +19,16 @@ BUNDLES_PUT_TO_OTHERS: Final = 60
 class Calls:
     """A carrier hears only of the shipments that it holds or that its vehicles might carry."""
 
-    def __init__(self, board: Board, lots: Lots) -> None:
+    def __init__(self, board: Board, lots: Lots, most: int | None = None) -> None:
+        """Each shipment is put to that many of the nearest carriers at `most`."""
         self._board, self._lots = board, lots
         holder, opened = board.holders(), dict[str, dict[int, int]]()
+        region = lots.region or board.drafts
         for routings in lots.routings.values():
             for number, routing in enumerate(routings):
                 for shipment in routing.shipments:
-                    for to in {*board.bidders(shipment), holder.get(shipment.id, "")} - {""}:
+                    near = [to for to in board.bidders(shipment) if to in region][:most]
+                    for to in {*near, holder.get(shipment.id, "")} - {""}:
                         own = opened.setdefault(to, {})
                         own[shipment.id] = own.get(shipment.id, 0) | 1 << number
         # Its present shipments must leave a carrier's drafts, whichever routings are put up.
@@ -44,7 +47,8 @@ class Calls:
         """For the price of each shipment by itself."""
         singles = {to: tuple((id,) for id in call.open) for to, call in self._calls.items()}
         return {
-            to: replace(self._first(to), bundles=own, on_time=False) for to, own in singles.items()
+            to: replace(self._first(to), bundles=own, on_time=False, alone=True)
+            for to, own in singles.items()
         }
 
     def survey(self) -> dict[str, CallForTours]:

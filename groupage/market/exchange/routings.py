@@ -38,6 +38,8 @@ class Routing:
     tardiness: Seconds
     delay: Seconds
     """Both are 0 if it ends in a shipment, whose carrier tells them."""
+    whole: "Routing | None" = None
+    """For one that is seen from a region, and so lacks the `shipments` held outside it."""
 
     @property
     def hubs(self) -> list[str]:

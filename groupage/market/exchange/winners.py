@@ -40,6 +40,8 @@ class Lots:
     """By load, for those that are served."""
     worth: dict[str, float]
     """By order."""
+    region: frozenset[str] | None = None
+    """The addresses of the only carriers who are asked."""
 
 
 class Award(NamedTuple):

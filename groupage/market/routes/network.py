@@ -1,8 +1,9 @@
 """The advertised lines as a graph, with lower bounds that steer the search for routes."""
 
 from collections.abc import Iterable, Mapping
+from functools import cache, lru_cache
 from operator import attrgetter
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 import numpy as np
 from msgspec import Struct
@@ -17,6 +18,8 @@ from groupage.schedule.handling import sites_of
 from groupage.schedule.passages import PassageTimes, passage_of
 from groupage.travel.paths import ShortestPaths
 from groupage.travel.table import Travel
+
+CHOICES_KEPT: Final = 1 << 16
 
 
 class Edge(Struct, frozen=True, gc=False):
@@ -106,12 +109,33 @@ class Network:
         depots = {depot for line in roaming if line.range for depot in line.range.depots}
         served = {place for ends in self.along for place in ends}
         self.junctions = Junctions(self._travel, self.locations, served, depots)
+        self.cheapest_roaming = lru_cache(CHOICES_KEPT)(self._cheapest_roaming)
+        self.all_but = cache(lambda line: frozenset(self.coverage.roaming) - {line})
+        """The roaming lines."""
         self._roaming: dict[tuple[str, str, int], Edge] = {}
         self._paths: dict[frozenset[int], list[ShortestPaths]] = {}
         self._bounds: dict[tuple[str, frozenset[int]], Bounds] = {}
         self._unbounded = Bounds(*[dict.fromkeys(self.locations, 0.0)] * 3)
 
-    def roaming_edge(self, origin: str, destination: str, fare: Fare) -> Edge:
+    def _cheapest_roaming(
+        self,
+        origin: str,
+        destination: str,
+        kinds: frozenset[int],
+        barred: frozenset[int],
+        any_range: bool,
+    ) -> list[Edge]:
+        """On that leg, the cheapest line of each of these kinds that is not barred."""
+        wanted, edges = set(kinds), []
+        for fare in self.coverage.fares(origin, destination, any_range):
+            if not wanted:
+                break
+            if self.kind_of[fare.line] in wanted and fare.line not in barred:
+                edges.append(self._roaming_edge(origin, destination, fare))
+                wanted.remove(self.kind_of[fare.line])
+        return edges
+
+    def _roaming_edge(self, origin: str, destination: str, fare: Fare) -> Edge:
         key = origin, destination, fare.line
         if key not in self._roaming:
             line = self._unlike[fare.line]

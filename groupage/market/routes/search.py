@@ -1,6 +1,6 @@
 """The best routes for one load: a goal-directed search that keeps time and price apart."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from heapq import heappop, heappush
 from itertools import count
 from math import inf
@@ -78,7 +78,7 @@ class Search:
             self._barred |= {n for n, alike in lines if not any(x.has(*pinned) for x in alike)}
         self._bounds = network.bounds(query.destination, self._barred)
         self._roams = not self._barred.issuperset(network.coverage.roaming)
-        self._kinds = [kind for kind, hold in network.roaming_kinds.items() if usable[hold]]
+        self._kinds = frozenset(k for k, hold in network.roaming_kinds.items() if usable[hold])
         self._via: list[str] = []
         self._wide = False
         self._best: tuple[float, float] = (inf, inf)
@@ -118,11 +118,9 @@ class Search:
     def rivals(self, origin: str, destination: str) -> list[Edge]:
         """The edges on that leg that can take the load."""
         listed = self.network.along.get((origin, destination), ())
-        own = [e for e in listed if self._usable[e.hold] and self._is_for(e.line)]
-        return own + self._roaming(origin, [destination], self._is_for)
-
-    def _is_for(self, line: int) -> bool:
-        return not self.query.terms.vehicle or line not in self._barred
+        barred = self._barred if self.query.terms.vehicle else frozenset()
+        own = [e for e in listed if self._usable[e.hold] and e.line not in barred]
+        return own + self._roaming(origin, [destination], barred)
 
     def _search(self) -> list[Label]:
         query = self.query
@@ -169,7 +167,7 @@ class Search:
             front.append((label.time, label.price))
             edges = self.network.leaving.get(label.place, [])
             if came_by.roams:
-                edges = self._roaming(label.place, self._heads(label), line.__eq__)
+                edges = self._roaming(label.place, self._heads(label), self.network.all_but(line))
             onward = [
                 edge
                 for edge in edges
@@ -178,10 +176,10 @@ class Search:
             self._follow(label, onward, label.time, label.price, stops, True, label.hand_overs)
 
     def _leaving(self, label: Label) -> list[Edge]:
-        edges, barred = self.network.leaving.get(label.place, []), self._barred
+        edges = self.network.leaving.get(label.place, [])
         if not self._roams:
             return edges
-        return edges + self._roaming(label.place, self._heads(label), lambda n: n not in barred)
+        return edges + self._roaming(label.place, self._heads(label), self._barred)
 
     def _heads(self, label: Label) -> list[str]:
         """The places to which a roaming line may take the load next."""
@@ -196,21 +194,10 @@ class Search:
             others = [] if label.edge.roams else self._via
         return [self.query.destination, *others]
 
-    def _roaming(
-        self, here: str, heads: Iterable[str], allowed: Callable[[int], bool]
-    ) -> list[Edge]:
+    def _roaming(self, here: str, heads: Iterable[str], barred: frozenset[int]) -> list[Edge]:
         """To each of those places, the cheapest line of each kind."""
-        network, edges = self.network, []
-        kind_of = network.kind_of
-        for there in heads:
-            wanted = set(self._kinds)
-            for fare in network.coverage.fares(here, there, any_range=not self._strict):
-                if kind_of[fare.line] in wanted and allowed(fare.line):
-                    edges.append(network.roaming_edge(here, there, fare))
-                    wanted.remove(kind_of[fare.line])
-                    if not wanted:
-                        break
-        return edges
+        cheapest, choice = self.network.cheapest_roaming, (self._kinds, barred, not self._strict)
+        return [edge for there in heads for edge in cheapest(here, there, *choice)]
 
     def _follow(
         self,

@@ -104,6 +104,8 @@ class CallForTours(Content, frozen=True, omit_defaults=True):
     """No open order is late or unserved, so a bundle that is late has no chance."""
     survey: bool = False
     """Nothing will be awarded. The windows at hubs are wide open, and offers state their leeway."""
+    alone: bool = False
+    """Price the bundles only on vehicles that carry nothing else, if there are any."""
 
 
 class TourOffers(Content, frozen=True):

@@ -90,7 +90,8 @@ def test_a_load_takes_the_trunk_where_no_shift_holds_the_direct_trip():
     assert finder.tasks("A", "N") == ["A>N"]
     market = finder.market
     assert [line.carrier for line in market.lines_serving("A", "West")] == ["w"]
-    assert [line.carrier for line in market.lines if market.serves(line, "B", "East")] == ["e"]
+    calling = (x for n, x in enumerate(market.lines) if market.coverage.calls_at(n, "B"))
+    assert [line.carrier for line in calling] == ["e"]
 
 
 def test_without_the_trunk_the_order_is_told_how_much_the_shift_lacks():
