@@ -3,6 +3,7 @@
 import asyncio
 from contextlib import asynccontextmanager
 from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 from uuid import uuid4
 
@@ -26,7 +27,6 @@ ORDER = {
     "due": "2027-03-02T20:00",
     "quantity": 4,
 }
-RUNNERS = {"platform": run_platform, "carrier": run_carrier, "shipper": run_shipper}
 
 
 class Client:
@@ -63,7 +63,9 @@ async def running(deployed):
     waves = {"every_s": 0.1, "rounds": 0, "clock_starts": datetime.fromtimestamp(at(5), UTC)}
     configure(deployed.file("platform"), waves=waves)
     configs = [read_any_config(file) for file in deployed.configs]
-    tasks = [asyncio.create_task(RUNNERS[config.role](config)) for config in configs]
+    platform = partial(run_platform, path=deployed.file("platform"))
+    runners = {"platform": platform, "carrier": run_carrier, "shipper": run_shipper}
+    tasks = [asyncio.create_task(runners[config.role](config)) for config in configs]
 
     async def client_of(config):
         for task in tasks:
