@@ -5,7 +5,7 @@ import time
 from contextlib import nullcontext
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Final, Literal
+from typing import TYPE_CHECKING, Literal
 
 import typer
 from msgspec.structs import asdict
@@ -19,10 +19,6 @@ if TYPE_CHECKING:
     from groupage.ontology.settlement import Sharing
     from groupage.runtime.local import Negotiated, Options
     from groupage.runtime.play import Engine
-
-# What a time limit keeps back for starting Python and for checking and writing the plan.
-RESERVE: Final = 1.2
-RESERVE_AN_ORDER: Final = 0.0011
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,6 +64,7 @@ def _prepare(run: Run) -> tuple[Scenario, "Options"]:
     from groupage.report.output import check_out_folder
     from groupage.runtime.local import Options
     from groupage.runtime.plugins import assign, by_party
+    from groupage.runtime.time_limit import TimeLimit
     from groupage.workbench.earlier_plans import earlier_plan
     from groupage.workbench.yardsticks import yardsticks_named
 
@@ -80,13 +77,13 @@ def _prepare(run: Run) -> tuple[Scenario, "Options"]:
         agent=by_party(run.agent or ()),
     )
     check_out_folder(run.out, inputs=[run.scenario, run.orders, run.more_orders, run.bad_rows])
-    deadline = None
+    budget = Budget(run.rounds, run.seed)
     if run.time_limit is not None:
-        reserve = RESERVE + RESERVE_AN_ORDER * len(scenario.orders)
-        deadline = run.began + run.time_limit - min(reserve, run.time_limit / 3)
+        limit = TimeLimit(run.time_limit, run.began, len(scenario.orders))
+        budget = limit.budget(run.rounds, run.seed)
     return scenario, Options(
         run.transport,
-        Budget(run.rounds, run.seed, deadline),
+        budget,
         strategies=strategies,
         sharing=run.sharing,
         against=yardsticks_named(run.against or ()),

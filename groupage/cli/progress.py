@@ -3,19 +3,24 @@
 import signal
 import sys
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from types import FrameType
+from typing import Final
 
 from rich.console import Console
 
+LOG_EVERY: Final = 30
+
 
 class ProgressLine:
-    """Shows nothing unless standard error is a terminal."""
+    """Where standard error is no terminal, as in a log, it is printed only now and then."""
 
     def __init__(self) -> None:
         self._status = Console(stderr=True).status("Starting the agents")
         self._shown = sys.stderr.isatty()
+        self._began = self._logged = time.monotonic()
         self.auction_cost: float | None = None
 
     def __enter__(self) -> "ProgressLine":
@@ -28,18 +33,26 @@ class ProgressLine:
             self._status.stop()
 
     def cycle(self, number: int, loads_in_play: int) -> None:
-        self._status.update(f"Auction, cycle {number + 1}: {loads_in_play:,} loads in play")
+        self._show(f"Auction, cycle {number + 1}: {loads_in_play:,} loads in play")
 
     def moment(self, text: str) -> None:
-        self._status.update(f"Simulating {text}")
+        self._show(f"Simulating {text}")
 
     def round(self, number: int, cost: float) -> None:
         if self.auction_cost is None:
             self.auction_cost = cost
-        self._status.update(
+        self._show(
             f"Renegotiation, round {number}: cost {cost:,.2f}, from {self.auction_cost:,.2f}"
             " (Ctrl-C keeps the best so far)"
         )
+
+    def _show(self, text: str) -> None:
+        now = time.monotonic()
+        line = f"{now - self._began:.0f} s: {text}"
+        self._status.update(line)
+        if not self._shown and now - self._logged >= LOG_EVERY:
+            self._logged = now
+            print(line, file=sys.stderr)
 
 
 @contextmanager

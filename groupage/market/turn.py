@@ -32,3 +32,5 @@ class Turn:
     """True when the best so far is wanted at once. Cheap, and safe to call from any thread."""
     cores: int | None = USUAL_CORES
     """As in `Budget`."""
+    found: Callable[[float], None] = lambda saving: None
+    """A long round tells it now and then what its best so far would save."""

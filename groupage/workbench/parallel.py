@@ -11,6 +11,7 @@ from typing import TypeVar
 
 from groupage.ontology.errors import RunError
 from groupage.runtime.garbage import collect_rarely
+from groupage.runtime.time_limit import cores
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -20,7 +21,7 @@ def in_parallel(
     work: Callable[[T], R], items: Sequence[T], jobs: int | None
 ) -> Generator[tuple[T, R], None, None]:
     """As each ends. None is a job for each core; a single job runs in this process."""
-    jobs = min(jobs or _cores(), len(items))
+    jobs = min(jobs or cores(), len(items))
     if jobs <= 1:
         yield from ((item, work(item)) for item in items)
         return
@@ -41,12 +42,6 @@ def in_parallel(
         raise
     finally:
         pool.shutdown()
-
-
-def _cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def _become_worker() -> None:

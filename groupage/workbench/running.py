@@ -24,6 +24,7 @@ from groupage.runtime.keeping.earlier import Earlier
 from groupage.runtime.local import Negotiated, Options, negotiate
 from groupage.runtime.machine_code import compile_if_needed
 from groupage.runtime.play import Engine
+from groupage.runtime.time_limit import cores
 from groupage.workbench.result import Result
 from groupage.workbench.trace.recording import Recorder
 from groupage.workbench.yardsticks import measured
@@ -41,7 +42,7 @@ def budget_for(rounds: int | None, seed: int, time_limit: float | None) -> Budge
         return Budget(rounds, seed)
     if not (isinstance(time_limit, int | float) and 0 < time_limit < math.inf):
         raise InputError(f"The time limit must be a number of seconds above 0, not {time_limit!r}.")
-    return Budget(rounds, seed, time.monotonic() + time_limit)
+    return Budget(rounds, seed, time.monotonic() + time_limit, cores=cores())
 
 
 async def checked(scenario: Scenario, options: Options, engine: Engine | None = None) -> Negotiated:

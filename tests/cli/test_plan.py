@@ -150,3 +150,12 @@ def test_a_file_of_the_users_is_kept_with_a_plain_warning(groupage, small, tmp_p
     assert (status, theirs.read_text()) == (0, "our rota")
     assert f"Warning: {theirs} is not from an earlier plan" in stderr
     assert "UserWarning" not in stderr
+
+
+def test_a_long_run_logs_its_best_cost_where_there_is_no_terminal(
+    small, tmp_path, groupage, monkeypatch
+):
+    arguments = ("plan", small, "--out", tmp_path / "out", "--transport", "memory", "--rounds", 1)
+    assert "Renegotiation" not in groupage(*arguments).stderr
+    monkeypatch.setattr("groupage.cli.progress.LOG_EVERY", 0)
+    assert "s: Renegotiation, round 1: cost " in groupage(*arguments).stderr

@@ -59,7 +59,7 @@ async def exchange(
     board = Board(market, ledger, scope, trunk, turn)
     board.open_with(await ask(link, board.openings(), DraftTours))
     carriers = {address: carrier for (carrier, _), address in scope.crewed.items()}
-    minutes, before = Minutes(board, turn.round, carriers), board.standing()
+    minutes = Minutes(board, turn.round, carriers)
     trading = Trading(link, board, allowance, minutes)
     try:
         if len(board.drafts) == 1 and not trunk.places:
@@ -72,7 +72,7 @@ async def exchange(
     except Stuck:
         return Outcome({}, 0)
 
-    began, gained = time.monotonic(), board.standing().beats(before)
+    began, gained = time.monotonic(), board.standing().beats(board.at_first)
     answers = await ask(link, dict.fromkeys(board.drafts, CloseExchange()), DraftBookings)
     bookings = {id: one for answer in answers.values() for id, one in answer.bookings.items()}
     if gained or not afresh:

@@ -85,7 +85,10 @@ class Trading:
                 ids = tuple(afresh[to]) if afresh else ()
                 requests[to] = replace(request, shipments=board.describe(to, ids), afresh=ids)
             board.drafts.update(await ask(self._link, requests, DraftTours))
+            if not afresh:
+                board.tell_saving()
         await self._reconcile({})
+        board.tell_saving()
         log.debug("At home: %s", board.standing())
 
     async def start_afresh(self, seconds: float) -> None:
@@ -146,6 +149,7 @@ class Trading:
             awards = calls.awards(auction, award.winners)
             await self._reconcile(await ask(self._link, awards, DraftTours))
         after = board.standing() if award else before
+        board.tell_saving(after)
         saving = round(before.price - after.price, 2)
         self._minutes.note(lots, auction, award or auction.as_it_stands(), holders, saving)
         log.debug("%d loads, %d offers: %s", len(lots.routings), len(auction.offers), after)

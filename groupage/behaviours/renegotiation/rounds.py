@@ -58,13 +58,17 @@ async def renegotiate(
         left = budget.seconds_left()
         return abandoned or budget.spent() or (left is not None and left <= reserve)
 
+    def found(more: float) -> None:
+        progress(ledger.record.rounds + 1, saving + more)
+
     try:
         while queue and rounds != budget.rounds and not over():
             left = budget.seconds_left()
             seconds = None if left is None else (left - reserve) / len(queue)
             if not yet_to_hurry:
                 wished = wishes(ledger, wished)
-            turn = Turn(ledger.record.rounds + 1, rng, in_play, wished, seconds, over, budget.cores)
+            number = ledger.record.rounds + 1
+            turn = Turn(number, rng, in_play, wished, seconds, over, budget.cores, found)
             # Rounds differ greatly in length, so limited time goes to whoever has had least of it.
             queue.sort(key=used.__getitem__)
             kind = queue.pop(0)

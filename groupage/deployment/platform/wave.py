@@ -207,7 +207,7 @@ class Wave:
         config = self._venue.config
         # It has no deadline: with one, the plan would depend on the speed of the machines.
         budgets = self._venue.budgets
-        budget = budgets.for_auction() if budgets else Budget(config.waves.rounds)
+        budget = budgets.for_auction() if budgets else Budget(config.waves.rounds, cores=None)
         auction = negotiation.auction(
             self.number, orders, bidders, self._shippers(), config.path_finder, budget
         )

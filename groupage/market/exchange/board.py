@@ -82,6 +82,8 @@ class Board:
         """By address."""
         self._booked: dict[int, tuple[str, Journey]] = {}
         """By shipment, as the exchange found it: its carrier's address, and its bookings."""
+        self.at_first = Standing(0, 0, 0, 0)
+        """Once it is open."""
         self._locked: set[str] = set()
         """Orders with a ride that stays as it is booked. Their other rides keep their windows."""
         self._told: dict[str, set[int]] = {address: set() for address in scope.addresses}
@@ -124,6 +126,7 @@ class Board:
                 order = self.orders[order_of(load)]
                 self.routings[load] = self.catalogue.routing(order, routing.load, rides)
                 self._locked.add(order.id)
+        self.at_first = self.standing()
 
     def describe(self, address: str, ids: Iterable[int]) -> tuple[Shipment, ...]:
         """Those of these shipments that the carrier has not been told of yet."""
@@ -151,6 +154,10 @@ class Board:
             sum(one.delay for one in routings) + sum(one.delay for one in drafts),
             fsum([*(x.price for x in routings), *(x.price for x in drafts), self.trunk.price()]),
         )
+
+    def tell_saving(self, standing: Standing | None = None) -> None:
+        if (now := standing or self.standing()).beats(self.at_first):
+            self._turn.found(self.at_first.price - now.price)
 
     def is_served(self, order: str) -> bool:
         return self.loads[order][0].id in self.routings
