@@ -4,16 +4,16 @@ The peers get every carrier's data and the same time limit.
 """
 
 import sys
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from collections.abc import Mapping, Sequence
 from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 from typing import Final, NamedTuple
 
-from benchmarks.instances import Instance, choose_instances
+from benchmarks.instances import Instance
 from benchmarks.routing import Problem
-from benchmarks.runs import Planned, Stopwatch, parser_for, plan, progress, shortfall
+from benchmarks.runs import Planned, Stopwatch, parser_for, plan, progress, run_sets, shortfall
 from benchmarks.solvers import PEERS
 from benchmarks.tables import (
     cost_cell,
@@ -26,7 +26,7 @@ from benchmarks.tables import (
 )
 from groupage import check
 from groupage.market import kpis
-from groupage.ontology.errors import GroupageError, InputError
+from groupage.ontology.errors import InputError
 from groupage.ontology.scenario import Scenario
 
 OURS: Final = "Groupage"
@@ -85,6 +85,16 @@ def table(rows: Sequence[Row]) -> str:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     parser = parser_for("peers", __doc__)
+    options = parse_with_peers(parser, arguments)
+
+    def report(name: str, rows: Sequence[Row]) -> int:
+        publish(f"peers on {name}", table(rows), options)
+        return sum(bool(row.runs[OURS].fault) for row in rows)
+
+    return run_sets(parser, options, measure, report)
+
+
+def parse_with_peers(parser: ArgumentParser, arguments: Sequence[str] | None) -> Namespace:
     parser.add_argument("folder", type=Path, help="holds one folder for each set of instances")
     parser.add_argument("sets", nargs="+", metavar="SET[/INSTANCE]")
     parser.add_argument("--peers", nargs="+", choices=PEERS, default=list(PEERS))
@@ -95,18 +105,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             import_module(PEERS[name].module)
     except ModuleNotFoundError as error:
         parser.error(f"{error.name} is missing: pip install -c constraints.txt -e '.[benchmarks]'")
-    faults = 0
-    try:
-        for name, instances in choose_instances(options.folder, options.sets).items():
-            rows = []
-            for instance in instances:
-                progress(f"{name}: {instance.name}")
-                rows.append(measure(instance, options))
-            faults += sum(bool(row.runs[OURS].fault) for row in rows)
-            publish(f"peers on {name}", table(rows), options)
-    except (GroupageError, OSError) as error:
-        parser.error(str(error))
-    return 1 if faults else 0
+    return options
 
 
 def _cells(row: Row) -> dict[str, str]:

@@ -7,12 +7,17 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
+from benchmarks.instances import Instance, choose_instances
+from groupage.ontology.errors import GroupageError
 from groupage.ontology.scenario import Scenario
 from groupage.runtime.machine_code import compile_if_needed
 from groupage.scenario.writer import write_scenario
+
+Row = TypeVar("Row")
 
 
 class Planned(NamedTuple):
@@ -60,6 +65,26 @@ def page(text: str) -> Path:
     if not Path(text).is_file():
         raise argparse.ArgumentTypeError(f"{text} is not a file")
     return Path(text)
+
+
+def run_sets(
+    parser: argparse.ArgumentParser,
+    options: argparse.Namespace,
+    measure: Callable[[Instance, argparse.Namespace], Row],
+    report: Callable[[str, Sequence[Row]], int],
+) -> int:
+    """The exit status. `report` has each set's rows as soon as they are done, and counts faults."""
+    faults = 0
+    try:
+        for name, instances in choose_instances(options.folder, options.sets).items():
+            rows = []
+            for instance in instances:
+                progress(f"{name}: {instance.name}")
+                rows.append(measure(instance, options))
+            faults += report(name, rows)
+    except (GroupageError, OSError) as error:
+        parser.error(str(error))
+    return 1 if faults else 0
 
 
 def progress(line: str) -> None:

@@ -62,12 +62,13 @@ def score(other: str, costs: Sequence[tuple[float | None, float | None]]) -> str
 def publish(name: str, table: str, options: argparse.Namespace) -> None:
     """Print a table with how it was measured, and put it in the page if one was named."""
     limit = f"{options.time_limit:g} s{' but none for Groupage' if options.default_effort else ''}"
-    text = (
-        f"{table}\nMeasured on {_version()}. "
-        f"Limit {limit}, transport {options.transport}, {_machine()}."
-    )
+    publish_text(name, table, f"Limit {limit}, transport {options.transport}", options.write)
+
+
+def publish_text(name: str, table: str, method: str, page: Path | None) -> None:
+    text = f"{table}\nMeasured on {_version()}. {method}, {_machine()}."
     print(f"### {name}\n\n{text}\n", flush=True)
-    if page := options.write:
+    if page:
         page.write_text(_replace_block(page.read_text("utf-8"), name, text), "utf-8")
 
 

@@ -1,9 +1,11 @@
 import pytest
 from msgspec.structs import replace
 
-from benchmarks.instances import find_instances
-from benchmarks.peers import main, run_peer
+from benchmarks.anytime import curves
+from benchmarks.instances import Instance, find_instances
+from benchmarks.peers import Row, main, run_peer
 from benchmarks.routing import Problem, Step
+from benchmarks.runs import Planned
 from benchmarks.solvers import PEERS
 from groupage import (
     Carrier,
@@ -116,3 +118,17 @@ def test_the_table_has_the_chosen_instances_and_peers(tmp_path):
     text = page.read_text()
     assert "| chosen | 2 | 100.0 | 100.0 | 100.0 |" in text and "| other" not in text
     assert "It is cheaper on 0, Groupage on 0, and 1 are level." in text
+
+
+def test_a_curve_leaves_out_unsound_runs_and_goes_by_the_best_of_all_runs():
+    def row(ours, theirs):
+        return Row(Instance("one", None, None, None), 1, {"ours": ours, "theirs": theirs})
+
+    rows = [
+        row(Planned(120, 1, 1), Planned(50, 1, 1, "1 late")),
+        row(Planned(100, 2, 2), Planned(110, 3, 3)),
+    ]
+    assert curves(rows) == {
+        "ours": [(1, pytest.approx(20)), (2, 0)],
+        "theirs": [(3, pytest.approx(10))],
+    }
