@@ -9,6 +9,8 @@ from groupage.ontology.rate_cards import CardPrice
 
 Sharing: TypeAlias = Literal["shapley", "equal", "proportional"]
 SHARING_RULES: Final[tuple[Sharing, ...]] = get_args(Sharing)
+FIRST_PRICE: Final = "first-price"
+"""The mechanism under which each carrier is paid what it asks."""
 
 
 class CarrierBalance(Struct, frozen=True):
@@ -77,4 +79,4 @@ class Settlement(Struct, frozen=True):
     """By order, for those that a rate card covers."""
     saving: Cents = 0
     """Against the carriers working alone: their gains, less any mark-ups that orders pay."""
-    mechanism: str = "first-price"
+    mechanism: str = FIRST_PRICE

@@ -9,6 +9,7 @@ from groupage.ontology.cargo import TOLERANCE
 from groupage.ontology.driver_rules import DRIVER_RULES
 from groupage.ontology.money import money
 from groupage.ontology.plan import Trip
+from groupage.ontology.settlement import FIRST_PRICE
 from groupage.ontology.units import NEVER
 from groupage.report.duties import Activity, Duty
 from groupage.report.results import Results
@@ -56,7 +57,7 @@ def _rate_cards(results: Results) -> Iterator[str]:
             f"No rate card covers {listed(uncovered)}. Add a band that does, or the weight or "
             "the distance that the card goes by."
         )
-    if (loss := deficit(settlement)) > 0 and settlement.mechanism == "first-price":
+    if (loss := deficit(settlement)) > 0 and settlement.mechanism == FIRST_PRICE:
         yield (
             f"The rate cards ask less than the cost, so the platform pays "
             f"{results.words.money(money(loss))}. Raise their price or minimum."

@@ -7,7 +7,7 @@ from typing import Final
 from groupage.market.settlement.payments import PLATFORM, deficit, profits, true_alone, true_saving
 from groupage.ontology.money import money
 from groupage.ontology.record import Record, Yardsticks
-from groupage.ontology.settlement import Settlement
+from groupage.ontology.settlement import FIRST_PRICE, Settlement
 from groupage.report.wording import Wording
 
 NEEDS: Final = {
@@ -50,7 +50,7 @@ def payoff_lines(
     def amount(name: str) -> str:
         return words.money(figures[name] or 0)
 
-    if settlement.mechanism != "first-price":
+    if settlement.mechanism != FIRST_PRICE:
         yield (
             f"Under {settlement.mechanism} the shippers pay {amount('shippers_pay')}, "
             f"the carriers' profit is {amount('profit')}, "

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any, Final, NamedTuple
 
 from groupage.ontology.money import Cents, money
-from groupage.ontology.settlement import Settlement
+from groupage.ontology.settlement import FIRST_PRICE, Settlement
 from groupage.report.results import tidy
 from groupage.report.tables import Row, Table
 from groupage.report.wording import Wording, counted, listed
@@ -75,7 +75,7 @@ def _notes(settlement: Settlement, words: Wording) -> Iterator[str]:
             "since the own fleet did not give it."
         )
     if margins := sum(one.gain for one in settlement.carriers) - settlement.saving:
-        source = "" if settlement.mechanism == "first-price" else f"{settlement.mechanism}, "
+        source = "" if settlement.mechanism == FIRST_PRICE else f"{settlement.mechanism}, "
         yield f"The gains also include {amount(margins)} from {source}mark-ups and rate cards."
 
 

@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from groupage.ontology.money import Cents, money
 from groupage.ontology.plan import Outcome
 from groupage.ontology.rate_cards import CardPrice
-from groupage.ontology.settlement import CarrierBalance, Settlement
+from groupage.ontology.settlement import FIRST_PRICE, CarrierBalance, Settlement
 from groupage.ontology.statements import Entry, Quote, Statement
 from groupage.report.results import Results
 
@@ -33,7 +33,11 @@ class Bookkeeper:
             for carrier, entry in self._carried(outcome):
                 carried[carrier].append(entry)
         members = [
-            Statement("carrier", one.id, (*carried[one.id], *own, *_sums(one, own)))
+            Statement(
+                "carrier",
+                one.id,
+                (*carried[one.id], *own, *_sums(one, own, self._settlement.mechanism)),
+            )
             for one in self._settlement.carriers
             for own in [sold[one.id]]
         ]
@@ -111,7 +115,7 @@ class Bookkeeper:
         return Statement("platform", "", tuple(entries))
 
 
-def _sums(balance: CarrierBalance, sold: Iterable[Entry]) -> Iterator[Entry]:
+def _sums(balance: CarrierBalance, sold: Iterable[Entry], mechanism: str) -> Iterator[Entry]:
     """With the orders that it has bought in, these add up to what the carrier receives."""
     yield Entry("vehicles", balance.price, details="its price for their work, empty runs included")
     alone = balance.alone + sum(e.amount or 0 for e in sold if e.counterparty is None)
@@ -119,6 +123,8 @@ def _sums(balance: CarrierBalance, sold: Iterable[Entry]) -> Iterator[Entry]:
         yield Entry("own orders", -alone, details="what they would cost it alone")
     if share := balance.receives + balance.alone - balance.price - balance.card_margin:
         details = "its share of the saving, less any mark-up that is not charged"
+        if mechanism != FIRST_PRICE:
+            details = f"what {mechanism} and the sharing of the saving add to that"
         yield Entry("saving", share, details=details)
     if balance.card_margin:
         details = "its card's prices, less those orders' share of the cost"

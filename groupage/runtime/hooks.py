@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from difflib import get_close_matches
+from inspect import iscoroutinefunction
 from types import CodeType
 from typing import Final
 
@@ -10,6 +11,7 @@ from groupage.ontology.mechanisms import Mechanism
 from groupage.ontology.strategies import Choice, Pricing, Rule, Strategy
 
 BASES: Final = (Rule, Pricing, Choice, Mechanism)
+AWAITED: Final = frozenset({"prices", "payments"})
 SWITCHES: Final = ("by_timetable", "asks_alone")
 """The hooks that are attributes, and not methods."""
 ALIKE: Final = 0.75
@@ -19,12 +21,15 @@ FAINTLY_ALIKE: Final = 0.5
 
 def check_hooks(kind: type, base: type) -> None:
     """A public name is suspect if it is no hook, and no code of the class uses it."""
+    label = f"{kind.__module__}:{kind.__qualname__}"
     theirs = [one for one in kind.__mro__ if not _is_ours(one)]
     members = {name: value for one in theirs for name, value in vars(one).items()}
     hooks = {hook for one in BASES if issubclass(kind, one) for hook in _hooks(one)}
     used = {name for value in members.values() for name in _names_in(value)}
     for owner, name, value in ((one, *entry) for one in theirs for entry in vars(one).items()):
         inherited = any(hasattr(one, name) for one in kind.__mro__ if _is_ours(one))
+        if name in hooks - AWAITED and iscoroutinefunction(value):
+            raise InputError(f"{label} has `async def {name}`. That hook is a plain `def`.")
         if name.startswith("_") or inherited or name in used:
             continue
         method = callable(value) or isinstance(value, classmethod)
@@ -36,12 +41,12 @@ def check_hooks(kind: type, base: type) -> None:
             hint = f"That is a hook of groupage.{other.__name__}."
         elif near:
             hint = f"Did you mean {near[0]}?"
-        elif idle:
+        elif idle or (method and name.startswith("on_")):
             hint = f"Its hooks are {', '.join(sorted(hooks))}."
         else:
             continue
         raise InputError(
-            f"{kind.__module__}:{kind.__qualname__} has {name}, which is no hook of "
+            f"{label} has {name}, which is no hook of "
             f"groupage.{base.__name__} and would never be asked. {hint} "
             "If it is meant as a helper, begin its name with an underscore."
         )

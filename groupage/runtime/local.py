@@ -26,7 +26,7 @@ from groupage.market.settlement.cards import with_cards
 from groupage.market.settlement.whole_plan import settle_plan
 from groupage.market.settlement.worths import Group
 from groupage.ontology.money import Cents
-from groupage.ontology.plan import Itinerary, Plan, Totals, asked_by_carrier
+from groupage.ontology.plan import Itinerary, Outcome, Plan, Totals, asked_by_carrier
 from groupage.ontology.record import Record
 from groupage.ontology.scenario import Order, Scenario
 from groupage.ontology.settlement import Sharing
@@ -115,6 +115,7 @@ async def negotiate(scenario: Scenario, options: Options) -> Negotiated:
     asked = agreement.asked() | _before_scoring(fleets.values())
     ledger.record.profits = profits(asked, plan)
     outcomes = {outcome.id: outcome for outcome in plan.orders}
+    outcomes |= _declined(outcomes, fleets.values())
     plan = replace(plan, orders=tuple(outcomes[order.id] for order in scenario.orders))
     if len(public.orders) == len(scenario.orders):
         # The platform's baselines would leave the private orders out.
@@ -133,6 +134,19 @@ async def negotiate(scenario: Scenario, options: Options) -> Negotiated:
         heard[fleet.carrier] |= fleet.prices.heard_of
     backstage = Backstage(own_plans, agreement.tried, heard)
     return Negotiated(replace(plan, settlement=settlement), ledger.record, traffic, backstage)
+
+
+def _declined(outcomes: Mapping[str, Outcome], fleets: Collection[Fleet]) -> dict[str, Outcome]:
+    """The unserved orders that a strategy has turned down, with that added to their reasons."""
+    by: dict[str, set[str]] = {}
+    for fleet in fleets:
+        for id in fleet.prices.declined():
+            by.setdefault(id, set()).add(fleet.carrier)
+    return {
+        id: replace(one, reason=replace(why, message=f"{why.message} Declined by {names}."))
+        for id, one in outcomes.items()
+        if (why := one.reason) and (names := ", ".join(sorted(by.get(id, ()))))
+    }
 
 
 def _before_scoring(fleets: Collection[Fleet]) -> dict[str, Cents]:

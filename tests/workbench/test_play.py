@@ -93,12 +93,11 @@ class Withholds(Pricing):
 @pytest.mark.parametrize("pricing", [Declines(), Withholds("auction")])
 def test_a_carrier_may_stay_out_of_the_auction(pricing):
     assert carriers_of(groupage.plan(rivals(), pricing={"cheap": pricing}, rounds=0)) == ["dear"]
-    assert groupage.plan(rivals(), pricing=pricing, rounds=0).kpis.unserved_orders == 1
 
 
 @pytest.mark.parametrize("movement", ["hire", "free"])
 def test_renegotiation_never_hands_a_carrier_what_it_declines(movement):
-    assert carriers_of(groupage.plan(pooling(movement))) == ["ash", "ash"]
+    assert carriers_of(groupage.plan(pooling(movement), rounds=2)) == ["ash", "ash"]
     # Ash still plans its own order, and then does better by giving it to birch.
     declined = groupage.plan(pooling(movement), pricing={"ash": Declines()})
     assert carriers_of(declined) == ["birch", "birch"]
@@ -149,6 +148,7 @@ def test_a_plan_records_its_strategies(tmp_path):
         ("rule", groupage.Rule, "price", "a hook of groupage.Pricing"),
         ("pricing", Listener, "accept", "Did you mean accepts?"),
         ("pricing", Listener, "prices_", "Did you mean price?"),
+        ("pricing", Listener, "on_paid", "Its hooks are accepts, offers, on_outcome"),
         ("mechanism", groupage.Mechanism, "payment", "Did you mean payments?"),
     ],
 )
@@ -156,6 +156,20 @@ def test_a_misspelt_hook_is_an_error_that_names_the_right_one(kind, base, name, 
     with pytest.raises(InputError, match=f"Wrong has {name}, which is no hook") as error:
         assign(rivals(), **{kind: type("Wrong", (base,), {name: lambda *_: 0})()})
     assert hint in str(error.value)
+
+
+def test_a_hook_that_would_never_be_awaited_is_an_error():
+    class Eager(Pricing):
+        async def on_start(self):
+            self.started = True
+
+    with pytest.raises(InputError, match="That hook is a plain `def`"):
+        assign(rivals(), pricing=Eager())
+
+
+def test_an_order_that_everyone_declines_says_so():
+    [outcome] = groupage.plan(rivals(), pricing=Declines(), rounds=0).plan.orders
+    assert outcome.reason.message.endswith("Declined by cheap, dear.")
 
 
 def test_helpers_and_attributes_of_a_strategy_are_its_own_business():
