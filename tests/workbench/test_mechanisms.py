@@ -56,7 +56,7 @@ def test_work_that_no_rival_can_do_is_paid_as_asked(mechanism):
 def test_vcg_gives_each_carrier_what_it_adds_to_the_saving():
     # All three save 300. Without ash or birch the others save 210, and without cedar 90.
     names = "profit:ash", "profit:birch", "profit:cedar", "platform_deficit", "saving"
-    assert figures(THREE, *names, mechanism="vcg") == [90, 90, 210, 90, 300]
+    assert figures(THREE, *names, mechanism="vcg", rounds=1) == [90, 90, 210, 90, 300]
 
 
 @pytest.mark.parametrize(
@@ -71,7 +71,7 @@ def test_vcg_gives_each_carrier_what_it_adds_to_the_saving():
     ],
 )
 def test_understating_the_cost_alone_pays_unless_no_one_asks(options, gain):
-    lie = {"pricing": {"birch": "misreport(alone=-0.5)"}, "against": ["truthful"]}
+    lie = {"pricing": {"birch": "misreport(alone=-0.5)"}, "against": ["truthful"], "rounds": 1}
     names = "misreport_gain", "saving", "saving_ratio"
     assert figures(TWO, *names, **lie, **options) == [gain, 90, 0.6]
 

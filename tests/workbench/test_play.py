@@ -97,14 +97,14 @@ def test_a_carrier_may_stay_out_of_the_auction(pricing):
 
 @pytest.mark.parametrize("movement", ["hire", "free"])
 def test_renegotiation_never_hands_a_carrier_what_it_declines(movement):
-    assert carriers_of(groupage.plan(pooling(movement), rounds=2)) == ["ash", "ash"]
+    assert carriers_of(groupage.plan(pooling(movement), rounds=1)) == ["ash", "ash"]
     # Ash still plans its own order, and then does better by giving it to birch.
     declined = groupage.plan(pooling(movement), pricing={"ash": Declines()})
     assert carriers_of(declined) == ["birch", "birch"]
 
 
 def test_a_carrier_picks_its_offers_in_the_exchange():
-    result = groupage.plan(pooling("free"), pricing={"ash": Withholds("exchange")})
+    result = groupage.plan(pooling("free"), pricing={"ash": Withholds("exchange")}, rounds=1)
     assert carriers_of(result) == ["birch", "birch"]
 
 
@@ -119,7 +119,7 @@ def test_an_order_that_is_not_pooled_is_never_heard_of():
         def pools(self, order):
             return False
 
-    result = groupage.plan(THREE, pricing={"cedar": Secretive()}, trace=True)
+    result = groupage.plan(THREE, pricing={"cedar": Secretive()}, trace=True, rounds=1)
     assert carriers_of(result)[2] == "cedar"
     assert '"birch-1#' in json.dumps(result.trace)
     assert '"cedar-1' not in json.dumps(result.trace)
@@ -223,7 +223,7 @@ def test_in_a_simulation_parties_hear_each_wave_and_a_mechanism_pays_at_the_end(
     stated = b.scenario(orders, hauliers({"ash": 60, "birch": 90}))
     ash, shipper = Choosy(rate=0.1), Shipper()
     players = {"pricing": {"ash": ash}, "choice": shipper, "mechanism": "vcg"}
-    result = groupage.simulate(stated, notice_min=180, against="central", **players)
+    result = groupage.simulate(stated, notice_min=180, against="central", rounds=0, **players)
     assert carriers_of(result) == ["ash", "birch"]
     assert list(ash.heard.values()) == [(1, 0, 6), (0, 1, 0)]
     assert shipper.won == ("O1", "O2")
@@ -232,5 +232,5 @@ def test_in_a_simulation_parties_hear_each_wave_and_a_mechanism_pays_at_the_end(
 
 def test_a_simulation_asks_a_carrier_for_its_cost_alone():
     liar = {"birch": "misreport(alone=-0.5)"}
-    result = groupage.simulate(pooling("hire"), pricing=liar, against="truthful")
+    result = groupage.simulate(pooling("hire"), pricing=liar, against="truthful", rounds=1)
     assert result.figures()["misreport_gain"] == 22.5
