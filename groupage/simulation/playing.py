@@ -5,6 +5,7 @@ and the clock here. They are told when to look, so that no real time has a say i
 """
 
 import dataclasses
+import logging
 from collections import Counter, deque
 from collections.abc import Iterable
 from contextlib import ExitStack
@@ -21,6 +22,7 @@ from groupage.deployment.local import Accounts, LocalDeployment
 from groupage.deployment.party import MemberAgent
 from groupage.deployment.platform.books import PlatformBooks
 from groupage.deployment.platform.clock import Clock
+from groupage.deployment.shipper.agent import ShipperAgent
 from groupage.deployment.shipper.books import ShipperBooks
 from groupage.deployment.store import IN_MEMORY, Store
 from groupage.ontology.errors import RunError
@@ -36,6 +38,9 @@ from groupage.simulation.happenings import Mishap, Mishaps, News, first_moment, 
 from groupage.simulation.in_house import SimulatedCarrier
 from groupage.simulation.outcome import KEPT_DAYS, Driven, what_was_driven
 from groupage.simulation.pacing import Pacer
+
+# A shipper would warn of each cancellation that comes too late, which is no fault here.
+logging.getLogger(ShipperAgent.__module__).addHandler(logging.NullHandler())
 
 NEVER_ABSENT: Final = configs.Limits(reply_within_s=10**9)
 WAVES_FOR_NEWS: Final = 10
