@@ -165,7 +165,7 @@ class Clerk:
             promise = promise_for(after.order, after.parts().values(), self.horizon, width)
             after = replace(after, promise=promise)
             text += f" {promise_text(promise, self.wording)}"
-        return replace(after, notices=()).changed(self.now, "booked", text)
+        return replace(after, cause="", notices=()).changed(self.now, "booked", text)
 
     def _move(self, before: Consignment, after: Consignment) -> str:
         return move_text(way_of([*before.bookings()]), way_of([*after.bookings()]), self.wording)

@@ -55,7 +55,7 @@ class Consignment(Struct, frozen=True, omit_defaults=True):
     warnings: tuple[str, ...] = ()
     """About the order itself. They stay."""
     cause: str = ""
-    """The disruption that gave it its present trips."""
+    """The latest disruption, until it is booked anew, moved or delivered."""
     changes: tuple[ChangeNote, ...] = ()
     events: tuple[Event, ...] = ()
     late: dict[str, tuple[LateArrival, ...]] = {}

@@ -118,7 +118,7 @@ async def test_after_a_breakdown_the_loads_go_on_from_where_they_are_brought():
         assert world.rides("O1") == [("S1", "A>H", 11), ("R1", "H>C", 15)]
         assert world.rides("later") == [("S1", "A>H", 20)]
         assert world.trips("north", "N1") == []
-        assert "N1 (north) cannot carry it to H" in world.told("O1").notices[0]
+        assert "N1 (north) cannot carry it to H" in world.told("O1").changes[1].text
         assert world.violations() == []
 
 

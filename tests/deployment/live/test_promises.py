@@ -188,7 +188,7 @@ async def test_a_declined_load_goes_to_another_carrier_and_stays_there(hour):
         await book(world, order("O2", "A", "H", ready=60, due=96))
 
         assert [ride[0] for id in ("O1", "O2") for ride in world.rides(id)] == ["S1", "N1"]
-        assert world.told("O1").notices == ("north has declined to carry it to H.",)
+        assert world.told("O1").changes[1].text.startswith("north has declined to carry it to H.")
         assert carriers_changes(world, "north")[1][:2] == ("released", "O1 (mill)")
         assert world.violations() == []
 
@@ -199,9 +199,10 @@ async def test_a_carrier_that_takes_back_a_decline_gets_the_stranded_load_again(
         await book(world, order("O1", "A", "H", ready=8))
         declined = reporting.decline(world.books("north"), NORTH, "O1", world.now())
         await world.settle()
-        assert world.told("O1").state == "stranded"
+        assert (world.told("O1").state, len(world.told("O1").notices)) == ("stranded", 2)
         reporting.take_back(world.books("north"), NORTH, declined.number, world.now())
         await world.until(lambda: world.told("O1").state == "booked")
+        assert world.told("O1").notices == ()
 
 
 @simulated

@@ -236,6 +236,23 @@ async def test_under_a_released_platform_a_taken_back_breakdown_frees_the_vehicl
 
 
 @simulated
+async def test_events_wait_for_a_platform_that_knows_them_and_hold_up_no_wave():
+    def as_released(handlers):
+        return {kind: handler for kind, handler in handlers.items() if kind is not ReportProgress}
+
+    async with simulation(network(NORTH)) as world:
+        await world.restart("platform", as_released)
+        await booked(world, order("O1", "A", "H", ready=8), hour=8)
+        reporting.report_event(world.books("north"), NORTH, "picked-up", "O1", at(8))
+        world.submit(order("O2", "H", "A", ready=12))
+        await world.until(lambda: world.told("O2") and world.told("O2").state == "booked", 10)
+        assert world.told("O1").stage == "booked"
+
+        await world.restart("platform")
+        await world.until(lambda: world.told("O1").stage == "picked-up")
+
+
+@simulated
 async def test_a_carrier_cannot_restore_a_booking_to_times_that_it_never_had():
     def sooner(handlers):
         def open_wave(sender, opening):
