@@ -15,7 +15,7 @@ from groupage.behaviours.link import Handlers, R
 from groupage.behaviours.role import content_of, post
 from groupage.behaviours.spade_classes import Message, outside_the_container
 from groupage.carrier.fleet import Fleet
-from groupage.carrier.office import AsBid, Office
+from groupage.carrier.office import AsBid, BackOffice
 from groupage.ontology.acl import Content, Malformed, Refusal, type_name
 from groupage.ontology.errors import RunError
 from groupage.ontology.messages.auction import (
@@ -38,7 +38,7 @@ class Guest:
     def __init__(self, keeper: "GroupageAgent", carrier: str, pricing: AsBid) -> None:
         self._keeper, self._pricing = keeper, pricing
         self._name = f"{pricing.agent.__name__} of the carrier {carrier}"
-        self._office = Office(carrier, pricing)
+        self._office = BackOffice(carrier, pricing)
         self._agent: Any = None
         self._behaviours: set[Any] = set()
         self._question: Message | None = None

@@ -60,7 +60,7 @@ class Way(NamedTuple):
     booking: Json
 
 
-class Office:
+class BackOffice:
     """The agent sees `carrier`, `tasks`, `ways` and `book`, all in the JSON of the messages."""
 
     def __init__(self, carrier: str, pricing: AsBid) -> None:

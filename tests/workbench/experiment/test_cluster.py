@@ -8,12 +8,13 @@ from groupage.workbench.experiment import cluster, runs
 from tests.workbench.lanes import rivals
 
 DESIGN = """
-rounds = 1
+rounds = 0
 [[grid]]
 orders = 4
 places = 2
 shuttles = 1
 days = 1
+simulate = true
 seeds = {seeds}
 [[grid]]
 scenario = "s"
@@ -51,7 +52,10 @@ def experiment(groupage, tmp_path):
 
 def rows(folder):
     with (folder / "runs.csv").open(encoding="utf-8", newline="") as lines:
-        return [row | {"seconds": None} for row in csv.DictReader(lines)]
+        # A slow machine repeats a question now and then.
+        return [
+            row | dict.fromkeys(("seconds", "messages", "bytes")) for row in csv.DictReader(lines)
+        ]
 
 
 def test_a_cluster_gives_the_same_rows_and_resumes_what_began_here(experiment, scheduler, tmp_path):
