@@ -62,7 +62,9 @@ def choose_instances(folder: Path, choices: Sequence[str]) -> dict[str, list[Ins
     found = {path.name: find_instances(path) for path in sorted(folder.iterdir()) if path.is_dir()}
     found = {name: instances for name, instances in found.items() if instances}
     if not found:
-        raise InputError(f"No folder in {folder} holds instances; docs/quality.md has the layout.")
+        raise InputError(
+            f"No folder in {folder} holds instances; docs/measurements/quality.md has the layout."
+        )
     chosen: dict[str, list[Instance]] = {}
     for choice in choices or found:
         name, _, wanted = choice.partition("/")

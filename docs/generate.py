@@ -22,7 +22,7 @@ INTRODUCTION = """\
 
 Every content of the ontology `{ontology}`, generated from the source by `make docs`.
 [protocol.md](protocol.md) says how they travel and in what order.
-[messages.schema.json](messages.schema.json) is their JSON Schema, and describes the nested types.
+[messages.schema.json](../messages.schema.json) is their JSON Schema, and describes the nested types.
 A field in **bold** is required.
 """
 
@@ -82,7 +82,7 @@ def reference() -> str:
 
 def derived_files() -> dict[str, str]:
     return {
-        "docs/messages.md": reference(),
+        "docs/operator/messages.md": reference(),
         "docs/messages.schema.json": json.dumps(schema(), indent=1) + "\n",
         **{
             f"deploy/{file}": render_settings(name, EXAMPLE_SITE) for name, file in SETTINGS.items()

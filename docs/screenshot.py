@@ -24,14 +24,14 @@ def main() -> None:
             tab.select_option("#day", label=DAY)
             height = tab.evaluate("document.querySelector('#indicators').offsetTop")
             frame = {"x": 0, "y": 0, "width": WIDTH, "height": height}
-            tab.screenshot(path=DOCS / "report.png", full_page=True, clip=frame)
+            tab.screenshot(path=DOCS / "dispatcher/report.png", full_page=True, clip=frame)
 
             tab.goto(Path(folder, "drivers.html").as_uri())
             # Sheets out of view are not laid out, and would move the picture when they are.
             tab.add_style_tag(content=".sheet { content-visibility: visible }")
             sheets = tab.locator(".sheet", has=tab.locator(".break")).all()
             busiest = max(sheets, key=lambda sheet: sheet.locator("tr").count())
-            busiest.screenshot(path=DOCS / "drivers.png")
+            busiest.screenshot(path=DOCS / "dispatcher/drivers.png")
 
 
 if __name__ == "__main__":

@@ -21,4 +21,4 @@ THREE = b.scenario(
     hauliers({"ash": 60, "birch": 90, "cedar": 210}),
     currency="EUR",
 )
-"""The example of docs/settlement.md."""
+"""The example of docs/concepts/settlement.md."""

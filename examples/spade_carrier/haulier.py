@@ -1,4 +1,4 @@
-"""A carrier as a stock SPADE agent. docs/tutorials/spade.md shows how to run it."""
+"""A carrier as a stock SPADE agent. docs/researcher/spade.md shows how to run it."""
 
 import json
 

@@ -1,7 +1,7 @@
 """Laws on driving time, as data. The schedule and the checker each apply them in their own way.
 
-A driver is idle when neither driving nor handling loads. docs/working-day.md says what each rule
-set leaves out of its law.
+A driver is idle when neither driving nor handling loads. docs/dispatcher/working-day.md says what
+each rule set leaves out of its law.
 """
 
 from collections.abc import Mapping

@@ -1,4 +1,4 @@
-"""plan.json: the plan for other programs to read. docs/plans.md describes every key."""
+"""plan.json: the plan for other programs to read. docs/dispatcher/plans.md describes every key."""
 
 from collections.abc import Iterable
 from math import fsum

@@ -1,4 +1,4 @@
-"""How much input is accepted. Each limit is far above real use; docs/files.md lists them."""
+"""How much input is accepted, which is far above real use. See docs/dispatcher/files.md."""
 
 from typing import Final
 

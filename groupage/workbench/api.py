@@ -1,4 +1,4 @@
-"""The functions that `import groupage` offers. docs/python.md describes them."""
+"""The functions that `import groupage` offers. docs/researcher/python.md describes them."""
 
 import os
 import tempfile

@@ -36,12 +36,12 @@ def test_each_command_that_is_shown_exists_and_takes_its_arguments(page):
 
 
 def test_the_reference_has_every_command_and_every_option_of_plan():
-    spans = [node.content for node in nodes(DOCS / "commands.md", "code_inline")]
+    spans = [node.content for node in nodes(DOCS / "dispatcher/commands.md", "code_inline")]
     assert set(COMMANDS) <= {split(words)[0] for span in spans for words in commands_in(span)}
     assert options_of("plan") <= {span.split()[0] for span in spans}
 
 
 def test_every_option_is_in_the_manual():
-    manual = "".join(page.read_text("utf-8") for page in DOCS.glob("*.md"))
+    manual = "".join(page.read_text("utf-8") for page in DOCS.rglob("*.md"))
     shown = set(re.findall(r"--[\w-]+", manual))
     assert {option for name in COMMANDS for option in options_of(name)} - shown == set()

@@ -85,7 +85,7 @@ def test_plan_from_a_spreadsheet(follow):
                 for column in zip(*typed.get(name, ()), strict=True):
                     cells.write_column(0, header.index(column[0]), column)
 
-    printed = follow("tutorials/spreadsheet.md", fill_in)
+    printed = follow("dispatcher/tutorial.md", fill_in)
 
     monday, tuesday = (
         json.loads(Path("week9", day, "plan.json").read_bytes()) for day in ("monday", "tuesday")
@@ -100,7 +100,7 @@ def test_plan_from_a_spreadsheet(follow):
 def test_write_a_strategy(follow, monkeypatch):
     # Starting a worker for each core would take longer than these runs.
     monkeypatch.setattr(parallel, "_cores", lambda: 1)
-    follow("tutorials/strategy.md")
+    follow("researcher/tutorial.md")
     assert listed() == {"idea.py", "small", "comparison", "patience.toml", "patience-results"}
 
 
@@ -112,7 +112,7 @@ def test_bring_your_own_spade_agent(follow, groupage, monkeypatch):
         file = Path("parties/carriers/c1/carrier.toml")
         file.write_text(block.content + file.read_text("utf-8"), "utf-8")
 
-    follow("tutorials/spade.md", put_at_the_top)
+    follow("researcher/spade.md", put_at_the_top)
 
     example = ROOT / "examples" / "spade_carrier" / "haulier.py"
     assert Path("haulier.py").read_text("utf-8") == example.read_text("utf-8")
@@ -146,13 +146,15 @@ def test_deploy_three_carriers(follow, groupage, tmp_path):
                 return done.returncode, done.stdout, done.stderr
             return groupage(*arguments)
 
-        follow("tutorials/deploy.md", replace_section, run)
+        follow("operator/tutorial.md", replace_section, run)
 
     assert len(json.loads(Path("plan/plan.json").read_bytes())["orders"]) == 11
     assert listed() == {"pyrenees", "parties", "more.csv", "sheets", "plan"}
 
 
-@pytest.mark.parametrize(("page", "made"), [("generate.md", "synthetic"), ("tracing.md", "out")])
+@pytest.mark.parametrize(
+    ("page", "made"), [("researcher/generate.md", "synthetic"), ("researcher/tracing.md", "out")]
+)
 def test_a_pages_opening_example_runs(follow, page, made):
     follow(page)
     assert made in listed()

@@ -58,7 +58,9 @@ def test_the_pyrenees_case_stands_beside_the_paper_and_says_where_it_differs(gro
     printed = []
     fixed, on_demand, same = consolidation(PYRENEES)
     assert (int(fixed) < int(on_demand), same) == (True, "yes")
-    [documented] = [node for node in nodes(DOCS / "compare.md", "fence") if node.info == "text"]
+    [documented] = [
+        node for node in nodes(DOCS / "researcher/compare.md", "fence") if node.info == "text"
+    ]
     assert documented.content in printed[0]
     assert "beside the paper" in (tmp_path / "compare.html").read_text(encoding="utf-8")
 

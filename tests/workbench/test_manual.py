@@ -22,7 +22,12 @@ def blocks(name, language):
 
 @pytest.mark.parametrize(
     ("name", "lines"),
-    [("python.md", 2), ("strategies.md", 2), ("mechanisms.md", 1), ("learning.md", 2)],
+    [
+        ("researcher/python.md", 2),
+        ("researcher/strategies.md", 2),
+        ("researcher/mechanisms.md", 1),
+        ("researcher/learning.md", 2),
+    ],
 )
 def test_the_python_examples_run(name, lines, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
@@ -32,18 +37,22 @@ def test_the_python_examples_run(name, lines, tmp_path, monkeypatch, capsys):
 
 
 def test_the_example_experiment_has_the_runs_that_it_says(tmp_path):
-    (tmp_path / "fill.toml").write_text(blocks("experiments.md", "toml")[0])
+    (tmp_path / "fill.toml").write_text(blocks("researcher/experiments.md", "toml")[0])
     assert len(Runs(read_design(tmp_path / "fill.toml")).all()) == 2 * 3 * 10
 
 
 def test_the_experiments_on_mechanisms_are_valid(tmp_path):
-    for block, runs in zip(blocks("mechanisms.md", "toml"), (180, 90), strict=True):
+    for block, runs in zip(blocks("researcher/mechanisms.md", "toml"), (180, 90), strict=True):
         (tmp_path / "question.toml").write_text(block)
         assert len(Runs(read_design(tmp_path / "question.toml")).all()) == runs
 
 
 def test_every_key_and_measure_is_described():
-    described = page("experiments.md") + page("plans.md") + page("mechanisms.md")
+    described = (
+        page("researcher/experiments.md")
+        + page("dispatcher/plans.md")
+        + page("researcher/mechanisms.md")
+    )
     assert [
         one for one in (*Setup.__struct_fields__, *MEASURES) if f"`{one}`" not in described
     ] == []
@@ -62,6 +71,8 @@ def test_the_study_still_gives_its_page(tmp_path):
     experiment.conduct(on_cores(1), lambda: None)
     rows = [row for table in experiment.write() for row in table.rows]
     # With a single size, these rows have no column for it.
-    printed = {tuple(re.split(r" *\| *", line)[2:-1]) for line in page("study.md").splitlines()}
+    printed = {
+        tuple(re.split(r" *\| *", line)[2:-1]) for line in page("researcher/study.md").splitlines()
+    }
     assert len(rows) == 3
     assert [row for row in rows if tuple(row) not in printed] == []

@@ -1,1 +1,1 @@
-"""A grid of scenarios, strategies, parameters and seeds. docs/experiments.md has the format."""
+"""A grid of scenarios, strategies, parameters and seeds. See docs/researcher/experiments.md."""
