@@ -22,8 +22,8 @@ INTRODUCTION = """\
 
 Every content of the ontology `{ontology}`, generated from the source by `make docs`.
 [protocol.md](protocol.md) says how they travel and in what order.
-[messages.schema.json](../messages.schema.json) is their JSON Schema, and describes the nested types.
-A field in **bold** is required.
+[messages.schema.json](../messages.schema.json) is their JSON Schema, and describes the nested
+types. A field in **bold** is required.
 """
 
 

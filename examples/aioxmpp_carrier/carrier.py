@@ -2,7 +2,8 @@
 
 python carrier.py FOLDER --from Pau --to Tarbes --minutes 45 --km 44 --capacity 33 --price 90
 
-FOLDER is what `groupage deploy add DIR carrier NAME` wrote. docs/operator/protocol.md has the messages.
+FOLDER is what `groupage deploy add DIR carrier NAME` wrote.
+docs/operator/protocol.md has the messages.
 """
 
 import argparse

@@ -1,4 +1,4 @@
-"""The back office of a carrier whose bids someone else's agent makes. docs/researcher/spade-reference.md describes it.
+"""The back office of a carrier whose bids someone else's agent makes.
 
 The agent decides. The office tells it what the vehicles could do, checks what it says, and keeps
 the bookings, from which Groupage answers every other question in the carrier's name.
