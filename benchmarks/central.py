@@ -67,11 +67,15 @@ class _Model:
         return solver
 
 
-def solve(scenario: Scenario, seconds: float) -> Solved:
-    """Every order unsplit and on time. Building the model counts towards the seconds."""
+def solve(scenario: Scenario, seconds: float, enough: float = -inf) -> Solved:
+    """Every order unsplit and on time. It stops at a plan whose cost is low `enough`.
+
+    Building the model counts towards the seconds.
+    """
     began = time.monotonic()
     solver = _build(scenario).load()
     solver.setOptionValue("time_limit", max(0.01, seconds - (time.monotonic() - began)))
+    solver.setOptionValue("objective_target", enough)
     solver.run()
     # HiGHS would refuse a later solve in this thread that asks for another number of threads.
     highspy.Highs.resetGlobalScheduler(True)

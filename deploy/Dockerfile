@@ -13,7 +13,7 @@ COPY deploy/entrypoint.sh /usr/local/bin/
 
 USER nobody
 WORKDIR /party
-# That user has no home folder to keep the compiled router in.
+# That user has no home folder to keep compiled code in.
 ENV NUMBA_CACHE_DIR=/party/compiled
 ENTRYPOINT ["sh", "/usr/local/bin/entrypoint.sh"]
 CMD ["groupage", "--help"]

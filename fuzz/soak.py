@@ -17,8 +17,8 @@ import traceback
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 
-from groupage.runtime.machine_code import compile_if_needed
-from tests.deployment.live.schedules import CREWS, play
+from groupage.runtime.machine_code import EVERYTHING, compile_units
+from tests.deployment.live.schedules import play
 
 DETAILS = ("wave", "peer", "order", "state", "reason")
 
@@ -62,7 +62,7 @@ def main():
     options = parser.parse_args()
     if min(options.schedules, options.processes) < 1:
         parser.error("give at least one schedule and one process")
-    compile_if_needed(CREWS.carriers, print)
+    compile_units(EVERYTHING, print)
     # So that a seed plays the same way each time, whatever order a set comes out in.
     os.environ["PYTHONHASHSEED"] = "0"
     seeds = range(options.first, options.first + options.schedules)

@@ -4,8 +4,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from groupage.cli.main import main
-from groupage.ontology.scenario import Carrier, Vehicle
-from groupage.runtime.machine_code import compile_if_needed
+from groupage.runtime.machine_code import EVERYTHING, compile_units
 
 # No deadline and no speed check: the outcome of a test must not depend on the machine's load.
 settings.register_profile(
@@ -22,7 +21,7 @@ settings.load_profile("repeatable")
 def pytest_configure(config):
     """Compile before the workers start, so that no test pays for it or hears of it."""
     if not hasattr(config, "workerinput"):
-        compile_if_needed([Carrier("", (), (Vehicle("", 1),))], print)
+        compile_units(EVERYTHING, print)
 
 
 class Finished(NamedTuple):

@@ -9,6 +9,7 @@ from groupage.behaviours.auction import Auctioneer, collect_itineraries, open_ma
 from groupage.behaviours.baseline import shipped_alone
 from groupage.behaviours.renegotiation import renegotiate
 from groupage.behaviours.renegotiation.haste import cost_of_haste, leaving_time
+from groupage.behaviours.renegotiation.offers import load_ahead
 from groupage.behaviours.renegotiation.price_limits import keep_price_limits
 from groupage.behaviours.trials import try_groups
 from groupage.market.budget import Budget
@@ -86,6 +87,7 @@ class EnvironmentAgent(GroupageAgent):
             parties.path_finder,
             self._travel,
         )
+        load_ahead(market, budget)
         listing = ListOrders(dict(sorted(market.address_of, reverse=True)))
         lists = await link.ask_all(dict.fromkeys(parties.order_agents, listing), OrderList)
         agent_of = {order.id: agent for agent, own in lists.items() for order in own.orders}

@@ -90,7 +90,7 @@ def up(
     """Run the server and every party on this machine, as separate processes."""
     from groupage.deployment.launch import Deployment, run_deployment
     from groupage.report.output import check_out_folder
-    from groupage.runtime.machine_code import compile_if_needed
+    from groupage.runtime.machine_code import EVERYTHING, compile_units
 
     if once != (out is not None):
         raise InputError("--once and --out go together: groupage deploy up DIR --once --out PLAN")
@@ -98,7 +98,7 @@ def up(
     if out is not None:
         check_out_folder(out)
     # Once for all, or every carrier would compile at the same time.
-    compile_if_needed([], lambda text: typer.echo(text, err=True))
+    compile_units(EVERYTHING, lambda text: typer.echo(text, err=True))
     # Unlike the default, this unwinds, and so stops the children in order.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(128 + signal.SIGTERM))
     if not once:

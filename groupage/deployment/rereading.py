@@ -20,7 +20,7 @@ from groupage.deployment.platform.venue import Venue
 from groupage.ontology.errors import InputError
 from groupage.ontology.rate_cards import RateCard
 from groupage.ontology.scenario import Carrier, Location, Settings
-from groupage.runtime.machine_code import compile_if_needed, needs_machine_code
+from groupage.runtime.machine_code import compile_units, units_for
 from groupage.scenario.reader import read_rate_cards
 
 log: Final = logging.getLogger(__name__)
@@ -144,8 +144,16 @@ def require_places_in_use(
 
 def get_ready_for(carrier: Carrier) -> None:
     """Compiling during a wave would make the carrier miss its answers."""
-    if needs_machine_code([carrier]):
-        compile_if_needed([carrier], lambda text: log.info("compiling", extra={"reason": text}))
+    compile_units([unit for unit in units_for([carrier]) if unit == "router"], _tell_compiling)
+
+
+def get_ready_to_clear() -> None:
+    """Compiling during a wave would use up the platform's time for it."""
+    compile_units(["clearing"], _tell_compiling)
+
+
+def _tell_compiling(text: str) -> None:
+    log.info("compiling", extra={"reason": text})
 
 
 def warn(text: str) -> None:

@@ -37,6 +37,7 @@ from groupage.deployment.rereading import (
     MemberFiles,
     PlatformFiles,
     get_ready_for,
+    get_ready_to_clear,
     read_market,
     require_places_in_use,
     warn,
@@ -156,6 +157,7 @@ def _venue(config: PlatformConfig, store: Store, *, once: bool) -> Venue:
     roster = Roster(config, asyncio.get_running_loop().time)
     places = {location.id: location for location in locations}
     require_places_in_use(config, books, locations)
+    get_ready_to_clear()
     return Venue(config, settings, places, books, roster, clock, cards)
 
 

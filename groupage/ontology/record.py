@@ -165,6 +165,23 @@ class Yardsticks(Struct, frozen=True):
     """The carriers that have a pricing."""
 
 
+class Bound(Struct, frozen=True):
+    """What the network clearing proved about the hired and timetabled trips in play."""
+
+    round: int
+    orders: int
+    """How many ride those trips."""
+    price: float
+    """What they add to the price of the trips, with their hand-overs."""
+    least: float
+    """No use of that round's offers carries them for less, in the same parts and none later."""
+
+    @property
+    def gap(self) -> float:
+        """The share of the price that could at most be saved."""
+        return 1 - self.least / self.price if self.price > 0 else 0
+
+
 class Record(Struct):
     cycles: int = 0
     rounds: int = 0
@@ -178,3 +195,4 @@ class Record(Struct):
     simulated: Simulated | None = None
     strategies: Lineup | None = None
     yardsticks: Yardsticks | None = None
+    bound: Bound | None = None

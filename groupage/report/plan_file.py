@@ -40,6 +40,12 @@ def plan_json(results: Results, record: Record) -> bytes:
         head["settlement"] = settlement_entry(plan.settlement)
         figures = payoffs(plan.settlement, results.kpis.cost, record).items()
         head["payoffs"] = {name: x and tidy(x) for name, x in figures}
+    if bound := record.bound:
+        head["bound"] = {
+            "orders": bound.orders,
+            "price": round(bound.price, 2),
+            "least": round(bound.least, 2),
+        }
     if record.strategies:
         head["strategies"] = record.strategies
     if results.timetables:

@@ -11,6 +11,7 @@ from groupage.ontology.plan import Plan, Totals
 from groupage.ontology.record import Record
 from groupage.ontology.scenario import Location, Order, Scenario, Settings
 from groupage.ontology.units import MINUTE
+from groupage.report.bound import bound_sentences
 from groupage.report.notices import notices
 from groupage.report.payoffs import payoff_lines
 from groupage.report.results import Results
@@ -41,6 +42,7 @@ def summary(
         if plan.settlement
         else [],
         list(_comparison(settings, orders, plan, kpis)),
+        bound_sentences(record.bound, results.words),
         [f"Note: {notice}" for notice in [*_haste(settings, kpis, record), *notices(results)]],
         list(_unserved(plan)),
     ]

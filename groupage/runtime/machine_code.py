@@ -1,33 +1,71 @@
 """Getting the compiled code ready before a run, so that compiling never counts against its time."""
 
+import subprocess
+import sys
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
+from importlib import import_module
+from typing import Final
 
 from groupage import compiling
+from groupage.compiling import Unit
 from groupage.ontology.scenario import Carrier
 
+_WARM_UPS: Final[dict[Unit, str]] = {
+    "router": "groupage.carrier.router.warm_up",
+    "clearing": "groupage.market.clearing.warm_up",
+}
+EVERYTHING: Final = tuple(_WARM_UPS)
 
-def needs_machine_code(carriers: Iterable[Carrier]) -> bool:
-    return any(v.crewed or v.driver_rules for carrier in carriers for v in carrier.vehicles)
+
+def units_for(carriers: Iterable[Carrier]) -> list[Unit]:
+    """The router also holds the driver rules. The clearing is for hired and timetabled vehicles."""
+    vehicles = [vehicle for carrier in carriers for vehicle in carrier.vehicles]
+    needed: dict[Unit, bool] = {
+        "router": any(one.crewed or one.driver_rules for one in vehicles),
+        "clearing": not all(one.crewed for one in vehicles),
+    }
+    return [unit for unit in needed if needed[unit]]
 
 
 def compile_if_needed(carriers: Iterable[Carrier], tell: Callable[[str], None]) -> float:
-    """The seconds that it took. The first run compiles for all later ones, whatever it plans.
+    """What a plan with these carriers needs. It returns the seconds that it took."""
+    return compile_units(units_for(carriers), tell)
 
-    Where nothing can be kept, only a run with crewed vehicles or driver rules has to compile.
-    """
-    folder = compiling.cache_folder()
-    if compiling.is_compiled() or (folder is None and not needs_machine_code(carriers)):
+
+def compile_units(units: Collection[Unit], tell: Callable[[str], None]) -> float:
+    """Those that no earlier run has compiled, side by side if the result can be kept."""
+    if not (missing := [unit for unit in units if not compiling.is_compiled(unit)]):
         return 0
-    again = "This happens once"
-    if folder is None:
+    kept, again = compiling.cache_folder() is not None, "This happens once"
+    if not kept:
         again = "No cache folder can be written, so set NUMBA_CACHE_DIR to have it happen only once"
-    tell(
-        f"Compiling the router, which takes about 20 s and is not part of any time limit. {again}."
-    )
+    names = " and ".join(f"the {unit}" for unit in missing)
+    tell(f"Compiling {names}, which takes about 30 s and is not part of any time limit. {again}.")
     began = time.monotonic()
-    from groupage.carrier.router.warm_up import warm_up
-
-    warm_up()
-    compiling.note_compiled()
+    helpers = [
+        subprocess.Popen([sys.executable, "-P", "-m", __name__, unit], stderr=subprocess.DEVNULL)
+        for unit in (missing[1:] if kept else ())
+    ]
+    try:
+        _compile(missing[0])
+        for helper in helpers:
+            helper.wait()
+    finally:
+        for helper in helpers:
+            helper.kill()
+            helper.wait()
+    # Whatever kept a helper from its work shows itself here.
+    for unit in missing:
+        _compile(unit)
     return time.monotonic() - began
+
+
+def _compile(unit: Unit) -> None:
+    if not compiling.is_compiled(unit):
+        import_module(_WARM_UPS[unit]).warm_up()
+        compiling.note_compiled(unit)
+
+
+if __name__ == "__main__":
+    _compile(next(unit for unit in EVERYTHING if unit == sys.argv[1]))

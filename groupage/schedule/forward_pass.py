@@ -107,6 +107,11 @@ def forward_pass(
 @inner
 def period_from(periods: Records, calendar: int, moment: int) -> Record:
     """The calendar's period in which the moment lies, or else its next."""
+    return periods[period_index(periods, calendar, moment)]
+
+
+@inner
+def period_index(periods: Records, calendar: int, moment: int) -> int:
     low, high = calendar + 1, periods[calendar].end
     while low < high:
         middle = (low + high) >> 1
@@ -114,7 +119,7 @@ def period_from(periods: Records, calendar: int, moment: int) -> Record:
             low = middle + 1
         else:
             high = middle
-    return periods[low]
+    return low
 
 
 @inner

@@ -1,111 +1,203 @@
-"""Departures that may shift, tied together by the loads that pass from one to the next.
+"""Departures that may shift, tied together by the loads that pass from one to the next, compiled.
 
-This is a simple temporal network. Every departure knows the earliest and the latest time that
-it can take, so that one comparison tells whether another load can meet it. At a hub with opening
+This is a simple temporal network. Every trip knows the earliest and the latest time at which it
+can leave, so that one comparison tells whether another load can meet it. At a hub with opening
 hours a tie has no constant length. A later arrival still never catches an earlier departure, and
 that is all that the updates rely on.
+
+A ride is one load on one trip. A load's rides form a chain, and so do the rides of a trip.
 """
 
-from collections.abc import Iterable
-from typing import TypeAlias
+from typing import Any, Final, Protocol
 
-from groupage.schedule.connections import Transfer
+import numpy as np
 
-Tie: TypeAlias = tuple["Event", int, Transfer | None]
-"""The other event, the least time between the two, and a transfer that follows that time."""
+from groupage.compiling import inner
+from groupage.schedule.forward_pass import Record, Records
+from groupage.schedule.transfers import after_transfer, before_transfer
 
-Trail: TypeAlias = list[tuple["Event", int, int]]
-"""Events with the earliest and latest times that they had before a change."""
+NONE: Final[Any] = np.int64(-1)
+"""In place of an index. It ends a chain."""
+KEEP: Final[Any] = np.False_
+"""For `end_trail`. Given a plain False, numba would compile it once more for that very value."""
+
+TRIP_TIMES: Final = (
+    *("floor", "ceiling"),  # Its own limits on leaving.
+    *("earliest", "latest"),  # These also heed its ties.
+    *("duration", "first_ride"),
+    *("noted", "next_noted", "was_earliest", "was_latest"),  # Its entry in the trail.
+    *("pending", "next_pending"),  # Its entry in the stack of trips whose ties are to be looked at.
+)
+RIDE_TIMES: Final = (
+    *("trip", "next_aboard"),
+    *("before", "after"),  # The load's other rides.
+    "hub",  # Where it changes vehicle for this ride. NONE if it starts here or stays aboard.
+    "ready",  # Of its first ride: the first departure that it can catch.
+    "arrive_by",  # Of its last ride.
+    "longest_wait",
+)
+CHAINS: Final = ("noted", "pending")
+"""The first trip of the trail, which has the times from before a change, and that of the stack."""
 
 
-class Event:
-    """`floor` and `ceiling` are its own limits. `earliest` and `latest` also heed its ties."""
+class Network(Protocol):
+    """Records with at least the fields above. A ride also has a `quantity`."""
 
-    __slots__ = ("ceiling", "earliest", "floor", "follows", "latest", "precedes")
-
-    def __init__(self, floor: int, ceiling: int) -> None:
-        self.floor = self.earliest = floor
-        self.ceiling = self.latest = ceiling
-        self.follows: dict[object, Tie] = {}
-        self.precedes: dict[object, Tie] = {}
-        """Both are by the load that makes the tie."""
-
-    def ready(self, load: object) -> int:
-        """When the load that makes that tie could leave."""
-        other, lag, transfer = self.follows[load]
-        return transfer.after(other.earliest + lag) if transfer else other.earliest + lag
+    @property
+    def trips(self) -> Records: ...
+    @property
+    def rides(self) -> Records: ...
+    @property
+    def places(self) -> Records: ...
+    @property
+    def periods(self) -> Records: ...
+    @property
+    def state(self) -> Records: ...
 
 
-def tighten(events: Iterable[Event], trail: Trail) -> bool:
-    """Pass on the effect of ties that were added to the events. False if they cannot all hold."""
-    later, sooner = [], []
-    for event in events:
-        trail.append((event, event.earliest, event.latest))
-        event.earliest = _not_before(event, event.earliest)
-        event.latest = _not_after(event, event.latest)
-        if event.earliest > event.latest:
-            return False
-        later.append(event)
-        sooner.append(event)
+@inner
+def ready(network: Network, ride: Record) -> int:
+    """When the load could leave on that ride."""
+    if ride.before == NONE:
+        return int(ride.ready)
+    trip = network.trips[network.rides[ride.before].trip]
+    arrival: int = trip.earliest + trip.duration
+    if ride.hub == NONE:
+        return arrival
+    return after_transfer(network.periods, network.places[ride.hub], ride.quantity, arrival)
+
+
+@inner
+def tighten(network: Network, first: int) -> bool:
+    """Pass on the effect of a load's new rides, from its first. False if the ties cannot hold."""
+    holds, number = True, first
+    while holds and number != NONE:
+        ride = network.rides[number]
+        holds, number = _hold_back(network, ride) and _bring_forward(network, ride), ride.after
     # Ties that form a loop push each other on until one passes its latest time.
-    for event in later:
-        for other, lag, transfer in event.precedes.values():
-            time = transfer.after(event.earliest + lag) if transfer else event.earliest + lag
-            if time > other.earliest:
-                if time > other.latest:
-                    return False
-                trail.append((other, other.earliest, other.latest))
-                other.earliest = time
-                later.append(other)
-    for event in sooner:
-        for other, lag, transfer in event.follows.values():
-            time = (transfer.before(event.latest) if transfer else event.latest) - lag
-            if time < other.latest:
-                trail.append((other, other.earliest, other.latest))
-                other.latest = time
-                sooner.append(other)
-    return True
+    while network.state[0].pending != NONE:
+        number = _pop(network).first_ride
+        while holds and number != NONE:
+            ride = network.rides[number]
+            if ride.after != NONE:
+                holds = _hold_back(network, network.rides[ride.after])
+            if holds and ride.before != NONE:
+                holds = _bring_forward(network, network.rides[ride.before])
+            number = ride.next_aboard
+    return holds
 
 
-def loosen(events: list[Event], trail: Trail) -> None:
-    """Work out anew the times of events that lost ties, or whose own limits were widened."""
-    pending = list(events)
-    for event in pending:
-        if event.floor < event.earliest != (time := _not_before(event, event.floor)):
-            trail.append((event, event.earliest, event.latest))
-            held, event.earliest = event.earliest, time
-            for other, lag, transfer in event.precedes.values():
-                if transfer or other.earliest == held + lag:
-                    pending.append(other)
-    pending = list(events)
-    for event in pending:
-        if event.ceiling > event.latest != (time := _not_after(event, event.ceiling)):
-            trail.append((event, event.earliest, event.latest))
-            held, event.latest = event.latest, time
-            for other, lag, transfer in event.follows.values():
-                if transfer or other.latest == held - lag:
-                    pending.append(other)
+@inner
+def loosen(network: Network) -> None:
+    """Work out anew the times of the trips in the trail, which lost rides or got wider limits."""
+    number = network.state[0].noted
+    while number != NONE:
+        _push(network, number)
+        number = network.trips[number].next_noted
+    while network.state[0].pending != NONE:
+        _widen(network, _pop(network))
 
 
-def rewind(trail: Trail, length: int) -> None:
-    """Undo the changes since the trail had that length."""
-    for event, earliest, latest in reversed(trail[length:]):
-        event.earliest = earliest
-        event.latest = latest
-    del trail[length:]
+@inner
+def note(network: Network, number: int) -> None:
+    """Put a trip in the trail, before its times or its rides change."""
+    trip, state = network.trips[number], network.state[0]
+    if not trip.noted:
+        trip.noted, trip.was_earliest, trip.was_latest = 1, trip.earliest, trip.latest
+        trip.next_noted, state.noted = state.noted, number
 
 
-def _not_before(event: Event, time: int) -> int:
-    for other, lag, transfer in event.follows.values():
-        ready = transfer.after(other.earliest + lag) if transfer else other.earliest + lag
-        if ready > time:
-            time = ready
-    return time
+@inner
+def end_trail(network: Network, rewind: bool) -> None:
+    state = network.state[0]
+    while state.noted != NONE:
+        trip = network.trips[state.noted]
+        if rewind:
+            trip.earliest, trip.latest = trip.was_earliest, trip.was_latest
+        trip.noted, state.noted = 0, trip.next_noted
 
 
-def _not_after(event: Event, time: int) -> int:
-    for other, lag, transfer in event.precedes.values():
-        leave_by = (transfer.before(other.latest) if transfer else other.latest) - lag
-        if leave_by < time:
-            time = leave_by
-    return time
+@inner
+def keeps_waiting(network: Network, trip: Record, depart: int) -> bool:
+    """Whether to leave then makes a load on the trip wait too long."""
+    number = trip.first_ride
+    while number != NONE:
+        ride = network.rides[number]
+        if depart - ready(network, ride) > ride.longest_wait:
+            return True
+        number = ride.next_aboard
+    return False
+
+
+@inner
+def _leave_by(network: Network, ride: Record) -> int:
+    arrive_by = ride.arrive_by
+    if ride.after != NONE:
+        onward = network.rides[ride.after]
+        arrive_by = network.trips[onward.trip].latest
+        if onward.hub != NONE:
+            hub = network.places[onward.hub]
+            arrive_by = before_transfer(network.periods, hub, ride.quantity, arrive_by)
+    return int(arrive_by - network.trips[ride.trip].duration)
+
+
+@inner
+def _hold_back(network: Network, ride: Record) -> bool:
+    """Have the ride's trip wait for the load."""
+    trip, time = network.trips[ride.trip], ready(network, ride)
+    if trip.earliest < time <= trip.latest:
+        _push(network, ride.trip)
+        trip.earliest = time
+    return bool(time <= trip.latest)
+
+
+@inner
+def _bring_forward(network: Network, ride: Record) -> bool:
+    """Have the ride's trip leave in time for the load's next, or for its delivery."""
+    trip, time = network.trips[ride.trip], _leave_by(network, ride)
+    if trip.earliest <= time < trip.latest:
+        _push(network, ride.trip)
+        trip.latest = time
+    return bool(time >= trip.earliest)
+
+
+@inner
+def _widen(network: Network, trip: Record) -> None:
+    """Give a trip the times that its rides allow. Trips that it was holding are then pending."""
+    earliest, latest, number = trip.floor, trip.ceiling, trip.first_ride
+    while number != NONE:
+        ride = network.rides[number]
+        earliest = max(earliest, ready(network, ride))
+        latest, number = min(latest, _leave_by(network, ride)), ride.next_aboard
+    sooner, later = earliest < trip.earliest, latest > trip.latest
+    number = trip.first_ride if sooner or later else NONE
+    while number != NONE:
+        ride = network.rides[number]
+        if sooner and ride.after != NONE:
+            other = network.rides[ride.after]
+            held = network.trips[other.trip]
+            if held.floor < held.earliest == ready(network, other):
+                _push(network, other.trip)
+        if later and ride.before != NONE:
+            other = network.rides[ride.before]
+            held = network.trips[other.trip]
+            if held.ceiling > held.latest == _leave_by(network, other):
+                _push(network, other.trip)
+        number = ride.next_aboard
+    trip.earliest, trip.latest = earliest, latest
+
+
+@inner
+def _push(network: Network, number: int) -> None:
+    trip, state = network.trips[number], network.state[0]
+    note(network, number)
+    if not trip.pending:
+        trip.pending, trip.next_pending, state.pending = 1, state.pending, number
+
+
+@inner
+def _pop(network: Network) -> Record:
+    state = network.state[0]
+    trip = network.trips[state.pending]
+    trip.pending, state.pending = 0, trip.next_pending
+    return trip

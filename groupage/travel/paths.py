@@ -39,6 +39,11 @@ class ShortestPaths:
         self._grow([target])
         return self._trees[target][0]
 
+    def distances_to_each(self, targets: Sequence[int]) -> Matrix:
+        """By target and node."""
+        self._grow(targets)
+        return np.array([self._trees[target][0] for target in targets])
+
     def path(self, source: int, target: int) -> list[int] | None:
         self._grow([target])
         onward, path = self._trees[target][1], [source]

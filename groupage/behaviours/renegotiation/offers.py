@@ -2,31 +2,53 @@
 
 import asyncio
 import logging
+import sys
+import threading
 import time
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from typing import Final
+from typing import TYPE_CHECKING, Final
 
 from groupage.behaviours.link import Link
+from groupage.market.budget import Budget
 from groupage.market.clearing import selection
-from groupage.market.clearing.clearing import clear
-from groupage.market.clearing.offer_book import Inconsistent, OfferBook
-from groupage.market.clearing.orders import OpenOrder, cut_finer
-from groupage.market.clearing.pacing import Pace
+from groupage.market.clearing.orders import OpenOrder, cut_finer, may_be_cut
+from groupage.market.clearing.pacing import Pace, is_worth_a_round
 from groupage.market.directory import Market
 from groupage.market.exchange.scope import trading_lines
 from groupage.market.guarantees import LEAST_SAVING
 from groupage.market.ledger import Ledger
 from groupage.market.proposal import Proposal
+from groupage.market.stopwatch import Stopwatch
 from groupage.market.turn import Turn
 from groupage.ontology.messages.renegotiation import CallForOffers, OffersMade
 from groupage.ontology.offers import Offers
+from groupage.ontology.record import Bound
 from groupage.ontology.units import Moment
+
+if TYPE_CHECKING:
+    from groupage.market.clearing.clearing import Clearing
 
 log = logging.getLogger(__name__)
 
 MOST_STARTS: Final = 2
 """It starts again only this often when other kinds of round have changed the plan."""
+
+AMPLE: Final = 10
+"""With less time than this many times a round's set-up, there is only one round."""
+
+
+def load_ahead(market: Market, budget: Budget) -> None:
+    """Load numba and the clearing's machine code while the auction waits for its messages."""
+
+    def load() -> None:
+        from groupage.market.clearing.warm_up import warm_up
+
+        warm_up()
+
+    loaded = "groupage.market.clearing.warm_up" in sys.modules
+    if budget.rounds != 0 and not loaded and selection.lines_in_play(market):
+        threading.Thread(target=load, name="loading the clearing").start()
 
 
 class OfferRounds:
@@ -44,6 +66,9 @@ class OfferRounds:
         """The orders that are left of this sweep."""
         self._in_sweep = 0
         self._starts = 0
+        self._may_cut = False
+        self._goes_on: bool | None = None
+        """Whether another sweep is worthwhile, if the last round has already asked that."""
         self._set_up = 0.0
         """The seconds that the last round took before it could search."""
 
@@ -72,10 +97,17 @@ class OfferRounds:
 
     def _begin_sweep(self, turn: Turn) -> None:
         """After the last it stops. Asked again, the plan has changed, and it starts afresh."""
-        if not self._pace.next_sweep() if self._pace else self._starts >= MOST_STARTS:
+        goes_on, self._goes_on = self._goes_on, None
+        if self._pace is None:
+            goes_on = self._starts < MOST_STARTS
+        elif goes_on is None:
+            goes_on = self._pace.next_sweep(self._may_cut)
+        if not goes_on:
             self._pace = None
             return
-        if orders := [one.order for one in self._open(turn.deadlines, turn)]:
+        in_play = self._open(turn.deadlines, turn)
+        self._may_cut = any(map(may_be_cut, in_play))
+        if orders := [one.order for one in in_play]:
             if self._pace is None:
                 self._pace = Pace(turn.seconds is not None and not self._is_mostly_crewed())
                 self._starts += 1
@@ -129,21 +161,48 @@ class OfferRounds:
         shares: tuple[float, float],
         began: float,
     ) -> Proposal:
-        assert self._pace is not None
         if turn.over():
             return {}
+        # numba takes a while to load, and a run without these rounds may not need it.
+        from groupage.market.clearing.bookings import proposal_of
+        from groupage.market.clearing.clearing import Clearing
+        from groupage.market.clearing.offer_book import Inconsistent, OfferBook
+
         try:
             book = OfferBook(orders, offers, self._market, period)
         except Inconsistent as why:
             log.info("Round %d is dropped: %s.", turn.round, why)
             return {}
-        ready = time.monotonic()
-        self._set_up = ready - began
+        self._set_up = time.monotonic() - began
         # Each round to come needs as long to set up as this one did, and about as long to commit.
         overhead = self._set_up * (1 + 2 * len(self._batches))
         seconds = None if turn.seconds is None else max(turn.seconds - overhead, turn.seconds / 4)
-        effort = self._pace.effort(len(book.solution.shipments), *shares, seconds)
-        result = clear(book.solution, effort, turn.rng, turn.over)
-        self._pace.note(result, time.monotonic() - ready)
-        log.debug("Round %d: %s gave %s.", turn.round, effort, result)
-        return book.proposal() if result.served_better or result.saving > LEAST_SAVING else {}
+        cost, service, clearing = book.cost, book.service, Clearing(book, turn.rng, turn.over)
+        self._search(clearing, len(book.shipments), shares, Stopwatch(seconds, turn.over))
+        clearing.gather_parts()
+        if shares[0] == 1 and book.served().any() and (least := clearing.bound()) is not None:
+            served = len(orders) - sum(book.service[:-2])
+            self._ledger.record.bound = Bound(turn.round, served, book.cost, min(least, book.cost))
+        better = book.service < service or book.cost < cost - LEAST_SAVING
+        return proposal_of(book) if better else {}
+
+    def _search(
+        self, clearing: "Clearing", loads: int, shares: tuple[float, float], stopwatch: Stopwatch
+    ) -> None:
+        """One pass or, where the next sweep would be over the same loads, perhaps several."""
+        pace, work = self._pace, 0
+        assert pace is not None
+        while True:
+            began = time.monotonic()
+            effort = pace.effort(loads, *shares, stopwatch.seconds_until(1))
+            result = clearing.run(effort)
+            pace.note(result, time.monotonic() - began)
+            log.debug("%s gave %s.", effort, result)
+            if shares[0] < 1 or self._may_cut:
+                return
+            work, left = work + result.work, stopwatch.seconds_until(1)
+            self._goes_on = pace.next_sweep()
+            ample = left is None or left > AMPLE * self._set_up
+            commits = ample and is_worth_a_round(work, loads)
+            if commits or not self._goes_on or stopwatch.used() >= 1:
+                return

@@ -33,6 +33,7 @@ async def keep_price_limits(
             if await release(link, amending or market, ledger, id):
                 del ledger.journeys[id]
                 ledger.reasons[id], changed = reason, True
+                ledger.record.bound = None
             else:
                 log.warning("No vehicle can give up order %s. %s", id, reason.message)
                 kept.add(id)

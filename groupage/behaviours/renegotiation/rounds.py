@@ -83,15 +83,25 @@ async def renegotiate(
             rounds += 1
             ledger.record.rounds += 1
             began = time.monotonic()
-            if proposal and (gain := await commit(link, market, ledger, turn, proposal)):
+            gain = await commit(link, market, ledger, turn, proposal) if proposal else None
+            if gain:
                 saving += gain.saving
                 if gain.served:
                     yet_to_hurry = set(used) - {kind}
                 outdated += resting
                 resting.clear()
+            _review_bound(ledger, turn.round, proposal, changed=gain is not None)
             queue.append(kind)
             reserve = max(reserve, 2 * (time.monotonic() - began))
             progress(turn.round, saving)
     finally:
         # A search in its thread would outlive a cancelled run.
         abandoned = True
+
+
+def _review_bound(ledger: Ledger, round: int, proposal: Proposal, changed: bool) -> None:
+    """A bound is about the plan that its round proposed, and lapses with any other."""
+    if bound := ledger.record.bound:
+        whole = all(ledger.journeys.get(id, {}) == ways for id, ways in proposal.items())
+        if not whole if bound.round == round else changed:
+            ledger.record.bound = None

@@ -10,13 +10,13 @@ from groupage.carrier.router.moves import (
     NOWHERE,
     Search,
     begin_move,
-    random,
     recreate,
     ruin,
     settle,
     take_out,
     undo_move,
 )
+from groupage.chance import random
 from groupage.compiling import entry, inlined, inner
 from groupage.schedule.activities import record
 from groupage.schedule.forward_pass import FIRST, Record, Records

@@ -8,6 +8,7 @@ from typing import Final, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from groupage.chance import below, random
 from groupage.compiling import inlined, inner
 from groupage.ontology.units import NEVER
 from groupage.schedule.activities import record
@@ -83,18 +84,6 @@ class Search(NamedTuple):
     insertion: Records
     scores: Records
     """Now, before this move, and the best."""
-
-
-@inner
-def random(counters: Record) -> float:
-    """From 0 to below 1. The generator is the search's own, so threads cannot disturb it."""
-    counters.random = counters.random * 6364136223846793005 + 1442695040888963407
-    return float(((counters.random >> 33) & 0x7FFFFFFF) / 2**31)
-
-
-@inner
-def below(counters: Record, count: int) -> int:
-    return int(random(counters) * count)
 
 
 @inlined

@@ -1,242 +1,248 @@
-"""Ruin and recreate under simulated annealing: remove a few related shipments, and insert them."""
+"""Ruin and recreate under simulated annealing, compiled: remove a few shipments, insert them."""
 
-from collections.abc import Callable
-from itertools import permutations
-from math import inf, log
-from random import Random
+from math import log
 from typing import Final
 
+import numpy as np
+
+from groupage.chance import below, random
+from groupage.compiling import entry, inlined, inner
 from groupage.market.clearing import ruins
-from groupage.market.clearing.insertion import Inserter
-from groupage.market.clearing.shipments import Ride, Shipment, Standing
-from groupage.market.clearing.solution import Mark, Solution
+from groupage.market.clearing.arrays import BEFORE, BEST, Search, Solution
+from groupage.market.clearing.insertion import find, find_least_late, insert
+from groupage.market.clearing.solution import (
+    begin_move,
+    choose,
+    compare,
+    end_move,
+    is_troubled,
+    keep_as_best,
+    overwaits,
+    take_off,
+    take_off_chosen,
+)
+from groupage.schedule.activities import record
+from groupage.schedule.forward_pass import Record, Records
+from groupage.schedule.temporal_network import NONE, loosen
 
-HOT: Final = 0.1
-COLD: Final = 0.005
-"""Temperatures, as shares of what the average shipment costs above its lower bound."""
+MANNER: Final = record(
+    whole=(
+        "most_removed",
+        "level",  # If not NONE, only serving the orders of this level and above counts.
+    ),
+    real=(
+        "temperature",
+        # The rest are shares of the moves.
+        "troubled",  # They start from an order that is unserved, late or delayed.
+        "hopeful",  # New trips look cheaper to the first loads, in the hope of sharing them.
+        "for_a_lane",
+        "for_a_vehicle",
+        "blinking",  # Some trips are overlooked.
+        *("companions", "neighbours"),  # Of the plain moves. The others are by `rivals`.
+    ),
+)
 
-MOST_REMOVED: Final = 8
-SMALL: Final = 24
-"""Among more shipments than this, those that only travel at the same time seldom gain together."""
-
-HOPEFUL: Final = 0.3
-"""The share of moves in which new trips look cheaper than they are to the first loads inserted.
-
-A trip that only pays when shared would otherwise never be opened.
-"""
-
-FOR_A_LANE: Final = 0.08
-"""The share of moves that try to open one lane for several shipments."""
-
-FOR_A_VEHICLE: Final = 0.12
-"""In a small solution, the share of moves that try to put one vehicle to work for several."""
-
-SECOND_CHOICES: Final = 0.15
-"""Where room is contested, the share of insertions that leave a shipment's best trip to others."""
-
-FOR_SERVICE: Final = 5
-MOST_FOR_SERVICE: Final = 0.5
-"""Serving more orders gets this many times their share of the effort, up to that share of it."""
-
+BLINKS: Final = 150
+MOVE_WORK: Final = 30
 NOTICEABLE: Final = 1e-7
+DROPPED: Final = 2
+"""For `moving`: its order has found no place in this move."""
 
 
-class Annealing:
-    def __init__(self, solution: Solution, rng: Random) -> None:
-        self.solution = solution
-        self.rng = rng
-        self.inserter = Inserter(solution, solution.lanes)
-        self.work_at_best = 0
-        """All the work since then is undone at the end, unless it leads to a better solution."""
-        self.displaced = False
-        """Whether it has seen that an unserved order could have the room of others."""
-        self._shipments = [one for one in solution.shipments if one.least < inf]
-        self._ruins = [ruins.companions, ruins.neighbours, ruins.rivals]
-        self._small = len(self._shipments) <= SMALL
-        if self._small:
-            self._ruins.append(ruins.contemporaries)
-
-    def run(self, progress: Callable[[], float], temperature: float = 1) -> None:
-        """Cool while `progress` goes from 0 to 1, and leave the solution in the best state seen.
-
-        `temperature` is the one to start from, as a share of HOT.
-        """
-        solution, rng, shipments = self.solution, self.rng, self._shipments
-        if not shipments:
-            return
-        if solution.has_timetables:
-            self._serve_more(progress)
-        best, soonest = solution.keep(), self._arrivals()
-        scale = max(solution.cost - sum(s.least for s in shipments if s.rides), 0) / len(shipments)
-        hot = max(HOT * temperature, COLD)
-        troubled = [one for one in shipments if one.order.penalty]
-        while (done := progress()) < 1:
-            temperature = scale * hot * (COLD / hot) ** done
-            seed = rng.choice(troubled if troubled and rng.random() < (1 - done) / 3 else shipments)
-            self._move(seed, NOTICEABLE - temperature * log(1 - rng.random()))
-            penalty, cost = solution.penalty, solution.cost
-            if penalty < best.penalty:
-                troubled = [one for one in shipments if one.order.penalty]
-            if (penalty, cost + NOTICEABLE) < best[:2] or (
-                (penalty, cost - NOTICEABLE) < best[:2] and self._arrivals() < soonest
-            ):
-                best, soonest = solution.keep(), self._arrivals()
-                self.work_at_best = self.inserter.work
-        solution.undo(best)
-
-    def _serve_more(self, progress: Callable[[], float]) -> None:
-        """Look for room for the unserved orders, one priority after another from the highest."""
-        shipments = self._shipments
-        unserved = [one for one in shipments if not one.rides]
-        effort = min(MOST_FOR_SERVICE, FOR_SERVICE * len(unserved) / len(shipments))
-        levels = sorted({one.order.unserved for one in unserved}, reverse=True)
-        for number, level in enumerate(levels, 1):
-            self._rearrange(level, progress, effort * number / len(levels))
-
-    def _rearrange(self, level: int, progress: Callable[[], float], until: float) -> None:
-        """Move loads about with no regard for penalties below `level`, and keep what ranks best.
-
-        Room for one more order may take several moves that each only make others worse off.
-        """
-        solution, inserter, rng = self.solution, self.inserter, self.rng
-        best, chosen = solution.keep(), self._shipments
-        waiting: list[Shipment] = []
-        while progress() < until:
-            known = dict.fromkeys(waiting + chosen)
-            if not (waiting := [s for s in known if not s.rides and s.order.unserved == level]):
-                break
-            seed = rng.choice(waiting if rng.random() < 0.5 else self._shipments)
-            ruin = ruins.rivals if seed.rides else ruins.blockers
-            chosen, mark = ruin(seed, rng.randint(2, MOST_REMOVED), inserter, rng), solution.mark()
-            inserter.work += 4 * len(chosen)
-            recreated = self._recreate_for_service(chosen, 1, level - 1)
-            self.displaced |= ruin is ruins.blockers and bool(seed.rides)
-            serves_fewer = solution.penalty // level > mark.penalty // level
-            if not recreated or serves_fewer or solution.overwaits(mark):
-                solution.undo(mark)
-            elif solution.penalty < best.penalty:
-                best, self.work_at_best = solution.keep(), inserter.work
-        solution.undo(best)
-
-    def gather_parts(self) -> None:
-        """Rejoin the parts of an order wherever their going apart gains nothing."""
-        solution = self.solution
-        for order in dict.fromkeys(one.order for one in self._shipments):
-            if len(parts := order.shipments) == 1 or order.opened.mixed:
-                continue
-            for guest, host in permutations(dict.fromkeys(part.rides for part in parts), 2):
-                guests = [part for part in parts if part.rides == guest]
-                if host and guests and any(part.rides == host for part in parts):
-                    mark = solution.keep()
-                    if not (self._join(guests, host) and self._holds(mark, NOTICEABLE)):
-                        solution.undo(mark)
-
-    def _arrivals(self) -> int:
-        """Of equally good small solutions, the one that delivers sooner is kept."""
-        if not self._small:
-            return 0
-        return sum(one.rides[-1][0].arrival for one in self._shipments if one.rides)
-
-    def _join(self, shipments: list[Shipment], rides: tuple[Ride, ...]) -> bool:
-        self.solution.remove(shipments)
-        return all(
-            all(trip.lane.admits(one) and trip.takes(one) for trip, _ in rides)
-            and self.solution.insert(one, rides, rides[-1][0].arrival)
-            for one in shipments
-        )
-
-    def _holds(self, mark: Mark, slack: float) -> bool:
-        """Whether the changes since then are no worse on service, and cost at most `slack`."""
-        solution = self.solution
-        within = (solution.penalty, solution.cost) <= (mark.penalty, mark.cost + slack)
-        return within and not solution.overwaits(mark)
-
-    def _move(self, seed: Shipment, slack: float) -> None:
-        solution, inserter, rng = self.solution, self.inserter, self.rng
-        size, inserter.favoured = rng.randint(2, MOST_REMOVED), ()
-        share = rng.random() if rng.random() < HOPEFUL else 1
-        if seed.order.penalty and solution.has_timetables and rng.random() < 0.5:
-            chosen = ruins.blockers(seed, size, inserter, rng)
-        elif not seed.rides:
-            chosen = ruins.rivals(seed, size, inserter, rng)
-        elif rng.random() < FOR_A_LANE:
-            chosen, inserter.favoured = ruins.for_a_lane(seed, size, inserter, rng)
-            share = rng.random() / 2
-        elif self._small and rng.random() < FOR_A_VEHICLE:
-            chosen, inserter.favoured = ruins.for_a_vehicle(seed, size, inserter, rng)
-            share = rng.random() / 2
+@entry
+def anneal(solution: Solution, search: Search, manners: Records, until: int) -> None:
+    """Make moves until that much work is done in all, and keep the best solution seen."""
+    state, query, manner = solution.state[0], search.query[0], manners[0]
+    columns = solution.service.shape[1] if manner.level == NONE else manner.level + 1
+    while query.work < until:
+        begin_move(solution)
+        limit = state.cost + NOTICEABLE - manner.temperature * log(1 - random(query))
+        seed = _seed(solution, query, manner)
+        blocked = _ruin(solution, search, manner, seed)
+        for_service = _add_absent_parts(solution) or manner.level != NONE
+        query.work += MOVE_WORK * state.moved
+        take_off_chosen(solution)
+        _shuffle(solution, search, for_service)
+        if for_service:
+            recreated = _recreate_for_service(solution, search)
         else:
-            chosen = rng.choice(self._ruins)(seed, size, inserter, rng)
-        inserter.work += 4 * len(chosen)
-        mark = solution.mark()
-        if any(one.order.penalty for one in chosen):
-            recreated = self._recreate_for_service(chosen, share)
-        else:
-            recreated = self._recreate_for_cost(chosen, share, mark.cost + slack)
-        if not (recreated and self._holds(mark, slack)):
-            solution.undo(mark)
+            recreated = _recreate_for_cost(solution, search, limit)
+        query.displaced |= blocked and solution.shipments[seed].itinerary != NONE
+        service = compare(solution.service, BEFORE, columns)
+        holds = recreated and (service < 0 or (service == 0 and state.cost <= limit))
+        holds = holds and not overwaits(solution)
+        end_move(solution, not holds)
+        if holds:
+            _keep_if_best(solution, query)
 
-    def _recreate_for_cost(self, chosen: list[Shipment], first_share: float, limit: float) -> bool:
-        """All were on target and must be so again. It gives up once the cost must pass `limit`."""
-        solution, inserter = self.solution, self.inserter
-        solution.remove(chosen)
-        self._shuffle(chosen)
-        to_come = sum(one.least for one in chosen)
-        contested = self._small and solution.has_timetables
-        for inserted, one in enumerate(chosen):
-            to_come -= one.least
-            share = first_share + (1 - first_share) * inserted / len(chosen)
-            step = inserter.search(one, one.target, limit - solution.cost - to_come, share)
-            if step and contested and self.rng.random() < SECOND_CHOICES:
-                step = inserter.second_choice(one, step, self.rng)
-            if not inserter.insert(one, step):
-                return False
-        return True
 
-    def _recreate_for_service(
-        self, chosen: list[Shipment], first_share: float, leeway: int = 0
-    ) -> bool:
-        """Better service is worth any price. Any of them may end up late, or with no place.
+@inlined
+def _seed(solution: Solution, query: Record, manner: Record) -> int:
+    shipments = solution.shipments
+    seed = below(query, len(shipments))
+    if random(query) < manner.troubled:
+        for step in range(len(shipments)):
+            number = (seed + step) % len(shipments)
+            order = solution.orders[shipments[number].order]
+            waits = order.absent > 0 and order.level == manner.level
+            wanted = is_troubled(order) if manner.level == NONE else waits
+            if wanted and shipments[number].least < np.inf:
+                return number
+        query.work += len(shipments)
+    return seed
 
-        It gives up once the dropped orders must raise the penalty by more than `leeway`.
-        """
-        solution, inserter, rng = self.solution, self.inserter, self.rng
-        seed, orders = chosen[0].order, dict.fromkeys(one.order for one in chosen)
-        at_stake = leeway + sum(order.penalty for order in orders)
-        unserved = [part for order in orders for part in order.shipments if not part.rides]
-        chosen = list(dict.fromkeys(chosen + unserved))
-        solution.remove(chosen)
-        self._shuffle(chosen)
-        if (first := rng.random()) < 0.25:
-            chosen.sort(key=lambda one: one.order is not seed)
-        elif first < 0.5:
-            chosen.sort(key=lambda one: (-one.order.unserved, one.quantity))
-        # An order is as late as its last part, so the others may as well wait for a cheaper trip.
-        patient = rng.random() < 0.5
-        dropped: set[Standing] = set()
-        for inserted, one in enumerate(chosen):
-            if (order := one.order) in dropped:
-                continue
-            others = [part.arrive_by for part in order.shipments if patient and part.rides]
-            arrive_by = one.target if order.opened.mixed else max([one.target, *others])
-            share = first_share + (1 - first_share) * inserted / len(chosen)
-            step = inserter.cheapest(one, arrive_by, share)
-            if step and solution.has_timetables and rng.random() < SECOND_CHOICES:
-                step = inserter.second_choice(one, step, rng)
-            mark = solution.mark()
-            if not inserter.insert(one, step):
-                at_stake -= order.unserved
-                if at_stake < 0 or order.promised:
-                    return False
-                solution.undo(mark)
-                solution.remove(order.shipments)
-                dropped.add(order)
-        return True
 
-    def _shuffle(self, chosen: list[Shipment]) -> None:
-        """Into a random order, or the largest first, or those with the least time first."""
-        self.rng.shuffle(chosen)
-        if (order := self.rng.random()) < 0.4:
-            chosen.sort(key=lambda one: -one.quantity)
-        elif order < 0.6:
-            chosen.sort(key=lambda one: one.target - one.ready)
+@inlined
+def _ruin(solution: Solution, search: Search, manner: Record, number: int) -> bool:
+    """Choose the move's shipments and its ways. True if it makes room for an unserved order."""
+    query, seed = search.query[0], solution.shipments[number]
+    size, unserved = 2 + below(query, manner.most_removed - 1), seed.itinerary == NONE
+    query.candidates, query.lane, query.vehicle = 0, NONE, NONE
+    query.share = random(query) if random(query) < manner.hopeful else 1.0
+    query.blinks = BLINKS if random(query) < manner.blinking else 0
+    choose(solution, number)
+    blocked = is_troubled(solution.orders[seed.order]) and random(query) < 0.5
+    if query.timetables and (blocked if manner.level == NONE else unserved):
+        ruins.blockers(solution, search, seed, size)
+        return bool(unserved)
+    draw, kind = random(query), random(query)
+    if unserved or manner.level != NONE:
+        ruins.rivals(solution, search, seed, size)
+    elif draw < manner.for_a_lane + manner.for_a_vehicle:
+        ruins.for_an_offer(solution, search, seed, size, draw < manner.for_a_vehicle)
+        query.share = random(query) / 2
+    elif query.small and random(query) < 0.25:
+        ruins.contemporaries(solution, search, size)
+    elif kind < manner.companions:
+        ruins.companions(solution, search, size)
+    elif kind < manner.companions + manner.neighbours:
+        ruins.neighbours(solution, search, seed, size)
+    else:
+        ruins.rivals(solution, search, seed, size)
+    return False
+
+
+@inlined
+def _add_absent_parts(solution: Solution) -> bool:
+    """An unserved order is inserted whole. True if any order of the move is troubled."""
+    troubled = False
+    for index in range(solution.state[0].moved):
+        order = solution.orders[solution.shipments[solution.moved[index]].order]
+        troubled |= is_troubled(order)
+        for part in range(order.first_part, order.end_part if order.absent else 0):
+            choose(solution, part)
+    return troubled
+
+
+@inner
+def _shuffle(solution: Solution, search: Search, for_service: bool) -> None:
+    """Into a random order, or the largest first, or those with the least time first.
+
+    For service it may also be the seed's order first, or by priority and the smallest first.
+    """
+    query, moved, keys = search.query[0], solution.moved, search.candidates
+    way, first = random(query) + (for_service and random(query) < 0.5), moved[0]
+    for index in range(solution.state[0].moved):
+        number, key = moved[index], random(query)
+        one = solution.shipments[number]
+        if way < 0.4:
+            key = key * 1e-3 - one.quantity
+        elif way < 0.6:
+            key += one.target - one.ready
+        elif way > 1.5:
+            key += one.order != solution.shipments[first].order
+        elif way > 1:
+            key = solution.orders[one.order].level - 1 / (1 + one.quantity) + key * 1e-9
+        at = index
+        while at and keys[at - 1].key > key:
+            moved[at], keys[at].key, at = moved[at - 1], keys[at - 1].key, at - 1
+        moved[at], keys[at].key = number, key
+
+
+@inlined
+def _recreate_for_cost(solution: Solution, search: Search, limit: float) -> bool:
+    """All were on target and must be so again. It gives up once the cost must pass `limit`."""
+    state, query, to_come = solution.state[0], search.query[0], 0.0
+    for index in range(state.moved):
+        to_come += solution.shipments[solution.moved[index]].least
+    for index in range(state.moved):
+        one = solution.shipments[solution.moved[index]]
+        to_come -= one.least
+        found = find(solution, search, one, one.target, limit - state.cost - to_come)
+        if not insert(solution, search, solution.moved[index], found):
+            return False
+        _next_turn(query, state.moved - index)
+    return True
+
+
+@inlined
+def _recreate_for_service(solution: Solution, search: Search) -> bool:
+    """Better service is worth any price. Any of them may end up late, or with no place."""
+    query, count = search.query[0], solution.state[0].moved
+    # An order is as late as its last part, so the others may as well wait for a cheaper trip.
+    patient = random(query) < 0.5
+    for index in range(count):
+        one = solution.shipments[solution.moved[index]]
+        order = solution.orders[one.order]
+        if one.moving == DROPPED:
+            continue
+        arrive_by = _last_part(solution, one) if patient else one.target
+        found = find_least_late(solution, search, one, arrive_by)
+        if found == NONE and not order.promised:
+            _drop(solution, order)
+        elif not insert(solution, search, solution.moved[index], found):
+            return False
+        _next_turn(query, count - index)
+    return True
+
+
+@inlined
+def _last_part(solution: Solution, shipment: Record) -> int:
+    """Its target, or as much later as the other parts of its order arrive."""
+    order, arrive_by = solution.orders[shipment.order], shipment.target
+    for number in range(order.first_part, order.end_part):
+        part = solution.shipments[number]
+        if part.itinerary != NONE and part.destination == shipment.destination:
+            arrive_by = max(arrive_by, min(part.arrive_by, shipment.deadline))
+    return int(arrive_by)
+
+
+@inlined
+def _drop(solution: Solution, order: Record) -> None:
+    for number in range(order.first_part, order.end_part):
+        choose(solution, number)
+        take_off(solution, solution.shipments[number])
+        solution.shipments[number].moving = DROPPED
+    loosen(solution)
+
+
+@inner
+def _next_turn(query: Record, left: int) -> None:
+    """The later a load is inserted, the fewer are left to share a new trip with it."""
+    query.share += (1 - query.share) / left
+    query.salt = query.random >> 33 | 1
+
+
+@inlined
+def _keep_if_best(solution: Solution, query: Record) -> None:
+    """Of equally good small solutions, the one that delivers sooner is kept."""
+    state = solution.state[0]
+    service = compare(solution.service, BEST, solution.service.shape[1])
+    if service > 0 or (service == 0 and state.cost > state.best_cost + NOTICEABLE):
+        return
+    arrivals = sum_of_arrivals(solution) if query.small else 0
+    if service < 0 or state.cost < state.best_cost - NOTICEABLE or arrivals < query.best_arrivals:
+        keep_as_best(solution)
+        query.best_arrivals = arrivals
+
+
+@inner
+def sum_of_arrivals(solution: Solution) -> int:
+    total = 0
+    for shipment in solution.shipments:
+        number, arrival = shipment.itinerary, 0
+        while number != NONE:
+            trip = solution.trips[solution.rides[number].trip]
+            number, arrival = solution.rides[number].after, trip.earliest + trip.duration
+        total += arrival
+    return total

@@ -1,82 +1,92 @@
 """A solution in the ledger's terms: its trips as hops, and its shipments' rides as bookings."""
 
 from collections import defaultdict
-from collections.abc import Mapping
-from math import inf
+from collections.abc import Mapping, Sequence
 
 from msgspec.structs import replace
 
-from groupage.market.clearing.lanes import Lane, Trip
+from groupage.market.clearing.offer_book import OfferBook
 from groupage.market.clearing.orders import rejoined, spliced
-from groupage.market.clearing.shipments import Shipment, Standing
-from groupage.market.clearing.solution import Solution
-from groupage.market.proposal import Journey
+from groupage.market.clearing.shipments import Shipment
+from groupage.market.proposal import Journey, Proposal
 from groupage.ontology.positions import Booking, Hop
-from groupage.ontology.units import Moment, Span
+from groupage.schedule.appointments import hired_trip
 from groupage.schedule.connections import Ends
 from groupage.schedule.handling import Site
 
 
-def hops_of(solution: Solution, planned: Mapping[Trip, Hop], epoch: Moment) -> dict[Trip, Hop]:
+def proposal_of(book: OfferBook) -> Proposal:
+    """The journeys of the orders that the solution has changed."""
+    itineraries, orders = book.itineraries(), book.solution.orders
+    hops, proposal = _hops(book, itineraries), {}
+    for first, end in orders[["first_part", "end_part"]].tolist():
+        parts = book.shipments[first:end]
+        journeys = [_bookings(book, part, itineraries[part], hops) for part in range(first, end)]
+        if (changed := _journeys(parts, journeys, book.market.sites)) is not None:
+            proposal[parts[0].opened.order.id] = changed
+    return proposal
+
+
+def _hops(book: OfferBook, itineraries: Sequence[Sequence[int]]) -> dict[int, Hop]:
     """For every loaded trip. One that has not shifted keeps the hop that it was planned as."""
-    trips = [trip for lane in solution.lanes for trip in lane.trips if trip.shipments or trip.taken]
-    hops = {
-        t: planned[t] for t in trips if t in planned and planned[t].depart == epoch + t.earliest
-    }
-    together: dict[tuple[Lane, int], dict[int, int]] = defaultdict(dict)
-    for trip, hop in hops.items():
-        together[trip.lane, trip.earliest][hop.slot] = trip.products
-    for trip in trips:
-        if trip not in hops:
-            lane, depart = trip.lane, epoch + trip.earliest
-            slot = _slot(trip, together[lane, trip.earliest])
-            ends = solution.places[lane.origin].id, solution.places[lane.destination].id
-            pauses = tuple(Span(depart + one.start, depart + one.end) for one in lane.pauses)
-            hops[trip] = Hop(*ends, depart, depart + trip.duration, slot, pauses)
+    trips, hops = book.solution.trips, dict[int, Hop]()
+    lane_of, earliest, products = (trips[name].item for name in ("lane", "earliest", "products"))
+    together: dict[tuple[int, int], dict[int, int]] = defaultdict(dict)
+    for (_, _, hop), trip in book.lanes.trip_of.items():
+        if trips["loads"].item(trip) and hop.depart == earliest(trip):
+            hops[trip], together[lane_of(trip), hop.depart][hop.slot] = hop, products(trip)
+    clashes: dict[int, int] = defaultdict(int)
+    for ridden, mask in zip(itineraries, book.solution.shipments["clashes"].tolist(), strict=True):
+        for trip in ridden:
+            clashes[trip] |= mask
+    for trip in sorted(clashes.keys() - hops.keys()):
+        lane, slots = book.lanes.all[lane_of(trip)], together[lane_of(trip), earliest(trip)]
+        assert lane.quote, "only hired trips are new or shift"
+        # Hired trucks that leave together are one trip, unless they cannot pool their cargo.
+        slot = 0
+        while slot in slots and (not lane.offer.hold.pools or slots[slot] & clashes[trip]):
+            slot += 1
+        slots[slot] = slots.get(slot, 0) | products(trip)
+        quote, ends = lane.quote, (lane.origin, lane.destination)
+        hop = hired_trip(*ends, earliest(trip), quote.duration, quote.pauses)
+        hops[trip] = replace(hop, slot=slot)
     return hops
 
 
-def journeys_of(
-    standing: Standing, hops: Mapping[Trip, Hop], sites: Mapping[str, Site]
+def _bookings(
+    book: OfferBook, shipment: int, itinerary: Sequence[int], hops: Mapping[int, Hop]
+) -> Journey:
+    trips, bookings = book.solution.trips, list[Booking]()
+    for index, trip in enumerate(itinerary):
+        if index and trips["onward"].item(itinerary[index - 1]) == trip:
+            bookings[-1] = replace(bookings[-1], hops=(*bookings[-1].hops, hops[trip]))
+        else:
+            carrier, vehicle = book.lanes.all[trips["lane"].item(trip)].vehicle
+            bookings.append(
+                Booking(book.shipments[shipment].piece.load, carrier, vehicle, (hops[trip],))
+            )
+    return tuple(bookings)
+
+
+def _journeys(
+    parts: Sequence[Shipment], journeys: Sequence[Journey], sites: Mapping[str, Site]
 ) -> dict[str, Journey] | None:
     """An order's journeys, by load. There are none if it was dropped. None means as planned."""
-    opened, order, shipments = standing.opened, standing.opened.order, standing.shipments
-    if not all(one.rides for one in shipments):
+    opened, order = parts[0].opened, parts[0].opened.order
+    if not all(journeys):
         return {} if opened.journeys else None
     if opened.mixed:
-        return spliced(opened, [one.ends.handled(_bookings(one, hops)) for one in shipments])
+        return spliced(
+            opened, [one.ends.handled(j) for one, j in zip(parts, journeys, strict=True)]
+        )
 
     def any_size_is_as_quick(journey: Journey) -> bool:
         stops = [order.origin, *(booking.hops[-1].destination for booking in journey)]
         by_the_unit = any(sites[stop].location.unit_time for stop in stops)
         return not (by_the_unit or order.load_time or order.unload_time)
 
-    journeys = rejoined(opened, [_bookings(one, hops) for one in shipments], any_size_is_as_quick)
-    return journeys and {
-        id: Ends(order, journey[0].load.quantity, sites, 0).handled(journey)
-        for id, journey in journeys.items()
+    loads = rejoined(opened, journeys, any_size_is_as_quick)
+    return loads and {
+        id: Ends(order, journey[0].load.quantity, sites).handled(journey)
+        for id, journey in loads.items()
     }
-
-
-def _slot(trip: Trip, products_by_slot: dict[int, int]) -> int:
-    """Hired trucks that leave together are one trip, unless they cannot pool their cargo."""
-    slot = 0
-    while slot in products_by_slot and (
-        trip.lane.room < inf or any(products_by_slot[slot] & one.clashes for one in trip.shipments)
-    ):
-        slot += 1
-    products_by_slot[slot] = products_by_slot.get(slot, 0) | trip.products
-    return slot
-
-
-def _bookings(shipment: Shipment, hops: Mapping[Trip, Hop]) -> Journey:
-    bookings: list[Booking] = []
-    before = None
-    for trip, _ in shipment.rides:
-        if before and before.next is trip:
-            bookings[-1] = replace(bookings[-1], hops=(*bookings[-1].hops, hops[trip]))
-        else:
-            lane = trip.lane
-            bookings.append(Booking(shipment.load, lane.carrier, lane.vehicle, (hops[trip],)))
-        before = trip
-    return tuple(bookings)

@@ -1,211 +1,339 @@
-"""The cheapest itinerary for one shipment through a solution, by A* over places and times."""
+"""The cheapest itinerary for one shipment, by A* over places and times, compiled.
 
-from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable
-from heapq import heappop, heappush
-from math import inf
-from operator import attrgetter, itemgetter
-from random import Random
-from typing import Final, TypeAlias
-
-from groupage.market.clearing.lanes import Lane, Option
-from groupage.market.clearing.shipments import CLOSED, Shipment
-from groupage.market.clearing.solution import Solution
-from groupage.travel.paths import ShortestPaths
-
-Step: TypeAlias = tuple[Option, bool, "Step | None"]
-"""An itinerary, last leg first: the option, whether it stays aboard for it, and what led there."""
-
-Exit: TypeAlias = tuple[float, float, int, Lane]
-"""A lane by which a shipment might leave a place.
-
-With it: the least price from there to the destination, the part of it that is still to come
-after the lane, and the least time after the lane.
+A label is an itinerary as far as some place. Labels leave the queue cheapest first, so a later one
+is only of use if it reaches its place sooner. Under a limit on hand-overs, that holds among labels
+with as many of them. The last of the labels is the draft, in which the next one is put together.
 """
 
-FAR: Final = 2**29
-"""Seconds; longer than any period."""
+from typing import Final
+
+import numpy as np
+
+from groupage.compiling import inlined, inner
+from groupage.market.clearing.arrays import TOKEN_PRICE, Search, Solution
+from groupage.market.clearing.solution import add_ride, as_good_as, put_on, trucks, waits_too_long
+from groupage.ontology.units import NEVER
+from groupage.schedule.forward_pass import FIRST, Record, Records
+from groupage.schedule.temporal_network import NONE
+from groupage.schedule.transfers import after_transfer
+
+LABEL_WORK: Final = 8
+RIDE_WORK: Final = 30
+"""Looking at one lane or one trip counts 1."""
 
 
-class Inserter:
-    """Finds itineraries, and counts the work that this takes."""
+@inner
+def find(solution: Solution, search: Search, shipment: Record, arrive_by: int, bound: float) -> int:
+    """The last label of the cheapest itinerary that is in time and below `bound`, or NONE.
 
-    def __init__(self, solution: Solution, lanes: Collection[Lane]) -> None:
-        self.solution = solution
-        self.work = 0
-        self.favoured: Collection[Lane] = ()
-        """If any, the only lanes on which new trips count at a share of their price."""
-        self.leaving: list[list[Lane]] = [[] for _ in solution.places]
-        self.entering: list[list[Lane]] = [[] for _ in solution.places]
-        for lane in lanes:
-            self.leaving[lane.origin].append(lane)
-            self.entering[lane.destination].append(lane)
-        self._onward = [{lane.destination for lane in lanes} for lanes in self.leaving]
-        size, forwards = len(solution.places), attrgetter("origin", "destination")
-        self.prices_to = _Bounds(size, lanes, forwards, attrgetter("unit_price"))
-        self.times_to = _Bounds(size, lanes, forwards, attrgetter("duration"))
-        backwards = attrgetter("destination", "origin")
-        self.times_from = _Bounds(size, lanes, backwards, attrgetter("duration"))
-        self._exits: dict[tuple[Shipment, bool], dict[int, list[Exit]]] = defaultdict(dict)
-        for one in solution.shipments:
-            one.least = self.prices_to[one.destination][one.origin] * one.quantity
-
-    def exits(self, shipment: Shipment, place: int, late: bool) -> list[Exit]:
-        """The lanes from a place that could get it there in time, the most promising first."""
-        if place in (known := self._exits[shipment, late]):
-            return known[place]
-        arrive_by = shipment.deadline if late else shipment.target
-        goal, quantity = shipment.destination, shipment.quantity
-        prices, times = self.prices_to[goal], self.times_to[goal]
-        spare = arrive_by - shipment.ready - self.times_from[shipment.origin][place]
-        exits: list[Exit] = []
-        for lane in self.leaving[place]:
-            to = lane.destination
-            if lane.duration + times[to] > spare or to == shipment.origin:
-                continue
-            dead_end = to != goal and self._onward[to] == {place}
-            if not dead_end and lane.admits(shipment):
-                rest = prices[to] * quantity
-                exits.append((lane.unit_price * quantity + rest, rest, int(times[to]), lane))
-        exits.sort(key=itemgetter(0))
-        self.work += len(self.leaving[place]) // 2
-        known[place] = exits
-        return exits
-
-    def cheapest(self, shipment: Shipment, arrive_by: int, share: float = 1) -> Step | None:
-        """The cheapest itinerary that arrives by then or, failing that, of those least late."""
-        step = self.search(shipment, arrive_by, inf, share)
-        if step is None and shipment.deadline > arrive_by:
-            step = self.search(shipment, shipment.deadline, inf, share, hurry=True)
-            if step is not None:
-                step = self.search(shipment, shipment.as_good_as(step[0][1]), inf, share) or step
-        return step
-
-    def second_choice(self, shipment: Shipment, first: Step, rng: Random) -> Step:
-        """The best itinerary without one of the timetabled trips of the first, if there is one."""
-        scarce = [trip for (_, _, lane, trip), _ in legs_of(first) if trip and not lane.hired]
-        if not scarce:
-            return first
-        trip = rng.choice(scarce)
-        trip.products |= CLOSED
-        second = self.cheapest(shipment, shipment.target)
-        trip.products &= ~CLOSED
-        return second or first
-
-    def insert(self, shipment: Shipment, step: Step | None) -> bool:
-        """Put it on that itinerary. After False, the solution is of no use until it is undone."""
-        if step is None:
-            return False
-        rides = [(trip or lane.new_trip(), aboard) for (_, _, lane, trip), aboard in legs_of(step)]
-        self.work += 8 * len(rides)
-        return self.solution.insert(shipment, tuple(rides), step[0][1])
-
-    def search(
-        self, shipment: Shipment, arrive_by: int, bound: float, share: float, hurry: bool = False
-    ) -> Step | None:
-        """The cheapest itinerary below `bound` that is in time or, in a hurry, the quickest."""
-        places, quantity, goal = self.solution.places, shipment.quantity, shipment.destination
-        prices, times = self.prices_to[goal], self.times_to[goal]
-        late, limit = arrive_by > shipment.target, shipment.hand_overs
-        known = self._exits[shipment, late]
-        # A dearer label is only of use if it reaches its place sooner. Under a limit on hand-overs,
-        # that holds among labels with as many of them, so each count has its own table.
-        reached, changes = [FAR] * len(places), 0
-        tables = {0: reached}
-        ridden: set[object] = set()
-        heap: list[tuple[float, int, int, float, int, Step | None]]
-        heap, count, work = [(0, shipment.ready, 0, 0.0, shipment.origin, None)], 0, 4
-        found, favoured = None, self.favoured
-        while heap:
-            _, time, _, cost, place, step = heappop(heap)
-            trip = step[0][3] if step else None
-            may_leave = trip is None or trip.drop_off
-            if place == goal and may_leave:
-                found = step
-                break
-            if step:
-                if limit is not None:
-                    changes = sum(not aboard for _, aboard in legs_of(step)) - 1
-                    reached = tables[changes]
-                lane = step[0][2]
-                if trip and trip.next and (trip, changes) not in ridden:
-                    ridden.add((trip, changes))
-                    work += 2
-                    if option := lane.onward(shipment, trip, share):
-                        price, arrive, lane, _ = option
-                        to = lane.destination
-                        price += cost + lane.unit_price * quantity
-                        least = price + prices[to] * quantity
-                        useful = arrive < reached[to] or lane.continues
-                        if useful and least < bound and arrive + times[to] <= arrive_by:
-                            count += 1
-                            rank = arrive + times[to] if hurry else least
-                            heappush(heap, (rank, arrive, count, price, to, (option, True, step)))
-            if time >= reached[place] or not may_leave:
-                continue
-            reached[place] = time
-            if step:
-                stop = places[place]
-                if not stop.transfer or changes == limit:
-                    continue
-                if limit is not None:
-                    reached = tables.setdefault(changes + 1, [FAR] * len(places))
-                seconds, transfer = shipment.connections[place]
-                time = transfer.after(time) if transfer else time + seconds
-                cost += stop.transfer_cost * quantity
-            exits = known.get(place)
-            if exits is None:
-                exits = self.exits(shipment, place, late)
-            for least, rest, remaining, lane in exits:
-                least += cost
-                if least >= bound:
-                    break
-                to, soonest = lane.destination, time + lane.duration
-                if soonest + remaining > arrive_by or (
-                    soonest >= reached[to] and not lane.continues
-                ):
-                    continue
-                work += 1 + len(lane.trips) // 16 if lane.hired else 3
-                counted = share if not favoured or lane in favoured else 1
-                for option in lane.options(shipment, time, arrive_by - remaining, counted):
-                    total, arrive = least + option[0], option[1]
-                    if total < bound and arrive + remaining <= arrive_by:
-                        count += 1
-                        rank = arrive + remaining if hurry else total
-                        label = (rank, arrive, count, total - rest, to, (option, False, step))
-                        heappush(heap, label)
-                        if to == goal and not hurry and (not option[3] or option[3].drop_off):
-                            bound = total + 1e-9
-        self.work += work + count
-        return found
+    If the query is in a hurry, it is that of the quickest.
+    """
+    query = search.query[0]
+    query.arrive_by, query.bound = arrive_by, bound
+    _begin(search, shipment)
+    while query.queued:
+        number = _pop(search.queue, query)
+        label = search.labels[number]
+        may_leave = label.trip == NONE or solution.trips[label.trip].drop_off != 0
+        if may_leave and label.place == shipment.destination:
+            return number if number else NONE
+        if label.trip != NONE and solution.trips[label.trip].onward != NONE:
+            _stay_aboard(solution, search, shipment, number)
+        if may_leave and label.time < search.reached[label.changes, label.place]:
+            search.reached[label.changes, label.place] = label.time
+            _leave(solution, search, shipment, number)
+    return int(NONE)
 
 
-def legs_of(step: Step | None) -> list[tuple[Option, bool]]:
-    """In the order travelled, each with whether the load stays aboard for it."""
-    legs = []
-    while step is not None:
-        option, aboard, step = step
-        legs.append((option, aboard))
-    legs.reverse()
-    return legs
+@inner
+def find_least_late(solution: Solution, search: Search, shipment: Record, arrive_by: int) -> int:
+    """The cheapest itinerary that arrives by then or, failing that, of those least late."""
+    query = search.query[0]
+    found = find(solution, search, shipment, arrive_by, np.inf)
+    if found == NONE and shipment.deadline > arrive_by:
+        query.hurry = 1
+        found = find(solution, search, shipment, shipment.deadline, np.inf)
+        query.hurry = 0
+        if found != NONE:
+            arrive_by = as_good_as(solution, shipment, search.labels[found].time)
+            found = find(solution, search, shipment, arrive_by, np.inf)
+    return found
 
 
-class _Bounds(dict[int, list[float]]):
-    """By place: the least sum of a measure from every other place to it. Filled when asked."""
+@inner
+def insert(solution: Solution, search: Search, number: int, last: int) -> bool:
+    """Put a shipment on the itinerary that was found. After False, the move must be undone."""
+    legs, label = 0, last
+    while label > 0:
+        legs, label = legs + 1, search.labels[label].parent
+    if not 0 < legs <= solution.state[0].spare_rides:
+        return False
+    itinerary, label = NONE, last
+    while label > 0:
+        itinerary = add_ride(solution, number, search.labels[label], itinerary)
+        label = search.labels[label].parent
+    search.query[0].work += RIDE_WORK * legs
+    return put_on(solution, solution.shipments[number], itinerary, search.labels[last].time)
 
-    def __init__(
-        self,
-        size: int,
-        lanes: Iterable[Lane],
-        ends: Callable[[Lane], tuple[int, int]],
-        measure: Callable[[Lane], float],
-    ) -> None:
-        super().__init__()
-        least: dict[tuple[int, int], float] = {}
-        for lane in lanes:
-            least[ends(lane)] = min(measure(lane), least.get(ends(lane), inf))
-        self._paths = ShortestPaths.from_links(size, least)
 
-    def __missing__(self, place: int) -> list[float]:
-        self[place] = self._paths.distances_to(place).tolist()
-        return self[place]
+@inner
+def admits(search: Search, lane: Record, shipment: Record) -> bool:
+    """Whether an empty trip could take it."""
+    return bool(
+        shipment.quantity <= lane.room
+        and shipment.weight <= lane.max_weight
+        and shipment.volume <= lane.max_volume
+        and search.admits[shipment.kind, lane.kind]
+    )
+
+
+@inner
+def has_room(lane: Record, trip: Record, shipment: Record) -> bool:
+    return bool(
+        trip.quantity + shipment.quantity <= lane.room
+        and trip.weight + shipment.weight <= lane.max_weight
+        and trip.volume + shipment.volume <= lane.max_volume
+        and not trip.products & shipment.clashes
+    )
+
+
+@inner
+def first_departure(trips: Records, lane: Record, time: int) -> int:
+    """On a timetable's lane: the first trip that leaves then or later, or else `end_trip`."""
+    low, high = lane.first_trip, lane.end_trip
+    while low < high:
+        middle = (low + high) >> 1
+        if trips[middle].earliest < time:
+            low = middle + 1
+        else:
+            high = middle
+    return int(low)
+
+
+@inlined
+def _begin(search: Search, shipment: Record) -> None:
+    query = search.query[0]
+    for number in range(query.labels):
+        search.reached[search.labels[number].changes, search.labels[number].place] = NEVER
+    start = search.labels[0]
+    start.parent = start.lane = start.trip = NONE
+    start.place, start.time, start.changes, start.cost = shipment.origin, shipment.ready, 0, 0.0
+    query.labels, query.queued, search.queue[0].label = 1, 1, 0
+
+
+@inlined
+def _leave(solution: Solution, search: Search, shipment: Record, parent: int) -> None:
+    """Queue the ways of boarding a vehicle at the label's place."""
+    query, label, draft = search.query[0], search.labels[parent], search.labels[-1]
+    place, ready, cost = solution.places[label.place], label.time, label.cost
+    draft.parent, draft.aboard, draft.changes = parent, 0, label.changes
+    if parent:
+        if not place.transfer or label.changes == shipment.hand_overs:
+            return
+        draft.changes += shipment.hand_overs != NONE
+        ready = after_transfer(solution.periods, place, shipment.quantity, ready)
+        cost += place.transfer_cost * shipment.quantity
+    query.work += place.end_lane - place.first_lane
+    for number in range(place.first_lane, place.end_lane):
+        lane = solution.lanes[number]
+        rest = search.bounds[shipment.to_row, lane.destination]
+        soonest, draft.cost = ready + lane.duration, cost + lane.unit_price * shipment.quantity
+        if (
+            soonest + rest.time_to <= query.arrive_by
+            and draft.cost + rest.price_to * shipment.quantity < query.bound
+            and (lane.continues or _leads_on(solution, search, shipment, lane, soonest))
+            and admits(search, lane, shipment)
+        ):
+            draft.lane, draft.place = number, lane.destination
+            if lane.hired:
+                _hire(solution, search, shipment, ready)
+            else:
+                _catch(solution, search, shipment, ready)
+
+
+@inlined
+def _leads_on(
+    solution: Solution, search: Search, shipment: Record, lane: Record, time: int
+) -> bool:
+    """False if the lane's end was reached sooner for less, or is a dead end."""
+    to = lane.destination
+    dead_end = to != shipment.destination and solution.places[to].only_onward == lane.origin
+    sooner = time < search.reached[search.labels[-1].changes, to]
+    return bool(sooner and not dead_end and to != shipment.origin)
+
+
+@inlined
+def _hire(solution: Solution, search: Search, shipment: Record, ready: int) -> None:
+    """Queue a new trip on the draft's lane, and the trips there that need fewer new trucks."""
+    query, draft, quantity = search.query[0], search.labels[-1], shipment.quantity
+    lane = solution.lanes[draft.lane]
+    arrival = max(ready, lane.opens) + lane.duration
+    if arrival > lane.closes:
+        return
+    if query.relaxed:
+        _queue(solution, search, shipment, NONE, arrival, lane.price * quantity / lane.capacity)
+        return
+    share = _share(query, draft.lane, lane)
+    alone, price = 1 if quantity <= lane.capacity else trucks(lane, quantity), lane.price * share
+    # Three loads may fit two pooled trucks although no two of them fit one.
+    pooling = share < 1 and lane.room == np.inf and 2 * quantity > lane.capacity
+    leave_by = query.arrive_by - search.bounds[shipment.to_row, lane.destination].time_to
+    leave_by, number = leave_by - lane.duration, lane.first_trip
+    while number != NONE:
+        trip = solution.trips[number]
+        if trip.latest >= ready and trip.earliest <= leave_by:
+            more = 0
+            if trip.quantity + quantity > lane.capacity:
+                more = trucks(lane, trip.quantity + quantity) - trucks(lane, trip.quantity)
+            depart = max(ready, trip.earliest)
+            if (
+                more < alone + pooling
+                and _is_open(query, lane, trip, number, shipment)
+                and (lane.max_wait == NEVER or _may_wait(solution, trip, ready, depart))
+            ):
+                added = more * price - pooling * TOKEN_PRICE
+                _queue(solution, search, shipment, number, depart + lane.duration, added)
+        number, query.work = trip.next_on_lane, query.work + 1
+    _queue(solution, search, shipment, NONE, arrival, alone * price)
+
+
+@inlined
+def _may_wait(solution: Solution, trip: Record, ready: int, depart: int) -> bool:
+    lane = solution.lanes[trip.lane]
+    itself = depart <= lane.opens or depart - ready <= lane.max_wait
+    return bool(itself) and not waits_too_long(solution, trip, depart)
+
+
+@inlined
+def _catch(solution: Solution, search: Search, shipment: Record, ready: int) -> None:
+    """Queue the departures on the draft's lane, until no later one can be better."""
+    query, draft = search.query[0], search.labels[-1]
+    lane = solution.lanes[draft.lane]
+    arrive_by = query.arrive_by - search.bounds[shipment.to_row, lane.destination].time_to
+    for number in range(first_departure(solution.trips, lane, ready), lane.end_trip):
+        trip = solution.trips[number]
+        arrival, query.work = trip.earliest + trip.duration, query.work + 1
+        if trip.earliest + lane.duration > arrive_by:
+            break
+        if arrival <= arrive_by and trip.pickup and _is_open(query, lane, trip, number, shipment):
+            rent = _rent(query, trip, shipment)
+            price = _fixed_price(query, lane, trip, solution.paid[lane.vehicle])
+            _queue(solution, search, shipment, number, arrival, price + rent)
+            # A later departure costs no less but for its rent. It may let the load stay aboard.
+            if not rent and trip.drop_off and _rides_on(solution, query, trip, shipment):
+                arrive_by = arrival - 1
+
+
+@inlined
+def _rides_on(solution: Solution, query: Record, trip: Record, shipment: Record) -> bool:
+    """Whether staying aboard gives no reason to prefer a later departure."""
+    if not solution.lanes[trip.lane].continues:
+        return True
+    if query.relaxed or trip.onward == NONE:
+        return False
+    onward = solution.trips[trip.onward]
+    return has_room(solution.lanes[onward.lane], onward, shipment)
+
+
+@inlined
+def _stay_aboard(solution: Solution, search: Search, shipment: Record, parent: int) -> None:
+    query, label, draft = search.query[0], search.labels[parent], search.labels[-1]
+    before = solution.trips[label.trip]
+    # An earlier label of this search, which was no dearer, may have stayed aboard here.
+    rival = search.labels[before.ridden]
+    ridden = before.ridden < query.labels and before.ridden != parent and rival.trip == label.trip
+    if ridden and rival.cost <= label.cost and rival.changes <= label.changes:
+        return
+    before.ridden, trip = parent, solution.trips[before.onward]
+    lane = solution.lanes[trip.lane]
+    if admits(search, lane, shipment) and _is_open(query, lane, trip, before.onward, shipment):
+        draft.parent, draft.aboard, draft.changes = parent, 1, label.changes
+        draft.lane, draft.place = trip.lane, lane.destination
+        draft.cost = label.cost + lane.unit_price * shipment.quantity
+        paid = max(before.fixed_cost, solution.paid[lane.vehicle])
+        price = _fixed_price(query, lane, trip, paid) + _rent(query, trip, shipment)
+        _queue(solution, search, shipment, before.onward, trip.earliest + trip.duration, price)
+
+
+@inner
+def _is_open(query: Record, lane: Record, trip: Record, number: int, shipment: Record) -> bool:
+    """Whether a trip has room and is not overlooked, which leaves it to the other loads."""
+    overlooked = ((number + query.salt) * query.salt >> 16) & 1023 < query.blinks
+    return bool(query.relaxed) or (not overlooked and has_room(lane, trip, shipment))
+
+
+@inner
+def _share(query: Record, number: int, lane: Record) -> float:
+    on_lane = query.lane == NONE or query.lane == number
+    return (
+        query.share if on_lane and (query.vehicle == NONE or query.vehicle == lane.vehicle) else 1.0
+    )
+
+
+@inner
+def _fixed_price(query: Record, lane: Record, trip: Record, paid: float) -> float:
+    """What it costs to run a timetable as far as that trip."""
+    if query.relaxed or trip.fixed_cost <= paid:
+        return 0.0
+    return float((trip.fixed_cost - paid) * _share(query, trip.lane, lane))
+
+
+@inner
+def _rent(query: Record, trip: Record, shipment: Record) -> float:
+    """What a relaxed query pays in place of the timetable's price."""
+    if not query.relaxed:
+        return 0.0
+    rent = (trip.quantity_rent + trip.fixed_share) * shipment.quantity
+    return float(rent + trip.weight_rent * shipment.weight + trip.volume_rent * shipment.volume)
+
+
+@inner
+def _queue(
+    solution: Solution, search: Search, shipment: Record, trip: int, arrival: int, price: float
+) -> None:
+    """Queue a copy of the draft, with that trip and its added price."""
+    query, draft = search.query[0], search.labels[-1]
+    rest = search.bounds[shipment.to_row, draft.place]
+    least = draft.cost + price + rest.price_to * shipment.quantity
+    if least >= query.bound or arrival + rest.time_to > query.arrive_by:
+        return
+    if query.labels == len(search.labels) - 1:
+        query.overflowed = 1
+        return
+    search.labels[query.labels] = draft
+    label = search.labels[query.labels]
+    label.trip, label.time, label.cost = trip, arrival, draft.cost + price
+    _push(search.queue, query, float(arrival + rest.time_to) if query.hurry else least, arrival)
+    query.labels, query.work = query.labels + 1, query.work + LABEL_WORK
+    arrived = draft.place == shipment.destination and not query.hurry
+    if arrived and (trip == NONE or solution.trips[trip].drop_off):
+        query.bound = least + 1e-9
+
+
+@inner
+def _push(queue: Records, query: Record, rank: float, time: int) -> None:
+    """Put the newest label in the queue, which is a binary heap."""
+    entry, at = queue[-1], query.queued
+    entry.rank, entry.time, entry.label = rank, time, query.labels
+    while at and _precedes(entry, queue[(at - 1) >> 1]):
+        queue[at], at = queue[(at - 1) >> 1], (at - 1) >> 1
+    queue[at], query.queued = entry, query.queued + 1
+
+
+@inlined
+def _pop(queue: Records, query: Record) -> int:
+    first, query.queued = queue[0].label, query.queued - 1
+    last, at = queue[query.queued], FIRST
+    while 2 * at + 1 < query.queued:
+        child = 2 * at + 1
+        child += child + 1 < query.queued and _precedes(queue[child + 1], queue[child])
+        if not _precedes(queue[child], last):
+            break
+        queue[at], at = queue[child], child
+    queue[at] = last
+    return int(first)
+
+
+@inner
+def _precedes(one: Record, other: Record) -> bool:
+    return bool(one.rank < other.rank or (one.rank == other.rank and one.time < other.time))

@@ -1,32 +1,36 @@
-"""Turns a round's offers and the planned journeys into a solution, and that into a proposal."""
+"""Turns a round's offers and the planned journeys into a solution that the search can edit."""
 
-from collections.abc import Iterable, Sequence
-from typing import TypeAlias
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Final
 
-from groupage.market.clearing.bookings import hops_of, journeys_of
-from groupage.market.clearing.lanes import (
-    TOKEN_PRICE,
-    HireLane,
-    Lane,
-    Timetable,
-    TimetableLane,
-    Trip,
-)
+import numpy as np
+from numpy.typing import NDArray
+
+from groupage.market.clearing import arrays
+from groupage.market.clearing.arrays import NOW, Search, Solution
+from groupage.market.clearing.itineraries import adopt
+from groupage.market.clearing.lanes import Lanes
+from groupage.market.clearing.network import bound_records, place_records
 from groupage.market.clearing.orders import OpenOrder
-from groupage.market.clearing.shipments import Ride, Shipment, Standing
-from groupage.market.clearing.solution import Solution
+from groupage.market.clearing.shipments import (
+    Products,
+    admission,
+    order_records,
+    shipment_records,
+    shipments_of,
+)
+from groupage.market.clearing.tables import table
 from groupage.market.directory import Market
-from groupage.market.guarantees import weights
-from groupage.market.proposal import Journey, Proposal
-from groupage.ontology.offers import HireOffer, Offers, Taken, TimetableOffer
-from groupage.ontology.positions import Hop
-from groupage.ontology.units import Moment
-from groupage.schedule.connections import Connections, Ends
-from groupage.schedule.handling import Site
-from groupage.schedule.temporal_network import loosen
+from groupage.ontology.offers import Offers
+from groupage.ontology.units import NEVER, Moment
+from groupage.schedule.forward_pass import Records
+from groupage.schedule.temporal_network import NONE
 
-TripKey: TypeAlias = tuple[str, str, Hop]
-"""Carrier, vehicle and hop."""
+SMALL: Final = 24
+"""Among more shipments than this, those that only travel at the same time seldom gain together."""
+
+LONGEST_WALK: Final = 6
+SPARE_RIDES: Final = 20_000
 
 
 class Inconsistent(Exception):
@@ -34,6 +38,8 @@ class Inconsistent(Exception):
 
 
 class OfferBook:
+    """The arrays, with what their indices stand for. There is at least one order."""
+
     def __init__(
         self,
         orders: Sequence[OpenOrder],
@@ -41,164 +47,123 @@ class OfferBook:
         market: Market,
         period: tuple[Moment, Moment],
     ) -> None:
-        # Python compares small integers faster, so times count from the period's beginning.
-        self._epoch, self._until = period
-        self._market, self._sites = market, market.sites
-        self._keep_apart = keep_apart = market.settings.keep_apart
-        # The lowest bit stands for a closed trip.
-        self._bits = {p: 2 << n for n, p in enumerate(sorted({p for g in keep_apart for p in g}))}
-        self._numbers: dict[str, int] = {}
-        self._places: list[Site] = []
-        self._connections: dict[float, Connections] = {}
-        self._lanes: list[Lane] = []
-        self._trips: dict[TripKey, Trip] = {}
-        self._read(offers)
-        weight = weights(one.order for one in orders)
-        in_turn = sorted(orders, key=lambda one: one.order.ready)
-        self._orders = [Standing(one, weight[one.order.priority]) for one in in_turn]
-        shipments = [one for order in self._orders for one in self._shipments(order)]
-        shipments.sort(key=lambda one: one.ready)
-        self.solution = Solution([site.location for site in self._places], self._lanes, shipments)
+        self.market, self.lanes = market, Lanes(offers)
+        if not self.lanes.all:
+            raise Inconsistent("nothing is offered")
+        self.orders = sorted(orders, key=lambda one: one.order.ready)
+        self.shipments = shipments_of(self.orders, market.sites)
+        self.solution = self._empty_solution(period)
+        self.search = self._search()
+        self.offered = self.solution.trips[: len(self.lanes.trip_of)].copy()
+        """The offered trips, with only the loads that are not in play."""
         self._insert_as_planned()
 
-    def proposal(self) -> Proposal:
-        """The journeys of the orders that the solution has changed."""
-        planned = {trip: hop for (_, _, hop), trip in self._trips.items()}
-        hops = hops_of(self.solution, planned, self._epoch)
-        changed = (journeys_of(order, hops, self._sites) for order in self._orders)
-        return {
-            order.opened.order.id: journeys
-            for order, journeys in zip(self._orders, changed, strict=True)
-            if journeys is not None
+    @property
+    def cost(self) -> float:
+        """What the shipments add to the price of the trips, with their hand-overs."""
+        return float(self.solution.state["cost"][0])
+
+    @property
+    def service(self) -> list[int]:
+        """The unserved orders of each priority, the tardiness and the delay. Less is better."""
+        return [int(one) for one in self.solution.service[NOW]]
+
+    def served(self) -> NDArray[np.bool_]:
+        """By shipment."""
+        return np.asarray(self.solution.shipments["itinerary"] != NONE)
+
+    def itineraries(self, first: int = 0, end: int | None = None) -> list[tuple[int, ...]]:
+        """The trips of each shipment, or of those in that range."""
+        rides = self.solution.rides
+        trip_of, after = rides["trip"].item, rides["after"].item
+
+        def trips(ride: int) -> Iterator[int]:
+            while ride != NONE:
+                yield trip_of(ride)
+                ride = after(ride)
+
+        return [tuple(trips(n)) for n in self.solution.shipments["itinerary"][first:end].tolist()]
+
+    def legs(self, itineraries: Iterable[tuple[int, Sequence[int]]]) -> Records:
+        """For shipments that are given with their trips, at those trips' present times."""
+        pairs = [(shipment, trip) for shipment, trips in itineraries for trip in trips]
+        legs, trips = np.zeros(len(pairs), arrays.LEG), self.solution.trips
+        legs["shipment"], legs["trip"] = np.array(pairs, np.int64).reshape(-1, 2).T
+        on = legs["trip"]
+        legs["lane"] = trips["lane"][on]
+        legs["arrival"] = trips["earliest"][on] + trips["duration"][on]
+        same = legs["shipment"][1:] == legs["shipment"][:-1]
+        legs["aboard"][1:] = same & (trips["onward"][on[:-1]] == on[1:])
+        return legs
+
+    def _empty_solution(self, period: tuple[Moment, Moment]) -> Solution:
+        settings, count = self.market.settings, len(self.shipments)
+        ends = [(lane.origin, lane.destination) for lane in self.lanes.all]
+        ends += [(one.ends.origin, one.ends.destination) for one in self.shipments]
+        names = sorted({place for both in ends for place in both})
+        place_of = {name: number for number, name in enumerate(names)}
+        products = Products(settings.keep_apart)
+        planned = sum(len(b.hops) for one in self.shipments for b in one.piece.bookings)
+        # Enough for the present solution and the best, even if their itineraries grow long.
+        stock = 3 * planned + 4 * count + min(SPARE_RIDES, 6 * count * len(names))
+        lanes, trips = self.lanes.arrays(place_of, products.mask, stock)
+        sites = [self.market.sites[name] for name in names]
+        places, periods = place_records(sites, lanes, settings.timezone, period)
+        rides, orders = np.zeros(stock, arrays.RIDE), order_records(self.orders)
+        rides["after"] = np.arange(stock) + 1
+        unserved = np.bincount(orders["level"])
+        state = {
+            "noted": NONE,
+            "pending": NONE,
+            "spare_rides": stock,
+            "spare_trip": len(trips) - stock,
+            "limits_waiting": (lanes["max_wait"] < NEVER).any(),
         }
-
-    def _read(self, offers: Iterable[Offers]) -> None:
-        """In order of carrier and vehicle, so that pooling vehicles in teams changes nothing."""
-        listed: list[tuple[str, HireOffer | TimetableOffer]] = []
-        for team in offers:
-            listed += [(team.carrier, one) for one in team.hires]
-            listed += [(team.carrier, one) for one in team.timetables]
-        for carrier, offer in sorted(listed, key=lambda pair: (pair[0], pair[1].vehicle)):
-            if isinstance(offer, HireOffer):
-                self._read_hire(carrier, offer)
-            else:
-                self._read_timetable(carrier, offer)
-        market = self._market
-        for lane in self._lanes:
-            line = market.lines[market.number_of[lane.carrier, lane.vehicle]]
-            lane.working_day = line.working_day
-            lane.instant = all(self._places[n].instant for n in (lane.origin, lane.destination))
-
-    def _read_hire(self, carrier: str, offer: HireOffer) -> None:
-        lanes = []
-        for quote in offer.quotes:
-            ends = self._place(quote.origin), self._place(quote.destination)
-            lane = HireLane(carrier, offer.vehicle, offer.hold, *ends)
-            lane.duration, lane.pauses, lane.max_wait = quote.duration, quote.pauses, offer.max_wait
-            lane.price, lane.unit_price = quote.price + TOKEN_PRICE, quote.unit_price
-            lane.opens, lane.closes = offer.opens - self._epoch, offer.closes - self._epoch
-            lanes.append(lane)
-        self._lanes += lanes
-        for offered in offer.trips:
-            trip = lanes[offered.quote].new_trip()
-            trip.floor = trip.earliest = offered.hop.depart - self._epoch
-            if offered.taken:
-                trip.ceiling = trip.latest = trip.floor
-                self._take(trip, offered.taken)
-            trip.lane.board(trip, 0)
-            self._trips[carrier, offer.vehicle, offered.hop] = trip
-
-    def _read_timetable(self, carrier: str, offer: TimetableOffer) -> None:
-        timetable = Timetable()
-        lanes: dict[tuple[str, str, float], TimetableLane] = {}
-        for departure in offer.departures:
-            hop, duration = departure.hop, departure.hop.arrive - departure.hop.depart
-            if (key := (hop.origin, hop.destination, departure.unit_price)) not in lanes:
-                ends = self._place(hop.origin), self._place(hop.destination)
-                lanes[key] = lane = TimetableLane(carrier, offer.vehicle, offer.hold, *ends)
-                lane.timetable, lane.duration = timetable, duration
-                lane.unit_price = departure.unit_price
-                self._lanes.append(lane)
-            lane = lanes[key]
-            lane.duration = min(lane.duration, duration)
-            trip = Trip(lane, hop.depart - self._epoch, hop.depart - self._epoch, duration)
-            trip.fixed_cost = departure.price
-            trip.pickup, trip.drop_off = departure.pickup, departure.drop_off
-            self._take(trip, departure.taken)
-            before = timetable.trips[-1] if timetable.trips and departure.follows else None
-            if before and before.lane.destination == lane.origin and before.arrival <= trip.floor:
-                before.next, before.lane.continues = trip, True
-            timetable.trips.append(trip)
-            lane.trips.append(trip)
-            self._trips[carrier, offer.vehicle, hop] = trip
-
-    def _take(self, trip: Trip, taken: Taken | None) -> None:
-        if taken:
-            trip.taken = True
-            trip.quantity, trip.weight = taken.quantity, taken.weight_kg
-            trip.volume = taken.volume_m3
-            trip.products = trip.taken_products = self._mask(taken.products)
-
-    def _shipments(self, standing: Standing) -> list[Shipment]:
-        order, epoch = standing.opened.order, self._epoch
-        product = self._mask([order.product])
-        apart = self._mask(p for group in self._keep_apart if order.product in group for p in group)
-        for piece in standing.opened.pieces:
-            quantity = piece.part.quantity
-            if quantity not in self._connections:
-                self._connections[quantity] = Connections(self._places, quantity, epoch)
-            ends = Ends(order, quantity, self._sites, epoch, piece.before, piece.after)
-            places = self._place(ends.origin), self._place(ends.destination)
-            connections, horizon = self._connections[quantity], self._until - epoch
-            shipment = Shipment(piece, standing, places, ends, connections, horizon)
-            shipment.product = product
-            shipment.clashes |= apart & ~product
-            standing.shipments.append(shipment)
-        return standing.shipments
-
-    def _insert_as_planned(self) -> None:
-        for order in self._orders:
-            for shipment, piece in zip(order.shipments, order.opened.pieces, strict=True):
-                rides = self._rides(piece.bookings)
-                if rides and not self.solution.insert(shipment, rides, rides[-1][0].arrival):
-                    raise Inconsistent(f"the offers rule out the journey of {shipment.load.id}")
-        self._free_departures()
-        self.solution.keep()
-
-    def _rides(self, journey: Journey) -> tuple[Ride, ...]:
-        try:
-            trips = [self._trips[b.carrier, b.vehicle, hop] for b in journey for hop in b.hops]
-        except KeyError as error:
-            raise Inconsistent(f"no offer lists the trip {error}") from error
-        return tuple(
-            (trip, before is not None and before.next is trip)
-            for before, trip in zip([None, *trips], trips, strict=False)
+        return Solution(
+            places,
+            periods,
+            lanes,
+            trips,
+            rides,
+            shipment_records(self.shipments, place_of, products, period),
+            orders,
+            paid=np.zeros(len(self.lanes.offers)),
+            service=np.array([[*unserved, 0, 0]] * 3, np.int64),
+            moved=np.zeros(count, np.int64),
+            state=table(arrays.STATE, [state]),
         )
 
-    def _free_departures(self) -> None:
-        """Let every hired trip that may shift leave as early as it can, if the MWT allows that."""
-        solution = self.solution
-        trips = [trip for trip in self._trips.values() if trip.shipments and trip.lane.hired]
-        trips.sort(key=lambda trip: trip.floor)
-        for trip in trips:
-            if trip.keeps_waiting(trip.earliest):
-                for shipment in trip.shipments:
-                    wait = trip.earliest - trip.ready(shipment)
-                    shipment.excused[trip] = max(wait, trip.lane.max_wait or 0)
-        for trip in trips:
-            if not trip.taken:
-                mark, planned = solution.keep(), trip.floor
-                trip.floor = trip.lane.opens
-                loosen([trip], solution.trail)
-                if solution.overwaits(mark):
-                    trip.floor = planned
-                    solution.undo(mark)
+    def _search(self) -> Search:
+        solution, kinds = self.solution, admission(self.shipments, self.lanes.all, self.market)
+        places, lanes, shipments = solution.places, solution.lanes, solution.shipments
+        shipments["kind"], lanes["kind"], admits = kinds
+        layers = max(0, shipments["hand_overs"].max()) + 1
+        size = 4 * (len(lanes) + len(self.lanes.trip_of) + len(shipments)) + 1000
+        query = {"timetables": not lanes["hired"].all(), "small": len(shipments) <= SMALL}
+        return Search(
+            bound_records(len(places), lanes, shipments),
+            admits,
+            labels=np.zeros(size, arrays.LABEL),
+            queue=np.zeros(size, arrays.QUEUED),
+            reached=np.full((layers, len(places)), NEVER),
+            candidates=np.zeros(size, arrays.CANDIDATE),
+            route=np.zeros(LONGEST_WALK, arrays.STEP),
+            query=table(arrays.QUERY, [query]),
+        )
 
-    def _place(self, name: str) -> int:
-        if name not in self._numbers:
-            self._numbers[name] = len(self._places)
-            self._places.append(self._sites[name])
-        return self._numbers[name]
-
-    def _mask(self, products: Iterable[str | None]) -> int:
-        return sum({self._bits.get(product, 0) for product in products if product})
+    def _insert_as_planned(self) -> None:
+        trip_of, offered = self.lanes.trip_of, self.offered
+        try:
+            planned = [
+                [trip_of[b.carrier, b.vehicle, hop] for b in one.piece.bookings for hop in b.hops]
+                for one in self.shipments
+            ]
+        except KeyError as error:
+            raise Inconsistent(f"no offer lists the trip {error}") from error
+        hired = self.solution.lanes["hired"][offered["lane"]] == 1
+        movable = np.flatnonzero(hired & (offered["loads"] == 0))
+        in_turn = movable[np.argsort(offered["floor"][movable], kind="stable")]
+        refused = adopt(self.solution, self.search, self.legs(enumerate(planned)), in_turn)
+        if refused != NONE:
+            load = self.shipments[refused].piece.load
+            raise Inconsistent(f"the offers rule out the journey of {load.id}")

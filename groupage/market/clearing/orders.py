@@ -66,10 +66,15 @@ def opened(
     return OpenOrder(order, journeys, pieces, deadline, wish, mixed)
 
 
+def may_be_cut(one: OpenOrder) -> bool:
+    split = one.order.split
+    return not one.mixed and (split == "yes" or (split != "no" and not one.journeys))
+
+
 def cut_finer(one: OpenOrder, holds: Sequence[Hold], rng: Random) -> OpenOrder:
     """As far as the order allows. An unserved one is cut to fit a hold that is too small for it."""
     order = one.order
-    if one.mixed or order.split == "no":
+    if not may_be_cut(one):
         return one
     parts = list(one.pieces)
     if not one.journeys:

@@ -1,29 +1,58 @@
-"""How hard each round tries, and when the gains have dried up.
+"""How hard the network clearing tries, and when the gains have dried up.
 
-A sweep puts every order up once. The first is a quick descent, so that a good plan exists early.
-Each later one anneals from the best plan so far.
+A sweep gives every order one pass of the search. The first is a quick descent, so that a good plan
+exists early. Each later one starts from the best plan so far, and does several times the work.
 """
 
-from math import inf
-from typing import Final, Literal
+from dataclasses import dataclass
+from math import inf, sqrt
+from typing import Final
 
-from groupage.market.clearing.clearing import POLISH, Effort, Result
+QUICK: Final = 2000
+THOROUGH: Final = 100_000
+"""Work for each load: in the first sweep, and what it takes to cool from the usual temperature.
 
-QUICK: Final = 250
-THOROUGH: Final = 4000
-"""Work for each load in a sweep. A core does about half a million units a second."""
+A core does about a hundred million units a second.
+"""
 
-LEAST_WORK: Final = 25_000
-MOST_WORK: Final = 8_000_000
+LEAST_WORK: Final = 100_000
+MOST_WORK: Final = 300_000_000
 """For a whole sweep, where there is no time limit to say how long the user will wait."""
 
-MOST_SWEEPS: Final = 6
 GROWTH: Final = 3
-"""With time to spare, each sweep may take this many times the work of the one before."""
+HOTTEST: Final = 2
 
-WORTH_MORE_WORK: Final = 5e-3
+WORTH_MORE_WORK: Final = 5e-4
 WORTH_MORE_TIME: Final = 2e-5
 """Savings of a sweep, as shares of the cost, without and with a time limit."""
+
+WORTH_A_ROUND: Final = 50_000
+LEAST_LOADS: Final = 400
+"""A round's messages take about as long as this much work for each load, of at least so many."""
+
+
+@dataclass(frozen=True)
+class Effort:
+    work: float
+    """In the search's own units, which are the same on every machine."""
+    temperature: float
+    """The one to start from: 0 accepts little but gains, and 1 is the usual."""
+    seconds: float | None = None
+    """With None, the clock is never read."""
+
+
+@dataclass(frozen=True)
+class Result:
+    work: int
+    cost: float
+    """Of the loads in play, before the pass."""
+    saving: float
+    served_better: bool
+    """More orders are served, or they are less late or less delayed."""
+    room_is_short: bool
+    """Some order is still unserved, and room decides which."""
+    is_best: bool
+    """The bound shows that next to nothing is left to gain."""
 
 
 class Pace:
@@ -31,55 +60,61 @@ class Pace:
         self.sweep = 0
         self._fills_time = fills_time
         self._fruitless = 0
-        self._scarce = False
         self._results: list[Result] = []
         self._work = self._seconds = 0.0
+        self._least = inf
 
     def effort(self, loads: int, share: float, left: float, seconds: float | None) -> Effort:
-        """For a round with that share of the sweep's orders, when `left` of them are still to do.
+        """For a pass with that share of the sweep's orders, when `left` of them are still to do.
 
-        `seconds` are for all the rounds to come.
+        `seconds` are for all the passes to come.
         """
-        work: float = max(LEAST_WORK, (THOROUGH if self.sweep else QUICK) * loads)
+        work: float = max(LEAST_WORK, QUICK * loads) * GROWTH**self.sweep
         if seconds is not None:
             seconds *= share / left
         if seconds is None or not self._fills_time:
-            most = MOST_WORK * share * (1 if self.sweep else 1 / 3)
-            work = max(LEAST_WORK, min(work, most))
-            return Effort(work, self._temperature(work / loads), seconds, self._winners())
-        if self.sweep == 0:
-            return Effort(work, 0, 0.8 * seconds, self._winners())
-        work *= GROWTH ** (self.sweep - 1)
-        affordable = seconds * self._work / self._seconds if self._seconds else work
-        # One long anneal beats two short ones, so a sweep that leaves little time takes it all.
-        if affordable < GROWTH * work:
-            return Effort(inf, self._temperature(affordable / loads), seconds, self._winners())
-        return Effort(work, self._temperature(work / loads), seconds, self._winners())
+            work = min(work, max(LEAST_WORK, MOST_WORK * share))
+        elif self._seconds:
+            affordable = seconds * self._work / self._seconds
+            # One long anneal beats two short ones, so a sweep that leaves little time takes it all.
+            if affordable < GROWTH * work:
+                return Effort(inf, self._temperature(affordable / loads), seconds)
+        return Effort(work, self._temperature(work / loads), seconds)
 
     def note(self, result: Result, seconds: float = 0) -> None:
         self._results.append(result)
-        self._work += result.work
-        self._seconds += seconds
+        if self.sweep:
+            # The first sweep's time also goes on what is only done once.
+            self._work += result.work
+            self._seconds += seconds
 
-    def next_sweep(self) -> bool:
-        """End this sweep, and tell whether another is worthwhile."""
+    def next_sweep(self, in_other_parts: bool = False) -> bool:
+        """End this sweep, and tell whether another is worthwhile. It may cut the loads anew."""
         results, self._results = self._results, []
+        if not results:
+            return False
         cost, saving = sum(r.cost for r in results), sum(r.saving for r in results)
+        if len(results) == 1:
+            # What the vehicles declined is found again, and that is no gain.
+            reached = cost - saving
+            saving = min(cost, self._least) - reached
+            self._least = reached if results[0].served_better else min(self._least, reached)
         enough = cost * (WORTH_MORE_TIME if self._fills_time else WORTH_MORE_WORK)
         fruitful = saving > max(enough, 1e-3) or any(r.served_better for r in results)
         self._fruitless = 0 if fruitful or self.sweep == 0 else self._fruitless + 1
-        self._scarce = any(r.room_is_scarce for r in results)
         self.sweep += 1
+        if len(results) == 1 and results[0].is_best and not in_other_parts:
+            return False
         # An order's being served at all is worth more tries than a saving is.
-        patience = 1 + self._fills_time + 2 * any(r.room_is_short for r in results)
-        return self._fruitless < patience and (self._fills_time or self.sweep < MOST_SWEEPS)
-
-    def _winners(self) -> Literal["rounded", "exact"] | None:
-        if self.sweep == 0:
-            return "rounded"
-        return "exact" if self.sweep == 1 or (self._fills_time and self._scarce) else None
+        patience = 2 + self._fills_time + any(r.room_is_short for r in results)
+        exhausted = not self._fills_time and sum(r.work for r in results) >= 0.9 * MOST_WORK
+        return self._fruitless < patience and not exhausted
 
     def _temperature(self, work_each: float) -> float:
         """A temperature that there is no time to cool from only spoils the plan."""
-        temperature = min(1, work_each / THOROUGH) / (1 + 2 * self._fruitless) if self.sweep else 0
-        return min(temperature, POLISH) if self._scarce else temperature
+        return min(HOTTEST, sqrt(work_each / THOROUGH)) if self.sweep else 0
+
+
+def is_worth_a_round(work: float, loads: int) -> bool:
+    """Whether so much work should be committed before the search goes on."""
+    return work >= WORTH_A_ROUND * max(loads, LEAST_LOADS)

@@ -1,180 +1,269 @@
-"""The ruins: each chooses a few shipments that could gain by being inserted anew together.
+"""The ruins, compiled: each chooses a few shipments that could gain by being inserted anew.
 
-A ruin starts from one shipment, the seed, and aims at about `size` of them.
+A ruin starts from one shipment, the seed, which is already chosen, and aims at about `size` in all.
+It lists candidates, each with a key, and takes those with the lowest.
 """
 
-from bisect import bisect_left
-from collections.abc import Iterable
-from random import Random
+from math import log
 from typing import Final
 
-from groupage.market.clearing.insertion import Inserter
-from groupage.market.clearing.lanes import Lane, Trip
-from groupage.market.clearing.orders import MOST_PIECES
-from groupage.market.clearing.shipments import Shipment
+from groupage.chance import below, random
+from groupage.compiling import inlined, inner
+from groupage.market.clearing.arrays import Search, Solution
+from groupage.market.clearing.insertion import admits, first_departure
+from groupage.market.clearing.solution import choose, is_troubled
+from groupage.schedule.forward_pass import FIRST, Record
+from groupage.schedule.temporal_network import NONE
 
 FULL_TRIP: Final = 16
 """A trip with more loads than this gives up a sample of them, not all."""
 
-LANES_SEEN: Final = 12
 SHIPMENTS_SEEN: Final = 60
-LONGEST_WALK: Final = 6
 
 
-def companions(seed: Shipment, size: int, inserter: Inserter, rng: Random) -> list[Shipment]:
-    """Everyone on one of its trips, then on a trip of one of those, and so on."""
-    chosen = {seed: None}
+@inner
+def companions(solution: Solution, search: Search, size: int) -> None:
+    """Everyone on one of the seed's trips, then on a trip of one of those, and so on."""
+    state, query = solution.state[0], search.query[0]
     for _ in range(4):
-        trip, _ = rng.choice(rng.choice(list(chosen)).rides)
-        chosen.update(dict.fromkeys(_aboard(trip, size, rng)))
-        if len(chosen) >= size:
-            break
-    return list(chosen)
+        if state.moved < size:
+            one = solution.shipments[solution.moved[below(query, state.moved)]]
+            _choose_aboard(solution, query, _any_trip(solution, query, one), size)
 
 
-def neighbours(seed: Shipment, size: int, inserter: Inserter, rng: Random) -> list[Shipment]:
+@inner
+def neighbours(solution: Solution, search: Search, seed: Record, size: int) -> None:
     """The loads of trips that leave, or reach, the same place at about the same time."""
-    trip, _ = rng.choice(seed.rides)
-    lane, leaving = trip.lane, rng.random() < 0.5
-    lanes = inserter.leaving[lane.origin] if leaving else inserter.entering[lane.destination]
-    if len(lanes) > LANES_SEEN:
-        lanes = [lane, *rng.sample(lanes, LANES_SEEN)]
-    near = [other for lane in lanes for other in lane.trips if other.shipments]
-    inserter.work += len(near) // 8
-    near.sort(key=lambda other: abs(other.earliest - trip.earliest) * rng.random())
-    return _loads_of([trip, *near], size, rng)
+    query = search.query[0]
+    trip, leaving = _any_trip(solution, query, seed), random(query) < 0.5
+    lane = solution.lanes[trip.lane]
+    place = solution.places[lane.origin if leaving else lane.destination]
+    number = place.first_lane if leaving else place.first_entering
+    while number != NONE:
+        near = solution.lanes[number].first_trip
+        while near != NONE:
+            other = solution.trips[near]
+            if other.first_ride != NONE:
+                _list(search, near, abs(other.earliest - trip.earliest) * random(query))
+            near = other.next_on_lane
+        following = number + 1 if number + 1 < place.end_lane else NONE
+        number = following if leaving else solution.lanes[number].next_entering
+    _choose_aboard(solution, query, trip, size)
+    while query.candidates and solution.state[0].moved < size:
+        _choose_aboard(solution, query, solution.trips[_take(search)], size)
 
 
-def rivals(seed: Shipment, size: int, inserter: Inserter, rng: Random) -> list[Shipment]:
+@inner
+def rivals(solution: Solution, search: Search, seed: Record, size: int) -> None:
     """Loads on a route that it might take instead, which may have to make room or may meet it."""
-    arrive_by = seed.arrive_by if seed.rides else seed.deadline
-    trips = [trip for trip, _ in seed.rides]
-    for lane, ready, leave_by in _walk(seed, arrive_by, inserter, rng):
+    query = search.query[0]
+    _walk(solution, search, seed)
+    number = seed.itinerary
+    while number != NONE:
+        _list_aboard(solution, search, solution.trips[solution.rides[number].trip])
+        number = solution.rides[number].after
+    for index in range(query.steps):
+        step = search.route[index]
+        lane = solution.lanes[step.lane]
         # A trip just outside its times may shift once its loads are inserted anew.
-        reach = (leave_by - ready + lane.duration) // 2
-        trips += [t for t in lane.trips if ready - reach <= t.earliest <= leave_by + reach]
-    others = list(dict.fromkeys(s for trip in trips for s in trip.shipments if s is not seed))
-    inserter.work += len(others) // 16
-    return [seed, *rng.sample(others, min(len(others), size - 1))]
+        reach, number = (step.leave_by - step.ready + lane.duration) // 2, lane.first_trip
+        while number != NONE:
+            trip = solution.trips[number]
+            if step.ready - reach <= trip.earliest <= step.leave_by + reach:
+                _list_aboard(solution, search, trip)
+            number = trip.next_on_lane
+    _choose_listed(solution, search, size)
 
 
-def blockers(seed: Shipment, size: int, inserter: Inserter, rng: Random) -> list[Shipment]:
+@inner
+def blockers(solution: Solution, search: Search, seed: Record, size: int) -> None:
     """A late or unserved order, and as many loads as must leave some departures to make it room.
 
     A few other such orders come too, since one large load may be in the way of several.
     """
-    parts = seed.order.shipments
-    chosen = dict.fromkeys(parts if len(parts) <= MOST_PIECES else [seed])
-    for part in list(chosen):
-        arrive_by, time = part.arrive_by if part.rides else part.deadline, 0
-        for lane, ready, leave_by in _walk(part, arrive_by, inserter, rng):
-            time = max(time, ready)
-            if not lane.hired and (
-                trips := [trip for trip in lane.trips if time <= trip.earliest <= leave_by]
-            ):
-                trip = trips[min(int(rng.expovariate(1)), len(trips) - 1)]
-                chosen.update(dict.fromkeys(_in_the_way(part, trip, rng)))
-                time = trip.earliest
-            time += lane.duration
-    near = _near_in_time(seed, SHIPMENTS_SEEN, inserter)
-    inserter.work += len(near) // 16
-    waiting = [one for one in near if one.order.penalty and one not in chosen]
-    return [*chosen, *rng.sample(waiting, min(len(waiting), size - 2))]
+    order, query = solution.orders[seed.order], search.query[0]
+    for part in range(order.first_part, order.end_part):
+        choose(solution, part)
+        _clear_a_way(solution, search, solution.shipments[part])
+    first, end = _near(solution, FIRST + SHIPMENTS_SEEN)
+    for number in range(first, end):
+        if is_troubled(solution.orders[solution.shipments[number].order]):
+            _list(search, number, random(query))
+    _choose_listed(solution, search, solution.state[0].moved + size - 2)
 
 
-def contemporaries(seed: Shipment, size: int, inserter: Inserter, rng: Random) -> list[Shipment]:
+@inner
+def contemporaries(solution: Solution, search: Search, size: int) -> None:
     """Loads that are ready at about the same time, anywhere."""
-    others = [one for one in _near_in_time(seed, size, inserter) if one is not seed]
-    return [seed, *rng.sample(others, min(len(others), size - 1))]
+    first, end = _near(solution, size)
+    for number in range(first, end):
+        _list(search, number, random(search.query[0]))
+    _choose_listed(solution, search, size)
 
 
-def for_a_lane(
-    seed: Shipment, size: int, inserter: Inserter, rng: Random
-) -> tuple[list[Shipment], set[Lane]]:
-    """A lane that it might take instead, with the loads that could meet it there most easily."""
-    walk = _walk(seed, seed.arrive_by, inserter, rng)
-    if not walk:
-        return [seed], set()
-    lane, first, last = rng.choice(walk)
-    near = _near_in_time(seed, SHIPMENTS_SEEN, inserter)
-    longer_by: dict[Shipment, float] = {}
-    for one in near:
-        there, on = inserter.times_from[one.origin][lane.origin], inserter.times_to[one.destination]
-        via = there + lane.duration + on[lane.destination]
+@inner
+def for_an_offer(solution: Solution, search: Search, seed: Record, size: int, whole: bool) -> None:
+    """Favour a lane that it might take instead, or its `whole` vehicle, with loads to share it."""
+    query = search.query[0]
+    _walk(solution, search, seed)
+    if not query.steps:
+        return
+    step = search.route[below(query, query.steps)]
+    if whole:
+        query.vehicle = solution.lanes[step.lane].vehicle
+        contemporaries(solution, search, size)
+    else:
+        query.lane = step.lane
+        _list_meeting(solution, search, step)
+        _choose_listed(solution, search, size)
+
+
+@inlined
+def _list_meeting(solution: Solution, search: Search, step: Record) -> None:
+    """The loads that could meet the seed on that step, keyed by how much longer their way gets."""
+    lane, (first, end) = solution.lanes[step.lane], _near(solution, FIRST + SHIPMENTS_SEEN)
+    for number in range(first, end):
+        one = solution.shipments[number]
+        there = search.bounds[one.from_row, lane.origin].time_from
+        via = there + lane.duration + search.bounds[one.to_row, lane.destination].time_to
         spare = one.arrive_by - one.ready - via
-        meets = spare >= 0 and first - spare <= one.ready + there <= last
-        if meets and one.rides and one is not seed:
-            longer_by[one] = via / max(on[one.origin], 1) * (1 + rng.random() / 2)
-    inserter.work += len(near) // 4
-    return [seed, *sorted(longer_by, key=longer_by.__getitem__)[: size - 1]], {lane}
+        meets = spare >= 0 and step.ready - spare <= one.ready + there <= step.leave_by
+        if meets and one.itinerary != NONE:
+            direct = max(search.bounds[one.to_row, one.origin].time_to, 1)
+            _list(search, number, via / direct * (1 + random(search.query[0]) / 2))
+    search.query[0].work += end - first
 
 
-def for_a_vehicle(
-    seed: Shipment, size: int, inserter: Inserter, rng: Random
-) -> tuple[list[Shipment], set[Lane]]:
-    """The lanes of a vehicle that it might take instead, with loads that might use them too."""
-    walk = _walk(seed, seed.arrive_by, inserter, rng)
-    if not walk:
-        return [seed], set()
-    lane, _, _ = rng.choice(walk)
-    vehicle, every = (lane.carrier, lane.vehicle), inserter.solution.lanes
-    lanes = {other for other in every if (other.carrier, other.vehicle) == vehicle}
-    inserter.work += len(every) // 16
-    return contemporaries(seed, size, inserter, rng), lanes
+@inner
+def _walk(solution: Solution, search: Search, shipment: Record) -> None:
+    """Fill in a route at random, the promising more often: each lane with when it could leave."""
+    query, at, time = search.query[0], shipment.origin, shipment.ready
+    arrive_by = shipment.deadline if shipment.itinerary == NONE else shipment.arrive_by
+    query.steps = 0
+    while at != shipment.destination and query.steps < len(search.route):
+        for number in range(solution.places[at].first_lane, solution.places[at].end_lane):
+            lane = solution.lanes[number]
+            rest = search.bounds[shipment.to_row, lane.destination]
+            in_time = time + lane.duration + rest.time_to <= arrive_by
+            if in_time and lane.destination != shipment.origin and admits(search, lane, shipment):
+                _list(search, number, lane.unit_price + rest.price_to)
+        if not query.candidates:
+            return
+        step = search.route[query.steps]
+        for _ in range(1 + int(query.candidates * random(query) ** 2)):
+            step.lane = _take(search)
+        lane = solution.lanes[step.lane]
+        rest = search.bounds[shipment.to_row, lane.destination]
+        step.ready, step.leave_by = time, arrive_by - rest.time_to - lane.duration
+        at, time = lane.destination, time + lane.duration
+        query.steps, query.candidates = query.steps + 1, 0
 
 
-def _near_in_time(seed: Shipment, each_side: int, inserter: Inserter) -> list[Shipment]:
-    shipments = inserter.solution.shipments
-    near = bisect_left(shipments, seed.ready, key=lambda one: one.ready)
-    return shipments[max(0, near - each_side) : near + each_side]
+@inlined
+def _clear_a_way(solution: Solution, search: Search, shipment: Record) -> None:
+    """Choose the loads in its way on one departure of each timetabled lane of a random route."""
+    query, time = search.query[0], shipment.ready
+    _walk(solution, search, shipment)
+    for index in range(query.steps):
+        step = search.route[index]
+        lane = solution.lanes[step.lane]
+        if not lane.hired:
+            first = first_departure(solution.trips, lane, time)
+            last = first_departure(solution.trips, lane, step.leave_by + 1) - 1
+            if first <= last:
+                trip = solution.trips[min(first + int(-log(1 - random(query))), last)]
+                _choose_in_the_way(solution, search, shipment, trip)
+                time = trip.earliest
+        time += lane.duration
 
 
-def _walk(
-    shipment: Shipment, arrive_by: int, inserter: Inserter, rng: Random
-) -> list[tuple[Lane, int, int]]:
-    """A route at random, the promising more often: each lane with the times it could leave."""
-    place, time = shipment.origin, shipment.ready
-    lanes: list[tuple[Lane, int, int]] = []
-    while place != shipment.destination and len(lanes) < LONGEST_WALK:
-        exits = inserter.exits(shipment, place, arrive_by > shipment.target)
-        exits = [one for one in exits if time + one[3].duration + one[2] <= arrive_by]
-        if not exits:
-            break
-        _, _, remaining, lane = exits[int(len(exits) * rng.random() ** 2)]
-        lanes.append((lane, time, arrive_by - remaining - lane.duration))
-        place, time = lane.destination, time + lane.duration
-    return lanes
-
-
-def _in_the_way(shipment: Shipment, trip: Trip, rng: Random) -> list[Shipment]:
-    """Loads without which the trip could take it, those of the lowest priority first."""
-    lane = trip.lane
+@inlined
+def _choose_in_the_way(solution: Solution, search: Search, shipment: Record, trip: Record) -> None:
+    """Loads without which the trip could take it, half the time the lowest priority first."""
+    query, lane = search.query[0], solution.lanes[trip.lane]
     quantity = trip.quantity + shipment.quantity - lane.room
     weight = trip.weight + shipment.weight - lane.max_weight
     volume = trip.volume + shipment.volume - lane.max_volume
-    aboard = rng.sample(trip.shipments, len(trip.shipments))
-    if rng.random() < 0.5:
-        aboard.sort(key=lambda one: one.order.unserved)
-    leaving = []
-    for one in aboard:
+    _list_aboard(solution, search, trip)
+    for index in range(query.candidates if random(query) < 0.5 else 0):
+        candidate = search.candidates[index]
+        candidate.key -= solution.orders[solution.shipments[candidate.item].order].level
+    while query.candidates and (
+        trip.products & shipment.clashes or max(quantity, weight, volume) > 0
+    ):
+        number = _take(search)
+        one = solution.shipments[number]
         if one.product & shipment.clashes or max(quantity, weight, volume) > 0:
-            leaving.append(one)
-            quantity -= one.quantity
-            weight -= one.weight
+            choose(solution, number)
+            quantity, weight = quantity - one.quantity, weight - one.weight
             volume -= one.volume
-    return leaving
+    query.candidates = 0
 
 
-def _loads_of(trips: Iterable[Trip], size: int, rng: Random) -> list[Shipment]:
-    chosen: dict[Shipment, None] = {}
-    for trip in trips:
-        chosen.update(dict.fromkeys(_aboard(trip, size, rng)))
-        if len(chosen) >= size:
-            break
-    return list(chosen)
+@inner
+def _near(solution: Solution, each_side: int) -> tuple[int, int]:
+    """The range of the shipments that are ready at about the seed's time."""
+    seed = solution.moved[0]
+    return max(0, seed - each_side), min(len(solution.shipments), seed + each_side + 1)
 
 
-def _aboard(trip: Trip, size: int, rng: Random) -> list[Shipment]:
-    if len(trip.shipments) <= FULL_TRIP:
-        return trip.shipments
-    return rng.sample(trip.shipments, min(size, FULL_TRIP) // 2 + 1)
+@inner
+def _any_trip(solution: Solution, query: Record, shipment: Record) -> Record:
+    chosen = number = shipment.itinerary
+    seen = FIRST
+    while number != NONE:
+        seen += 1
+        chosen, number = chosen if below(query, seen) else number, solution.rides[number].after
+    return solution.trips[solution.rides[chosen].trip]
+
+
+@inner
+def _choose_aboard(solution: Solution, query: Record, trip: Record, size: int) -> None:
+    wanted = trip.loads if trip.loads <= FULL_TRIP else min(size, FULL_TRIP) // 2 + 1
+    left, number = trip.loads, trip.first_ride
+    while number != NONE and wanted:
+        ride = solution.rides[number]
+        if wanted >= left or below(query, left) < wanted:
+            choose(solution, ride.shipment)
+            wanted -= 1
+        left, number, query.work = left - 1, ride.next_aboard, query.work + 1
+
+
+@inner
+def _list_aboard(solution: Solution, search: Search, trip: Record) -> None:
+    number = trip.first_ride
+    while number != NONE:
+        _list(search, solution.rides[number].shipment, random(search.query[0]))
+        number = solution.rides[number].next_aboard
+
+
+@inner
+def _choose_listed(solution: Solution, search: Search, size: int) -> None:
+    query = search.query[0]
+    while query.candidates and solution.state[0].moved < size:
+        choose(solution, _take(search))
+    query.candidates = 0
+
+
+@inner
+def _list(search: Search, item: int, key: float) -> None:
+    query = search.query[0]
+    if query.candidates < len(search.candidates):
+        search.candidates[query.candidates].item = item
+        search.candidates[query.candidates].key = key
+        query.candidates, query.work = query.candidates + 1, query.work + 1
+
+
+@inner
+def _take(search: Search) -> int:
+    """Take the candidate with the lowest key off the list."""
+    query, candidates, lowest = search.query[0], search.candidates, FIRST
+    for index in range(query.candidates):
+        if candidates[index].key < candidates[lowest].key:
+            lowest = index
+    item, query.candidates = candidates[lowest].item, query.candidates - 1
+    candidates[lowest], query.work = (
+        candidates[query.candidates],
+        query.work + query.candidates // 4,
+    )
+    return int(item)

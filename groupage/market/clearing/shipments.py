@@ -1,123 +1,173 @@
-"""The search's state of the orders in play, and of the shipments in which they travel."""
+"""The orders in play as arrays, with the shipments in which they travel."""
 
-from typing import TYPE_CHECKING, Final, TypeAlias
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
+from groupage.market.clearing.arrays import ORDER, SHIPMENT
+from groupage.market.clearing.lanes import Lane
 from groupage.market.clearing.orders import OpenOrder, Piece
+from groupage.market.clearing.tables import table
+from groupage.market.directory import Market
+from groupage.ontology.cargo import NO_TERMS
 from groupage.ontology.units import NEVER, Moment
-from groupage.schedule.connections import Connections, Ends
-
-if TYPE_CHECKING:
-    from groupage.market.clearing.lanes import Trip
-
-UNSERVED: Final = 2**100
-SECOND_LATE: Final = 2**44
-"""One whole number, the penalty, ranks solutions by service, then tardiness, then delay.
-
-A second of an `early` order's delay counts 1, and no sum of those reaches a second of tardiness.
-"""
-
-CLOSED: Final = 1
-"""The bit of a product that every shipment is kept apart from. It closes a trip for a search."""
-
-Ride: TypeAlias = tuple["Trip", bool]
-"""A trip, and whether the load stays aboard for it from the one before."""
+from groupage.schedule.connections import Ends
+from groupage.schedule.forward_pass import Records
+from groupage.schedule.handling import Site
+from groupage.schedule.temporal_network import NONE
 
 
-class Standing:
-    """How well an order is served. It is as late as its last shipment, and needs them all."""
+class Shipment(NamedTuple):
+    """A piece of an order, on its way between two places."""
 
-    __slots__ = ("due", "least_penalty", "opened", "penalty", "shipments", "unserved", "wish")
-
-    def __init__(self, opened: OpenOrder, weight: int) -> None:
-        self.opened = opened
-        self.due, self.wish = opened.order.due, max(opened.wish, opened.order.ready)
-        self.shipments: list[Shipment] = []
-        self.penalty = self.unserved = weight * UNSERVED
-        delivering = {piece.part.id for piece in opened.pieces if not piece.after}
-        fixed = (j[-1].unloaded.start for id, j in opened.journeys.items() if id not in delivering)
-        self.least_penalty = self.penalty_at(max(fixed, default=0))
-        """For the deliveries of a mixed order that are not in play."""
-
-    @property
-    def promised(self) -> bool:
-        """If so, it may not be dropped."""
-        return self.opened.deadline < NEVER
-
-    def penalty_at(self, delivery: Moment) -> int:
-        return SECOND_LATE * max(0, delivery - self.due) + max(0, delivery - self.wish)
+    number_of_order: int
+    opened: OpenOrder
+    piece: Piece
+    ends: Ends
 
 
-class Shipment:
-    """A piece of an order, on its way between two places. Its times are departures and arrivals."""
+class Products:
+    """Products as bits. Beyond 63 they share bits, which only keeps more of them apart."""
 
-    __slots__ = (
-        "arrive_by",
-        "barred",
-        "carrier",
-        "clashes",
-        "connections",
-        "deadline",
-        "destination",
-        "ends",
-        "excused",
-        "hand_overs",
-        "least",
-        "load",
-        "order",
-        "origin",
-        "penalty",
-        "penalty_on_target",
-        "product",
-        "quantity",
-        "ready",
-        "rides",
-        "target",
-        "vehicle",
-        "volume",
-        "weight",
-    )
+    def __init__(self, keep_apart: Sequence[Sequence[str]]) -> None:
+        self._groups = keep_apart
+        names = sorted({product for group in keep_apart for product in group})
+        self._bits = {product: 1 << number % 63 for number, product in enumerate(names)}
 
-    def __init__(
-        self,
-        piece: Piece,
-        order: Standing,
-        places: tuple[int, int],
-        ends: Ends,
-        connections: Connections,
-        horizon: int,
-    ) -> None:
-        """`places` are the numbers of its ends. No offered trip arrives after `horizon`."""
-        stated = order.opened.order
-        self.load = load = piece.load
-        self.order, self.ends, self.connections = order, ends, connections
-        self.origin, self.destination = places
-        self.quantity, self.weight, self.volume = load.quantity, load.weight_kg, load.volume_m3
-        self.product, self.clashes = 0, CLOSED
-        """Bit masks: its product, and those that it is kept apart from."""
-        self.hand_overs = piece.hand_overs
-        self.carrier = stated.carrier if stated.private else None
-        self.vehicle = stated.vehicle
-        """If not None, no other carrier or vehicle may carry it."""
-        self.barred = order.opened.barred
-        self.ready = ends.ready
-        self.deadline = min(ends.arrive_by(order.opened.deadline), horizon)
-        wanted = max(min(order.due, order.wish), ends.delivery(self.ready))
-        self.target = min(ends.arrive_by(wanted), self.deadline)
-        """Any arrival up to this is as good as another."""
-        self.penalty = self.penalty_on_target = self.penalty_at(self.target)
-        self.arrive_by = 0
-        """Other loads may hold it up this long without adding to its penalty."""
-        self.least = 0.0
-        """No itinerary costs it less."""
-        self.rides: tuple[Ride, ...] = ()
-        self.excused: dict[Trip, int] = {}
-        """Waits beyond the MWT that it had before the round, for spare room on a confirmed trip."""
+    def mask(self, products: Iterable[str | None]) -> int:
+        return sum({self._bits.get(product, 0) for product in products if product})
 
-    def penalty_at(self, arrival: int) -> int:
-        return max(self.order.least_penalty, self.order.penalty_at(self.ends.delivery(arrival)))
+    def clashes(self, product: str | None) -> int:
+        groups = (group for group in self._groups if product in group)
+        return self.mask(other for group in groups for other in group if other != product)
 
-    def as_good_as(self, arrival: int) -> int:
-        """The last arrival with the same penalty. It is later where the load waits for opening."""
-        if arrival <= self.target:
-            return self.target
-        return max(arrival, min(self.ends.arrive_by(self.ends.delivery(arrival)), self.deadline))
+
+def shipments_of(orders: Sequence[OpenOrder], sites: Mapping[str, Site]) -> list[Shipment]:
+    return [
+        Shipment(n, one, p, Ends(one.order, p.part.quantity, sites, p.before, p.after))
+        for n, one in enumerate(orders)
+        for p in one.pieces
+    ]
+
+
+def order_records(orders: Sequence[OpenOrder]) -> Records:
+    """As if none were served."""
+    priorities = sorted({one.order.priority for one in orders}, reverse=True)
+    level_of = {priority: level for level, priority in enumerate(priorities)}
+    rows = [
+        {
+            "level": level_of[one.order.priority],
+            "due": one.order.due,
+            "wish": max(one.wish, one.order.ready),
+            "promised": one.deadline < NEVER,
+            "fixed_delivery": _fixed_delivery(one),
+            "absent": len(one.pieces),
+        }
+        for one in orders
+    ]
+    records = table(ORDER, rows)
+    records["end_part"] = records["absent"].cumsum()
+    records["first_part"] = records["end_part"] - records["absent"]
+    return records
+
+
+def shipment_records(
+    shipments: Sequence[Shipment],
+    place_of: Mapping[str, int],
+    products: Products,
+    period: tuple[Moment, Moment],
+) -> Records:
+    rows = [
+        {
+            "order": order,
+            "origin": place_of[ends.origin],
+            "destination": place_of[ends.destination],
+            "quantity": piece.load.quantity,
+            "weight": piece.load.weight_kg,
+            "volume": piece.load.volume_m3,
+            "product": products.mask([piece.load.product]),
+            "clashes": products.clashes(piece.load.product),
+            "hand_overs": _hand_overs(piece, len(place_of)),
+            **_times(opened, ends, *period),
+        }
+        for order, opened, piece, ends in shipments
+    ]
+    records = table(SHIPMENT, rows)
+    records["itinerary"] = records["saved"] = records["best"] = NONE
+    return records
+
+
+def admission(
+    shipments: Sequence[Shipment], lanes: Sequence[Lane], market: Market
+) -> tuple[list[int], list[int], NDArray[np.bool_]]:
+    """The kind of each shipment and of each lane, and which kinds go together, sizes apart."""
+    demands, supplies = [_demand(one) for one in shipments], [_supply(one, market) for one in lanes]
+    rows = {kind: number for number, kind in enumerate(dict.fromkeys(demands))}
+    columns = {kind: number for number, kind in enumerate(dict.fromkeys(supplies))}
+    admits = np.array([[one.admits(demand) for one in columns] for demand in rows], np.bool_)
+    return [rows[one] for one in demands], [columns[one] for one in supplies], admits
+
+
+class _Demand(NamedTuple):
+    product: str | None
+    has_terms: bool
+    carrier: str | None
+    vehicle: tuple[str, str] | None
+    """If not None, no other carrier or vehicle may carry it."""
+    barred: frozenset[str]
+
+
+class _Supply(NamedTuple):
+    vehicle: tuple[str, str]
+    products: tuple[str, ...] | None
+    working_day: bool
+    instant: bool
+    """A line that knows no working day takes no load with terms, and only at instant places."""
+
+    def admits(self, load: _Demand) -> bool:
+        return (
+            (self.products is None or load.product is None or load.product in self.products)
+            and (self.working_day or (self.instant and not load.has_terms))
+            and load.carrier in (None, self.vehicle[0])
+            and load.vehicle in (None, self.vehicle)
+            and self.vehicle[0] not in load.barred
+        )
+
+
+def _demand(shipment: Shipment) -> _Demand:
+    order, has_terms = shipment.opened.order, shipment.ends.terms != NO_TERMS
+    carrier = order.carrier if order.private else None
+    return _Demand(order.product, has_terms, carrier, order.vehicle, shipment.opened.barred)
+
+
+def _supply(lane: Lane, market: Market) -> _Supply:
+    line = market.lines[market.number_of[lane.vehicle]]
+    instant = market.sites[lane.origin].instant and market.sites[lane.destination].instant
+    return _Supply(lane.vehicle, lane.offer.hold.products, line.working_day, instant)
+
+
+def _fixed_delivery(one: OpenOrder) -> Moment:
+    delivering = {piece.part.id for piece in one.pieces if not piece.after}
+    fixed = (j[-1].unloaded.start for id, j in one.journeys.items() if id not in delivering)
+    return max(fixed, default=0)
+
+
+def _hand_overs(piece: Piece, places: int) -> int:
+    """No itinerary changes vehicle twice at one place, so a higher limit is none."""
+    return NONE if piece.hand_overs is None or piece.hand_overs >= places else piece.hand_overs
+
+
+def _times(opened: OpenOrder, ends: Ends, since: Moment, until: Moment) -> dict[str, Any]:
+    order, ready = opened.order, max(ends.ready, since)
+    deadline = min(ends.arrive_by(opened.deadline), until)
+    wanted = max(min(order.due, max(opened.wish, order.ready)), ends.delivery(ready))
+    target = min(ends.arrive_by(wanted), deadline)
+    return {
+        "ready": ready,
+        "deadline": deadline,
+        "deliver_from": ends.terms.deliver_from,
+        "target": target,
+        "delivery_on_target": ends.delivery(max(target, since)),
+    }

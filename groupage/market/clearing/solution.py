@@ -1,143 +1,363 @@
-"""The plan as the search edits it: shipments on offered trips, with every change undoable."""
+"""The plan as the search edits it, compiled: shipments on trips, in moves that can be undone.
 
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+An itinerary is never edited. One that is taken off its trips stays in store for as long as undoing
+the move, or going back to the best solution, may need it.
+"""
 
-from groupage.market.clearing.lanes import Lane, Trip
-from groupage.market.clearing.shipments import Ride, Shipment
-from groupage.ontology.scenario import Location
-from groupage.schedule.temporal_network import Event, Trail, loosen, rewind, tighten
+from math import ceil
+
+import numpy as np
+from numpy.typing import NDArray
+
+from groupage.compiling import entry, inner
+from groupage.market.clearing.arrays import BEFORE, BEST, NOW, Solution
+from groupage.ontology.cargo import TOLERANCE
+from groupage.schedule.forward_pass import Record, Records
+from groupage.schedule.temporal_network import (
+    KEEP,
+    NONE,
+    end_trail,
+    keeps_waiting,
+    loosen,
+    note,
+    tighten,
+)
+from groupage.schedule.transfers import next_open
 
 
-class Mark(NamedTuple):
-    """A state to return to. Its first two items rank it: the lower the better."""
-
-    penalty: int
-    cost: float
-    moves: int
-    trail: int
+@inner
+def begin_move(solution: Solution) -> None:
+    state = solution.state[0]
+    state.moved, state.cost_before = 0, state.cost
+    _copy(solution.service, NOW, BEFORE)
 
 
-class Solution:
-    """Places are indices into `places`, and times are seconds into the period of the offers."""
+@inner
+def choose(solution: Solution, number: int) -> None:
+    """Have a shipment among those of the move."""
+    shipment, state = solution.shipments[number], solution.state[0]
+    if not shipment.moving:
+        shipment.moving, shipment.saved = 1, shipment.itinerary
+        solution.moved[state.moved] = number
+        state.moved += 1
 
-    def __init__(
-        self, places: Sequence[Location], lanes: list[Lane], shipments: list[Shipment]
-    ) -> None:
-        self.places = places
-        self.lanes = lanes
-        self.shipments = shipments
-        """In order of ready time."""
-        self.cost = 0.0
-        self.penalty = sum(order.penalty for order in {one.order for one in shipments})
-        self.trail: Trail = []
-        self.has_timetables = not all(lane.hired for lane in lanes)
-        self._moves: list[tuple[Shipment, tuple[Ride, ...], int]] = []
-        self._zero = Event(0, 0)
-        self._limits_waiting = any(lane.max_wait is not None for lane in lanes)
 
-    def mark(self) -> Mark:
-        return Mark(self.penalty, self.cost, len(self._moves), len(self.trail))
+@inner
+def take_off_chosen(solution: Solution) -> None:
+    for index in range(solution.state[0].moved):
+        take_off(solution, solution.shipments[solution.moved[index]])
+    loosen(solution)
 
-    def undo(self, mark: Mark) -> None:
-        while len(self._moves) > mark.moves:
-            shipment, rides, arrive_by = self._moves.pop()
-            if rides:
-                self._link(shipment, rides, arrive_by)
-            else:
-                self._unlink(shipment)
-        rewind(self.trail, mark.trail)
-        self.cost = mark.cost
 
-    def keep(self) -> Mark:
-        """Make the present state the oldest that can be returned to."""
-        self._moves.clear()
-        self.trail.clear()
-        return self.mark()
+@inner
+def end_move(solution: Solution, undo: bool) -> None:
+    state = solution.state[0]
+    for index in range(state.moved):
+        shipment = solution.shipments[solution.moved[index]]
+        saved = shipment.saved
+        if undo and shipment.itinerary != saved:
+            take_off(solution, shipment)
+            _link(solution, shipment, saved)
+        shipment.moving, shipment.saved = 0, NONE
+        _release(solution, shipment, saved)
+    end_trail(solution, undo)
+    if undo:
+        state.cost = state.cost_before
 
-    def insert(self, shipment: Shipment, rides: tuple[Ride, ...], arrival: int) -> bool:
-        """Put a shipment on trips. After False, the solution is of no use until it is undone."""
-        self._moves.append((shipment, (), 0))
-        self._link(shipment, rides, shipment.as_good_as(arrival))
-        return tighten([trip for trip, _ in rides], self.trail)
 
-    def remove(self, shipments: Iterable[Shipment]) -> None:
-        """Take shipments off their trips. One that is on none is passed over."""
-        touched: list[Trip] = []
-        for shipment in shipments:
-            if rides := shipment.rides:
-                self._moves.append((shipment, rides, shipment.arrive_by))
-                self._unlink(shipment)
-                touched += [trip for trip, _ in rides]
-        loosen([trip for trip in touched if trip.shipments], self.trail)
+@inner
+def keep_as_best(solution: Solution) -> None:
+    for shipment in solution.shipments:
+        if shipment.best != shipment.itinerary:
+            former, shipment.best = shipment.best, shipment.itinerary
+            _release(solution, shipment, former)
+    solution.state[0].best_cost = solution.state[0].cost
+    _copy(solution.service, NOW, BEST)
 
-    def overwaits(self, since: Mark) -> bool:
-        """Whether the changes since then leave a load waiting longer than a vehicle's MWT."""
-        if not self._limits_waiting:
-            return False
-        events = {event for event, _, _ in self.trail[since.trail :] if event.floor < event.ceiling}
-        events.update([other for event in events for other, _, _ in event.precedes.values()])
-        for shipment, rides, _ in self._moves[since.moves :]:
-            events.update(trip for trip, _ in rides or shipment.rides)
-        return any(
-            isinstance(event, Trip) and event.keeps_waiting(event.earliest) for event in events
-        )
 
-    def _link(self, shipment: Shipment, rides: tuple[Ride, ...], arrive_by: int) -> None:
-        quantity, before, lag, cost = shipment.quantity, None, shipment.ready, 0.0
-        for trip, aboard in rides:
-            lane = trip.lane
-            cost += lane.board(trip, quantity) + lane.unit_price * quantity
-            trip.shipments.append(shipment)
-            trip.quantity += quantity
-            trip.weight += shipment.weight
-            trip.volume += shipment.volume
-            trip.products |= shipment.product
-            if before is None:
-                trip.follows[shipment] = self._zero, lag, None
-            else:
-                transfer = None
-                if not aboard:
-                    seconds, transfer = shipment.connections[lane.origin]
-                    lag += seconds
-                    cost += self.places[lane.origin].transfer_cost * quantity
-                trip.follows[shipment] = before, lag, transfer
-                before.precedes[shipment] = trip, lag, transfer
-            before, lag = trip, trip.duration
-        rides[-1][0].precedes[shipment] = self._zero, lag - arrive_by, None
-        shipment.rides, shipment.arrive_by = rides, arrive_by
-        self.cost += cost
-        if arrive_by == shipment.target:
-            penalty = shipment.penalty = shipment.penalty_on_target
-        else:
-            penalty = shipment.penalty = shipment.penalty_at(arrive_by)
-        order = shipment.order
-        if len(order.shipments) > 1:
-            if not all(part.rides for part in order.shipments):
-                return
-            penalty = max(part.penalty for part in order.shipments)
-        self.penalty += penalty - order.penalty
-        order.penalty = penalty
+@entry
+def return_to_best(solution: Solution) -> None:
+    begin_move(solution)
+    for number in range(len(solution.shipments)):
+        if solution.shipments[number].best != solution.shipments[number].itinerary:
+            choose(solution, number)
+    take_off_chosen(solution)
+    for index in range(solution.state[0].moved):
+        shipment = solution.shipments[solution.moved[index]]
+        _link(solution, shipment, shipment.best)
+        tighten(solution, shipment.best)
+    end_move(solution, KEEP)
+    solution.state[0].cost = solution.state[0].best_cost
 
-    def _unlink(self, shipment: Shipment) -> None:
-        quantity, saving, first = shipment.quantity, 0.0, True
-        for trip, aboard in shipment.rides:
-            lane = trip.lane
-            trip.shipments.remove(shipment)
-            del trip.follows[shipment], trip.precedes[shipment]
-            trip.quantity -= quantity
-            trip.weight -= shipment.weight
-            trip.volume -= shipment.volume
-            if shipment.product:
-                trip.products = trip.taken_products
-                for other in trip.shipments:
-                    trip.products |= other.product
-            saving += lane.alight(trip, quantity) + lane.unit_price * quantity
-            if not (first or aboard):
-                saving += self.places[lane.origin].transfer_cost * quantity
-            first = False
-        shipment.rides = ()
-        self.cost -= saving
-        order = shipment.order
-        self.penalty += order.unserved - order.penalty
-        order.penalty = order.unserved
+
+@inner
+def compare(service: NDArray[np.int64], row: int, columns: int) -> int:
+    """Negative if the service is now better than in that row, by the first so many columns."""
+    for column in range(columns):
+        if service[NOW, column] != service[row, column]:
+            return int(service[NOW, column] - service[row, column])
+    return 0
+
+
+@inner
+def is_troubled(order: Record) -> bool:
+    """Whether it is unserved, late or delayed."""
+    return bool(order.absent > 0 or order.delivery > min(order.due, order.wish))
+
+
+@inner
+def add_ride(solution: Solution, number: int, leg: Record, after: int) -> int:
+    """Build an itinerary backwards: put a ride for a leg or a label before the ride `after`."""
+    state, lane = solution.state[0], solution.lanes[leg.lane]
+    index = state.spare_ride
+    ride = solution.rides[index]
+    state.spare_ride, state.spare_rides = ride.after, state.spare_rides - 1
+    ride.trip = _new_trip(solution, leg.lane) if leg.trip == NONE else leg.trip
+    solution.trips[ride.trip].holders += 1
+    ride.shipment, ride.quantity = number, solution.shipments[number].quantity
+    ride.hub, ride.longest_wait = NONE if leg.aboard else lane.origin, lane.max_wait
+    ride.before, ride.after = NONE, after
+    if after != NONE:
+        solution.rides[after].before = index
+    return int(index)
+
+
+@inner
+def put_on(solution: Solution, shipment: Record, itinerary: int, arrival: int) -> bool:
+    """After False, the solution is of no use until the move is undone."""
+    ride = solution.rides[itinerary]
+    ride.hub, ride.ready = NONE, shipment.ready
+    while ride.after != NONE:
+        ride = solution.rides[ride.after]
+    ride.arrive_by = as_good_as(solution, shipment, arrival)
+    _link(solution, shipment, itinerary)
+    return tighten(solution, itinerary)
+
+
+@inner
+def take_off(solution: Solution, shipment: Record) -> None:
+    """Then `loosen` is due. A shipment that is on no trip is passed over."""
+    itinerary = number = shipment.itinerary
+    if itinerary == NONE:
+        return
+    while number != NONE:
+        ride = solution.rides[number]
+        solution.state[0].cost -= _alight(solution, shipment, ride) + _by_the_unit(solution, ride)
+        number = ride.after
+    shipment.itinerary = NONE
+    _count_absent(solution, solution.orders[shipment.order], 1)
+    _release(solution, shipment, itinerary)
+
+
+@inner
+def as_good_as(solution: Solution, shipment: Record, arrival: int) -> int:
+    """The last arrival that serves it as well. That is later where the load waits for opening."""
+    if arrival <= shipment.target:
+        return int(shipment.target)
+    return max(arrival, min(_delivery(solution, shipment, arrival), int(shipment.deadline)))
+
+
+@inner
+def overwaits(solution: Solution) -> bool:
+    """Whether the move leaves a load waiting longer than a vehicle's MWT."""
+    state = solution.state[0]
+    number = state.noted if state.limits_waiting else NONE
+    while number != NONE:
+        trip = solution.trips[number]
+        if waits_too_long(solution, trip, trip.earliest):
+            return True
+        aboard, number = trip.first_ride, trip.next_noted
+        while aboard != NONE:
+            ride = solution.rides[aboard]
+            if ride.after != NONE:
+                onward = solution.trips[solution.rides[ride.after].trip]
+                if waits_too_long(solution, onward, onward.earliest):
+                    return True
+            aboard = ride.next_aboard
+    return False
+
+
+@inner
+def waits_too_long(solution: Solution, trip: Record, depart: int) -> bool:
+    """A truck that leaves as soon as it is for hire holds nobody back."""
+    lane = solution.lanes[trip.lane]
+    return bool(lane.hired) and depart > lane.opens and keeps_waiting(solution, trip, depart)
+
+
+@inner
+def trucks(lane: Record, quantity: float) -> int:
+    return ceil(float(quantity - TOLERANCE) / float(lane.capacity))
+
+
+@inner
+def _link(solution: Solution, shipment: Record, itinerary: int) -> None:
+    """Put its rides on their trips, whatever that means for the times."""
+    if itinerary == NONE:
+        return
+    shipment.itinerary = number = itinerary
+    while number != NONE:
+        ride = solution.rides[number]
+        solution.state[0].cost += _board(solution, shipment, number) + _by_the_unit(solution, ride)
+        shipment.arrive_by, number = ride.arrive_by, ride.after
+    shipment.delivery = _delivery(solution, shipment, shipment.arrive_by)
+    _count_absent(solution, solution.orders[shipment.order], -1)
+
+
+@inner
+def _delivery(solution: Solution, shipment: Record, arrival: int) -> int:
+    if arrival <= shipment.target or not shipment.delivery_on_target:
+        return int(shipment.delivery_on_target)
+    hours = solution.places[shipment.destination].hours
+    return next_open(solution.periods, hours, max(arrival, shipment.deliver_from))
+
+
+@inner
+def _count_absent(solution: Solution, order: Record, more: int) -> None:
+    """An order needs all its shipments, and is as late as the last."""
+    order.absent += more
+    if order.absent == 0:
+        order.delivery = order.fixed_delivery
+        for part in range(order.first_part, order.end_part):
+            order.delivery = max(order.delivery, solution.shipments[part].delivery)
+    if order.absent == 0 or order.absent == more:
+        solution.service[NOW, order.level] += more
+        solution.service[NOW, -2] -= more * max(0, order.delivery - order.due)
+        solution.service[NOW, -1] -= more * max(0, order.delivery - order.wish)
+
+
+@inner
+def _by_the_unit(solution: Solution, ride: Record) -> float:
+    price = solution.lanes[solution.trips[ride.trip].lane].unit_price
+    if ride.hub != NONE:
+        price += solution.places[ride.hub].transfer_cost
+    return float(price * ride.quantity)
+
+
+@inner
+def _board(solution: Solution, shipment: Record, number: int) -> float:
+    """Put a ride on its trip. It returns what that adds to the price of trucks or the timetable."""
+    ride = solution.rides[number]
+    trip = solution.trips[ride.trip]
+    lane = solution.lanes[trip.lane]
+    if lane.hired:
+        note(solution, ride.trip)
+        if not trip.loads:
+            _list(solution.trips, lane, ride.trip)
+        price = _more_trucks(lane, trip.quantity, shipment.quantity)
+    else:
+        price = max(0.0, trip.fixed_cost - solution.paid[lane.vehicle])
+        solution.paid[lane.vehicle] = max(solution.paid[lane.vehicle], trip.fixed_cost)
+    ride.previous_aboard, ride.next_aboard = NONE, trip.first_ride
+    if trip.first_ride != NONE:
+        solution.rides[trip.first_ride].previous_aboard = number
+    trip.first_ride, trip.loads = number, trip.loads + 1
+    trip.quantity += shipment.quantity
+    trip.weight += shipment.weight
+    trip.volume += shipment.volume
+    trip.products |= shipment.product
+    return price
+
+
+@inner
+def _alight(solution: Solution, shipment: Record, ride: Record) -> float:
+    """The reverse of `_board`. It returns what is saved."""
+    trip = solution.trips[ride.trip]
+    lane = solution.lanes[trip.lane]
+    if ride.previous_aboard == NONE:
+        trip.first_ride = ride.next_aboard
+    else:
+        solution.rides[ride.previous_aboard].next_aboard = ride.next_aboard
+    if ride.next_aboard != NONE:
+        solution.rides[ride.next_aboard].previous_aboard = ride.previous_aboard
+    trip.loads -= 1
+    trip.quantity -= shipment.quantity
+    trip.weight -= shipment.weight
+    trip.volume -= shipment.volume
+    if shipment.product:
+        trip.products = _products(solution, trip)
+    if not lane.hired:
+        return _shorten_timetable(solution, lane.vehicle, ride.trip)
+    note(solution, ride.trip)
+    if not trip.loads:
+        _unlist(solution.trips, lane, trip)
+    return _more_trucks(lane, trip.quantity, shipment.quantity)
+
+
+@inner
+def _more_trucks(lane: Record, aboard: float, quantity: float) -> float:
+    return float(lane.price * (trucks(lane, aboard + quantity) - trucks(lane, aboard)))
+
+
+@inner
+def _products(solution: Solution, trip: Record) -> int:
+    products, number = trip.taken_products, trip.first_ride
+    while number != NONE:
+        ride = solution.rides[number]
+        products, number = products | solution.shipments[ride.shipment].product, ride.next_aboard
+    return int(products)
+
+
+@inner
+def _shorten_timetable(solution: Solution, vehicle: int, number: int) -> float:
+    """What is saved if that trip was the last in use, and has just been emptied."""
+    trips, paid = solution.trips, solution.paid[vehicle]
+    if not paid or trips[number].first_ride != NONE or trips[number].fixed_cost < paid:
+        return 0.0
+    number = trips[number].last_as_dear
+    while number != NONE and trips[number].first_ride == NONE:
+        number = trips[number].earlier
+    solution.paid[vehicle] = 0.0 if number == NONE else trips[number].fixed_cost
+    return float(paid - solution.paid[vehicle])
+
+
+@inner
+def _list(trips: Records, lane: Record, number: int) -> None:
+    trips[number].previous_on_lane, trips[number].next_on_lane = NONE, lane.first_trip
+    if lane.first_trip != NONE:
+        trips[lane.first_trip].previous_on_lane = number
+    lane.first_trip = number
+
+
+@inner
+def _unlist(trips: Records, lane: Record, trip: Record) -> None:
+    if trip.previous_on_lane == NONE:
+        lane.first_trip = trip.next_on_lane
+    else:
+        trips[trip.previous_on_lane].next_on_lane = trip.next_on_lane
+    if trip.next_on_lane != NONE:
+        trips[trip.next_on_lane].previous_on_lane = trip.previous_on_lane
+
+
+@inner
+def _new_trip(solution: Solution, on: int) -> int:
+    state, lane = solution.state[0], solution.lanes[on]
+    number = state.spare_trip
+    trip = solution.trips[number]
+    state.spare_trip = trip.next_on_lane
+    trip.lane, trip.duration = on, lane.duration
+    trip.floor = trip.earliest = lane.opens
+    trip.ceiling = trip.latest = lane.closes - lane.duration
+    trip.quantity = trip.weight = trip.volume = 0.0
+    return int(number)
+
+
+@inner
+def _release(solution: Solution, shipment: Record, number: int) -> None:
+    """Give an itinerary's rides and new trips back to the stock, unless it may still be needed."""
+    state = solution.state[0]
+    if number == shipment.itinerary or number == shipment.saved or number == shipment.best:
+        return
+    while number != NONE:
+        ride = solution.rides[number]
+        trip = solution.trips[ride.trip]
+        trip.holders -= 1
+        if not trip.holders:
+            trip.next_on_lane, state.spare_trip = state.spare_trip, ride.trip
+        after, ride.after = ride.after, state.spare_ride
+        state.spare_ride, state.spare_rides, number = number, state.spare_rides + 1, after
+
+
+@inner
+def _copy(service: NDArray[np.int64], row: int, to: int) -> None:
+    for column in range(service.shape[1]):
+        service[to, column] = service[row, column]

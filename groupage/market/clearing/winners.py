@@ -1,190 +1,144 @@
-"""Winner determination with HiGHS: who gets the scarce room on timetabled departures.
+"""Winner determination: who gets the scarce room on timetabled departures.
 
-Moving a few loads at a time cannot see that cheap room is worth more to one load than to
-another a hundred bookings away. Here the linear relaxation prices the room, loads bid for their
-best bundles at those prices until none has a better one, and an integer program picks the winners.
+Each shipment bids for the itineraries that are nearly its best at the rents of the relaxation.
+A compiled search then picks one bid for each, and moves the shipments if the solution gains by it.
 """
 
-from collections.abc import Sequence
-from math import inf
-from typing import Any, Final
+from collections.abc import Iterable
+from random import Random
+from typing import Final
 
-import highspy
+import numpy as np
+from numpy.typing import NDArray
 
-from groupage.market.clearing.bundles import Bidding, Bundle, present_bundle
-from groupage.market.clearing.insertion import Inserter
-from groupage.market.clearing.lanes import HireLane, Trip
-from groupage.market.clearing.shipments import Ride, Shipment
-from groupage.market.clearing.solution import Solution
-from groupage.market.stopwatch import Stopwatch
+from groupage.market.clearing import ejection
+from groupage.market.clearing.bids import (
+    AMOUNTS,
+    Bids,
+    best_bids,
+    bids_of,
+    first_legs,
+    present_legs,
+    spare_room,
+)
+from groupage.market.clearing.itineraries import rebook
+from groupage.market.clearing.offer_book import OfferBook
+from groupage.market.clearing.relaxation import Relaxed
+from groupage.market.clearing.tables import columns, table
+from groupage.schedule.forward_pass import Records
 
-MOST_BIDDING_ROUNDS: Final = 15
-GAP: Final = 1e-3
-"""A gain below this share of the cost is not worth the search."""
+HOT: Final = 0.03
+COLD: Final = 0.0075
+NEARLY: Final = 0.7
+"""Temperatures, and how much dearer than its best a shipment's bids may be. They are shares of the
+rent that an average load pays for scarce room.
+"""
 
-WHOLE: Final = 1e-6
-NODES: Final = 50
-FALLBACKS: Final = 6
+LEAST_SURCHARGE: Final = 0.3
+"""As a share of the average rent."""
 
-BIDDING_SHARE: Final = 0.55
-SOLVING_SHARE: Final = 0.75
-"""How far into a round's time these may go. Annealing tidies up in the rest."""
+IN_EARNEST: Final = 0.6
+"""A search that has gained nothing by this share of its work raises its fines faster."""
 
-
-def determine_winners(inserter: Inserter, stopwatch: Stopwatch, exact: bool) -> bool:
-    """Move the loads to the bundles that they win, if that makes the solution better.
-
-    Unless `exact`, the relaxation is only rounded, which is many times quicker.
-    """
-    solution = inserter.solution
-    if not (shipments := [shipment for shipment in solution.shipments if shipment.rides]):
-        return False
-    program = _Program(solution, shipments, stopwatch)
-    if not program.gather_bids():
-        return False
-    won = program.winners() if exact else program.clear_winners()
-    if not won:
-        return False
-    moved = [shipment for shipment in shipments if won.get(shipment) != present_bundle(shipment)]
-    undecided = sorted(
-        (shipment for shipment in moved if shipment not in won), key=lambda r: -r.quantity
-    )
-    mark = solution.keep()
-    solution.remove(moved)
-    if not (
-        all(_insert(solution, won[shipment]) for shipment in moved if shipment in won)
-        and all(inserter.insert(one, inserter.cheapest(one, one.target)) for one in undecided)
-        and not solution.overwaits(mark)
-        and (solution.penalty, solution.cost) < (mark.penalty, mark.cost * (1 - WHOLE))
-    ):
-        solution.undo(mark)
-        return False
-    return True
+SOLD_OUT: Final = 1e12
+CLOSURES: Final = np.linspace(0, 1, 18) ** 2
+"""Shipments bid once for each of these shares of the trips being closed to them. The others
+then get a discount at random, so that dearer room is bid for too.
+"""
 
 
-def _insert(solution: Solution, bundle: Bundle) -> bool:
-    shipment = bundle.shipment
-    rides: list[Ride] = []
-    for leg, aboard in bundle.legs:
-        trip = leg if isinstance(leg, Trip) else leg.new_trip()
-        if not trip.takes(shipment):
-            return False
-        rides.append((trip, aboard))
-    return solution.insert(shipment, tuple(rides), bundle.arrival)
+class Winners:
+    """The bids for one set of rents, of which some must be above 0."""
 
+    def __init__(self, book: OfferBook, relaxed: Relaxed, rng: Random) -> None:
+        rents = relaxed.rents
+        self._book, self._rents, self._rng = book, rents, rng
+        legs, least = best_bids(book, rents, np.full(len(book.shipments), np.inf))
+        shipments = book.solution.shipments[book.served()]
+        self._amounts = np.resize([shipments[name].mean() for name in AMOUNTS], len(rents))
+        """By limit: what an average load claims."""
+        self._rent = float((rents * self._amounts)[rents > 0].mean())
+        self._gathered = [relaxed.favourites, legs]
+        chance = np.random.default_rng(rng.getrandbits(32))
+        for share in CLOSURES:
+            closed = np.repeat(chance.random(len(book.offered)) < share, len(AMOUNTS))
+            discounts = NEARLY * self._rent * chance.random(len(rents)) / self._amounts.clip(1e-9)
+            varied = np.where(closed, SOLD_OUT, (rents - discounts).clip(0))
+            self._gathered.append(best_bids(book, varied, least + NEARLY * self._rent)[0])
 
-class _Program:
-    """A row for each load and for each limit of a trip; a column for each bundle and hired trip."""
+    def determine(self, steps: Iterable[tuple[float, int]]) -> bool:
+        """Search, in steps of how far it has cooled and the work to do. True if that gained."""
+        book, present = self._book, present_legs(self._book)
+        bids, (held, favourites, *_) = _distinct(book, [present, *self._gathered])
+        contest = self._contest(bids, favourites, held)
+        to_beat = contest.tally["best_price"][0]
+        for done, work in steps:
+            if done > IN_EARNEST and contest.tally["best_price"][0] == to_beat:
+                contest.limits["surcharge"][contest.limits["excess"] > 0] *= 2
+            until = int(contest.tally["work"][0]) + work
+            ejection.contend(contest, until, self._rent * HOT * (COLD / HOT) ** done)
+        won = contest.bidders["best"]
+        won = won[won != held]
+        # A load that only hires trucks is inserted last, where it can share them.
+        timetabled = won[np.diff(bids.cuts)[won] > 0]
+        legs, cost = bids.legs[np.isin(bids.bid_of_leg, timetabled)], book.cost
+        return rebook(book.solution, book.search, bids.shipments[won], legs) and book.cost < cost
 
-    def __init__(
-        self, solution: Solution, shipments: Sequence[Shipment], stopwatch: Stopwatch
-    ) -> None:
-        self.solution, self.shipments, self.stopwatch = solution, shipments, stopwatch
-        self.bidding = Bidding(solution)
-        self.highs = highspy.Highs()
-        self.highs.setOptionValue("output_flag", False)
-        self.highs.setOptionValue("threads", 1)
-        self.highs.cbMipInterrupt += self._interrupt
-        self.highs.cbSimplexInterrupt += self._interrupt
-        self.shipment_rows = {shipment: self._add_row(1, 1) for shipment in shipments}
-        self.trip_rows: dict[Trip, list[int | None]] = {}
-        self.columns: dict[Bundle, int] = {}
-        self.present: list[float] = []
-        """The present solution, as a value for every column."""
-        self.present_cost = 0.0
-        for shipment in shipments:
-            self._add_bundle(present_bundle(shipment), 1)
-
-    def gather_bids(self) -> bool:
-        """Whether the relaxation then promises a gain."""
-        worth = [inf] * len(self.shipments)
-        for _ in range(MOST_BIDDING_ROUNDS):
-            known = len(self.columns)
-            for shipment, row in self.shipment_rows.items():
-                if worth[row] > shipment.least + WHOLE and self.stopwatch.used() < BIDDING_SHARE:
-                    self._add_bundle(self.bidding.best(shipment, worth[row] - WHOLE))
-            if len(self.columns) == known:
-                break
-            self.highs.run()
-            if self.highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-                return False
-            worth = self.highs.getSolution().row_dual
-            for trip, rows in self.trip_rows.items():
-                unit, weight, volume = (0 if row is None else max(0, -worth[row]) for row in rows)
-                self.bidding.room_prices[trip] = unit, weight, volume
-        return worth[0] < inf and self.highs.getObjectiveValue() < self.present_cost * (1 - GAP)
-
-    def clear_winners(self) -> dict[Shipment, Bundle]:
-        """The bundles that the last solution grants whole."""
-        if not (solution := self.highs.getSolution()).value_valid:
-            return {}
-        values = solution.col_value
-        return {
-            one.shipment: one for one, column in self.columns.items() if values[column] > 1 - 1e-5
+    def _contest(
+        self, bids: Bids, chosen: NDArray[np.int64], held: NDArray[np.int64]
+    ) -> ejection.Contest:
+        """It starts from the bids `chosen`, which may exceed limits, and has to beat `held`."""
+        claimed, limit_of_claim = np.unique(bids.limits, return_inverse=True)
+        bid_of_claim = np.repeat(np.arange(len(bids.prices)), np.diff(bids.cuts))
+        _, first, bidder_of_bid = np.unique(bids.shipments, return_index=True, return_inverse=True)
+        end, by_limit = [*first[1:], len(bids.prices)], limit_of_claim.argsort(kind="stable")
+        cuts = np.searchsorted(limit_of_claim[by_limit], np.arange(len(claimed) + 1))
+        used = np.bincount(limit_of_claim, bids.amounts * np.isin(bid_of_claim, chosen))
+        excess = used - spare_room(self._book)[claimed]
+        surcharge = LEAST_SURCHARGE * self._rent / self._amounts[claimed]
+        tally = {
+            "random": self._rng.getrandbits(62),
+            "exceeded": (excess > 0).sum(),
+            "price": bids.prices[chosen].sum(),
+            "best_price": bids.prices[held].sum(),
         }
-
-    def winners(self) -> dict[Shipment, Bundle]:
-        # Whole loads cannot follow the relaxation exactly, so each needs second choices.
-        for shipment in self.shipments:
-            if self.stopwatch.used() < BIDDING_SHARE:
-                for bundle in self.bidding.fallbacks(shipment, FALLBACKS):
-                    self._add_bundle(bundle)
-        highs, columns = self.highs, list(range(len(self.present)))
-        highs.changeColsIntegrality(len(columns), columns, [1] * len(columns))
-        highs.setSolution(len(columns), columns, self.present)
-        highs.setOptionValue("mip_rel_gap", GAP)
-        highs.setOptionValue("mip_max_nodes", NODES)
-        if (seconds := self.stopwatch.seconds_until(SOLVING_SHARE)) is not None:
-            # The interrupt is not heard while one of its heuristics is at work.
-            highs.setOptionValue("time_limit", max(seconds, 0.01))
-        highs.run()
-        return self.clear_winners()
-
-    def _add_bundle(self, bundle: Bundle | None, present: float = 0) -> None:
-        if bundle is None or bundle in self.columns:
-            return
-        shipment = bundle.shipment
-        entries = {self.shipment_rows[shipment]: 1.0}
-        for leg, _ in bundle.legs:
-            if isinstance(leg, Trip):
-                amounts = shipment.quantity, shipment.weight, shipment.volume
-                for row, amount in zip(self._rows_of(leg), amounts, strict=True):
-                    if row is not None and amount:
-                        entries[row] = amount
-        self.columns[bundle] = self._add_column(bundle.price(self.solution), inf, entries, present)
-
-    def _rows_of(self, trip: Trip) -> list[int | None]:
-        if trip in self.trip_rows:
-            return self.trip_rows[trip]
-        lane = trip.lane
-        bidders = [shipment for shipment in trip.shipments if shipment in self.shipment_rows]
-        held = (
-            trip.quantity - sum(shipment.quantity for shipment in bidders),
-            trip.weight - sum(shipment.weight for shipment in bidders),
-            trip.volume - sum(shipment.volume for shipment in bidders),
+        return ejection.Contest(
+            columns(ejection.BIDDER, first_bid=first, end_bid=end, chosen=chosen, best=held),
+            columns(
+                ejection.BID,
+                bidder=bidder_of_bid,
+                first_claim=bids.cuts[:-1],
+                end_claim=bids.cuts[1:],
+                price=bids.prices,
+            ),
+            columns(ejection.CLAIM, limit=limit_of_claim, amount=bids.amounts),
+            columns(
+                ejection.LIMIT,
+                first_claimant=cuts[:-1],
+                end_claimant=cuts[1:],
+                excess=excess,
+                rent=self._rents[claimed],
+                surcharge=surcharge,
+                least_surcharge=surcharge,
+            ),
+            claimants=bid_of_claim[by_limit],
+            chain=np.zeros(ejection.LONGEST_CHAIN, np.int64),
+            tally=table(ejection.TALLY, [tally]),
         )
-        limits = (0 if lane.hired else lane.capacity), lane.max_weight, lane.max_volume
-        self.trip_rows[trip] = rows = [
-            None if limit == inf else self._add_row(-inf, limit - others)
-            for limit, others in zip(limits, held, strict=True)
-        ]
-        if isinstance(lane, HireLane) and rows[0] is not None:
-            most = inf if lane.room == inf else 1
-            self._add_column(
-                lane.price, most, {rows[0]: -lane.capacity}, lane.trucks(trip.quantity)
-            )
-        return rows
 
-    def _add_row(self, lower: float, upper: float) -> int:
-        self.highs.addRow(lower, upper, 0, [], [])
-        return int(self.highs.getNumRow()) - 1
 
-    def _add_column(self, price: float, most: float, rows: dict[int, float], present: float) -> int:
-        self.highs.addCol(price, 0, most, len(rows), list(rows), list(rows.values()))
-        self.present.append(present)
-        self.present_cost += price * present
-        return int(self.highs.getNumCol()) - 1
-
-    def _interrupt(self, event: Any) -> None:
-        if self.stopwatch.used() > SOLVING_SHARE:
-            event.interrupt()
+def _distinct(book: OfferBook, batches: list[Records]) -> tuple[Bids, list[NDArray[np.int64]]]:
+    """Each itinerary once, in order of shipment, and the numbers of those in each batch."""
+    legs, starts = np.concatenate(batches), np.concatenate([first_legs(one) for one in batches])
+    hired = book.solution.lanes["hired"][legs["lane"]] == 1
+    bid_of_leg, first = starts.cumsum() - 1, np.flatnonzero(starts)
+    # An itinerary goes by the sum of random numbers, one for each of its trips or hired lanes.
+    ways = np.where(hired, len(book.offered) + legs["lane"], legs["trip"])
+    names = np.random.default_rng(0).integers(2**32, size=ways.max() + 1)
+    keys = (legs["shipment"][first] << 40) + np.add.reduceat(names[ways], first) % 2**40
+    _, kept, number_of = np.unique(keys, return_index=True, return_inverse=True)
+    chosen = np.flatnonzero(np.isin(bid_of_leg, kept))
+    chosen = chosen[number_of[bid_of_leg[chosen]].argsort(kind="stable")]
+    cuts = np.searchsorted(first, np.cumsum([len(one) for one in batches])[:-1])
+    numbers = [np.sort(one) for one in np.split(number_of, cuts)]
+    return bids_of(book, legs[chosen], starts[chosen]), numbers

@@ -12,6 +12,7 @@ from groupage.ontology.plan import Plan
 from groupage.ontology.record import Record
 from groupage.ontology.scenario import Hours, Location, Order, Settings
 from groupage.ontology.units import DAY, Span
+from groupage.report.bound import bound_sentences
 from groupage.report.explain.auction import why_it_won
 from groupage.report.explain.exchange import HOW_IT_DECIDES, tell_start, tell_trades
 from groupage.report.explain.narrator import Narrator
@@ -49,6 +50,7 @@ def pack_contents(
         "diagnoses": [narrator.diagnosis(order) for order in orders],
         "cycles": record.cycles,
         "rounds": record.rounds,
+        "bound": " ".join(bound_sentences(record.bound, results.words)),
         "outlines": outlines_around(locations),
         "exchange": HOW_IT_DECIDES,
         "notices": notices(results),

@@ -10,7 +10,7 @@ from msgspec.structs import replace
 
 from groupage.behaviours.renegotiation.offers import OfferRounds
 from groupage.market.budget import Budget
-from groupage.market.clearing import clearing, pacing, selection
+from groupage.market.clearing import clearing, selection
 from groupage.ontology.acl import NoAnswer
 from groupage.ontology.messages.renegotiation import (
     AmendmentPriced,
@@ -85,8 +85,6 @@ def test_the_plan_stays_valid_and_gets_no_worse(batch, stated):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(selection, "MOST_ORDERS", batch)
         patch.setattr(clearing, "FEW_LOADS", 1)
-        patch.setattr(pacing, "THOROUGH", 100)
-        patch.setattr(pacing, "LEAST_WORK", 1000)
         table.renegotiate(kinds=[OfferRounds])
     assert table.standing() <= before
     if table.standing()[:2] == before[:2]:
@@ -95,9 +93,7 @@ def test_the_plan_stays_valid_and_gets_no_worse(batch, stated):
     assert not declined, "the vehicles could not do what they had offered"
 
 
-def test_a_seed_gives_one_plan_on_any_transport_and_with_any_pooling(monkeypatch):
-    monkeypatch.setattr(pacing, "THOROUGH", 1000)
-
+def test_a_seed_gives_one_plan_on_any_transport_and_with_any_pooling():
     def plan(transport, **options):
         return asyncio.run(negotiate(busy(), Options(transport, Budget(seed=5), **options))).plan
 
@@ -151,7 +147,7 @@ def test_kinds_of_round_share_limited_time_equally_however_long_their_rounds():
 
 def test_it_stops_when_gains_dry_up_however_long_the_time_limit():
     table = Table(two_legs()).renegotiate(Budget(deadline=10**6, clock=lambda: 0))
-    assert (table.cost(), table.ledger.record.rounds) == (200, 3)
+    assert (table.cost(), table.ledger.record.rounds) == (200, 1)
 
 
 @pytest.mark.parametrize(("frozen", "cost"), [("O0", 400), ("O1", 200)])

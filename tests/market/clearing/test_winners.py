@@ -1,15 +1,17 @@
 from itertools import product
 from random import Random
 
+import numpy as np
 import pytest
 
 from groupage.carrier.adverts import lines
 from groupage.carrier.fleet import Fleet
 from groupage.carrier.quoting import Enquiry, make_offers
-from groupage.market.clearing.insertion import Inserter
+from groupage.market.clearing.itineraries import rebook
 from groupage.market.clearing.offer_book import OfferBook
 from groupage.market.clearing.orders import opened
-from groupage.market.clearing.winners import determine_winners
+from groupage.market.clearing.relaxation import lower_bound, relax
+from groupage.market.clearing.winners import Winners
 from groupage.market.directory import Market
 from groupage.market.stopwatch import Stopwatch
 from groupage.ontology.units import NEVER
@@ -17,6 +19,8 @@ from tests.builders import START, at, carrier, leg, once, order, scenario, vehic
 
 BY_TRUCK = {"B": 12, "C": 20, "D": 35}
 """For a unit from A. The barge to H costs 1, and the truck on from there 9."""
+
+UNHURRIED = Stopwatch(None, lambda: False)
 
 
 def first_come_first_served(orders, **limits):
@@ -31,12 +35,9 @@ def first_come_first_served(orders, **limits):
     fleet = Fleet(stated.settings, stated.locations, stated.carriers[0])
     offers = make_offers(fleet, Enquiry(START, at(48), (), None))
     market = Market(stated.settings, stated.locations, {"c": lines(fleet)})
-    solution = OfferBook(
-        [opened(one, {}, ()) for one in orders], [offers], market, (START, at(48))
-    ).solution
-    inserter = Inserter(solution, solution.lanes)
-    assert all(inserter.insert(s, inserter.cheapest(s, s.target)) for s in solution.shipments)
-    return solution
+    book = OfferBook([opened(one, {}, ()) for one in orders], [offers], market, (START, at(48)))
+    assert rebook(book.solution, book.search, np.arange(len(orders)), book.legs([]))
+    return book
 
 
 def least_cost(orders, max_weight_kg):
@@ -61,26 +62,26 @@ def some_orders(seed):
 @pytest.mark.parametrize("max_weight_kg", [99_000, 1500])
 def test_scarce_room_goes_to_the_loads_that_save_most_by_it(seed, max_weight_kg):
     orders = some_orders(seed)
-    solution = first_come_first_served(orders, max_weight_kg=max_weight_kg)
-    assert determine_winners(
-        Inserter(solution, solution.lanes), Stopwatch(None, lambda: False), exact=True
-    )
-    assert solution.cost == pytest.approx(least_cost(orders, max_weight_kg), rel=2e-3)
+    book = first_come_first_served(orders, max_weight_kg=max_weight_kg)
+    relaxed, least = relax(book, UNHURRIED), least_cost(orders, max_weight_kg)
+    assert Winners(book, relaxed, Random(0)).determine((n / 30, 20_000) for n in range(30))
+    assert book.cost == pytest.approx(least, rel=1e-6)
+    assert 0.9 * least < lower_bound(book, relaxed.rents) <= book.cost
 
 
-def test_rounding_is_exact_where_the_loads_fit_the_room():
+def test_the_bound_is_exact_where_the_loads_fit_the_room():
     orders = [order(f"O{n}", "A", to, quantity=5) for n, to in enumerate("BBBCCCDDD")]
-    solution = first_come_first_served(orders)
-    assert determine_winners(
-        Inserter(solution, solution.lanes), Stopwatch(None, lambda: False), exact=False
-    )
-    assert solution.cost == pytest.approx(least_cost(orders, 0), rel=1e-6)
+    book = first_come_first_served(orders)
+    bound = lower_bound(book, relax(book, UNHURRIED).rents)
+    assert book.cost > bound == pytest.approx(least_cost(orders, 0), rel=1e-6)
 
 
-def test_it_leaves_the_solution_alone_when_time_is_up():
-    solution = first_come_first_served(some_orders(0))
-    before = solution.cost
-    assert not determine_winners(
-        Inserter(solution, solution.lanes), Stopwatch(None, lambda: True), exact=True
-    )
-    assert solution.cost == before
+def test_any_rents_give_a_bound():
+    orders = some_orders(1)
+    book = first_come_first_served(orders, max_weight_kg=1500)
+    for rents in np.random.default_rng(0).random((20, 3)) * [30, 0.2, 0]:
+        assert lower_bound(book, rents) <= least_cost(orders, 1500) + 1e-4
+
+
+def test_there_are_no_rents_when_time_is_up():
+    assert relax(first_come_first_served(some_orders(0)), Stopwatch(None, lambda: True)) is None

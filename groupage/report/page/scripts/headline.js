@@ -11,6 +11,8 @@ export function drawHeadline(plan) {
     kpis.km_without_co2 > 0 &&
     `Leaves out ${whole(kpis.km_without_co2)} km with no emission factor.`;
   byId("scope").textContent = scopeOf(plan);
+  byId("bound").textContent = plan.bound;
+  byId("bound").hidden = !plan.bound;
   byId("notices").hidden = !plan.notices.length;
   fill(
     byId("notices"),

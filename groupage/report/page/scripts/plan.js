@@ -27,7 +27,7 @@ async function unpack(base64) {
 
 export async function readPlan({ overview, batch, batches }) {
   const packed = await unpack(overview);
-  const { settings, kpis, cycles, rounds, outlines, notices, exchange } = packed;
+  const { settings, kpis, cycles, rounds, outlines, notices, exchange, bound } = packed;
   const places = new Map(packed.locations.map((at) => [at.id, { ...at, name: at.name || at.id }]));
   const place = (id) => places.get(id) ?? places.set(id, { id, name: id }).get(id);
   const carriers = carriersOf(kpis.vehicles);
@@ -42,6 +42,7 @@ export async function readPlan({ overview, batch, batches }) {
     rounds,
     outlines,
     notices,
+    bound,
     exchange,
     currency,
     carriers,
