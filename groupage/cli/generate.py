@@ -42,6 +42,10 @@ def generate(
     private_share: Annotated[
         float, typer.Option(help="Of those: the ones that they keep private.", metavar="SHARE")
     ] = 0,
+    timetable_load: Annotated[
+        float | None,
+        typer.Option(help="Size each road's timetable to be this full.", metavar="SHARE"),
+    ] = None,
 ) -> None:
     """Make a synthetic scenario."""
     from groupage.report.wording import counted
@@ -64,6 +68,7 @@ def generate(
         trucks=trucks,
         own_share=own_share,
         private_share=private_share,
+        timetable_load=timetable_load,
     )
     (write_workbook if out.suffix.lower() == ".xlsx" else write_scenario)(made, out)
     period = (made.orders[-1].ready - made.settings.start) / HOUR

@@ -1,4 +1,4 @@
-from collections import Counter
+from collections import Counter, defaultdict
 from itertools import pairwise
 from statistics import fmean
 
@@ -54,6 +54,31 @@ def test_load_is_demand_over_timetabled_capacity_on_the_fullest_road():
     assert max(demand[leg] / supply[leg] for leg in supply) == pytest.approx(0.6, abs=0.04)
 
 
+@pytest.mark.parametrize("load", [0.3, 0.9])
+def test_a_sized_timetable_is_that_full_on_every_road(load, tmp_path):
+    made = generate(orders=3000, days=20, timetable_load=load, topology="corridor", places=4)
+    network, demand, departures = roads(made), Counter(), defaultdict(list)
+    for order in made.orders:
+        for leg in pairwise(nx.shortest_path(network, order.origin, order.destination)):
+            demand[leg] += order.quantity / (20 * DAY)
+    for vehicle in (vehicle for carrier in made.carriers for vehicle in carrier.vehicles):
+        for run in vehicle.timetable:
+            departures[run.origin, run.destination].append(run.departure)
+    assert len(departures) == 6
+    for leg, moments in departures.items():
+        (headway,) = {later - sooner for sooner, later in pairwise(sorted(moments))}
+        assert demand[leg] * headway / 33 == pytest.approx(load, rel=0.1)
+        assert max(moments) > made.orders[-1].due
+    write_scenario(made, tmp_path)
+    assert read_scenario(tmp_path, warn=pytest.fail) == made
+
+
+def test_a_quiet_road_keeps_a_departure_a_day():
+    made = generate(orders=2, days=9, places=2, shuttles=1, timetable_load=0.9)
+    runs = made.carriers[0].vehicles[0].timetable
+    assert runs[2].departure - runs[0].departure == DAY
+
+
 def test_tightness_takes_away_a_day_of_slack():
     loose, tight = (generate(orders=500, tightness=share).orders for share in (0, 1))
     slack = fmean(one.due - other.due for one, other in zip(loose, tight, strict=True))
@@ -69,6 +94,10 @@ def test_tightness_takes_away_a_day_of_slack():
         {"days": 3, "load": 0.5},
         {"tightness": 2},
         {"topology": "ring"},
+        {"timetable_load": 0},
+        {"timetable_load": 0.5, "trucks": 2},
+        {"timetable_load": 0.5, "load": 0.5},
+        {"timetable_load": 0.5, "days": 0.001},
     ],
 )
 def test_a_wrong_argument_is_named(wrong):

@@ -13,14 +13,16 @@ from msgspec.structs import replace
 from groupage.ontology.errors import InputError
 from groupage.ontology.scenario import Carrier, Order, Scenario, Settings
 from groupage.ontology.units import DAY, MINUTE
-from groupage.scenario.generator.fleets import A_VEHICLE_A_DAY, Road, carriers_for, depot_carriers
+from groupage.scenario.generator.fleets import Road, carriers_for, depot_carriers
 from groupage.scenario.generator.network import HAND_OVER, Topology, lay_out
+from groupage.scenario.generator.timetables import A_VEHICLE_A_DAY, MOST_SHUTTLES, Service, sized
 
 START: Final = int(datetime(2027, 3, 1, tzinfo=UTC).timestamp())
 LARGEST_ORDER: Final = 12
 SHIPPERS: Final = 4
 USUAL_LOAD: Final = 0.4
 LONGEST_DAYS: Final = 1500
+LEAST_TIMETABLE_LOAD: Final = 0.1
 
 
 def generate(
@@ -37,6 +39,7 @@ def generate(
     trucks: int = 0,
     own_share: float = 0,
     private_share: float = 0,
+    timetable_load: float | None = None,
 ) -> Scenario:
     """A synthetic scenario. The same arguments give the same one.
 
@@ -46,12 +49,15 @@ def generate(
 
     With `trucks`, each carrier has that many at a depot in place of shuttles, and they drive every
     road. `own_share` of the orders are the carriers' own, and `private_share` of those private.
+
+    With `timetable_load`, each road's timetable is sized so that the expected demand fills that
+    share of its room.
     """
     for name, count, least, most in (
         ("orders", orders, 1, 100_000),
         ("places", places, 2, 100),
         ("carriers", carriers, 1, 50),
-        ("shuttles", shuttles, 1, 60),
+        ("shuttles", shuttles, 1, MOST_SHUTTLES),
         ("trucks", trucks, 0, 200),
         ("seed", seed, 0, 2**63 - 1),
     ):
@@ -60,6 +66,8 @@ def generate(
                 f"{name} must be a whole number from {least} to {most:,}, not {count}."
             )
     _check_amounts(load, days)
+    if timetable_load is not None:
+        _check_sizing(timetable_load, load, trucks)
     _check_shares(tightness=tightness, own_share=own_share, private_share=private_share)
     if topology not in get_args(Topology):
         raise InputError(f"topology must be corridor, hub or mesh, not {topology!r}.")
@@ -73,8 +81,8 @@ def generate(
         road: max(min(2, shuttles), round(shuttles * share / busiest))
         for road, share in shares.items()
     }
+    pallets = orders * (1 + LARGEST_ORDER) / 2
     if days is None:
-        pallets = orders * (1 + LARGEST_ORDER) / 2
         fullest = max(share / fleet[road] for road, share in shares.items())
         days = pallets * fullest / (A_VEHICLE_A_DAY * (load or USUAL_LOAD))
         if days > LONGEST_DAYS:
@@ -82,11 +90,20 @@ def generate(
                 f"At that load the orders would take {days:,.0f} days, and the most is "
                 f"{LONGEST_DAYS:,}. Raise the load or the shuttles, or ask for fewer orders."
             )
+    services = {road: Service(vehicles) for road, vehicles in fleet.items()}
+    if timetable_load is not None:
+        # The last order may have to wait a day at each place on its way.
+        longest = max(len(way) for onward in ways.values() for way in onward.values())
+        period = START, START + round((days + longest + 1) * DAY)
+        services = {
+            road: sized(pallets * share / days, timetable_load, fleet[road], period)
+            for road, share in shares.items()
+        }
     chance = Random(f"fleets {seed}")
     fleets = (
         depot_carriers(network, carriers, trucks, chance)
         if trucks
-        else carriers_for(network, fleet, carriers, chance)
+        else carriers_for(network, services, carriers, chance)
     )
     made = _orders(network, ways, orders, days, tightness, Random(f"orders {seed}"))
     return Scenario(
@@ -104,6 +121,17 @@ def _check_amounts(load: float | None, days: float | None) -> None:
         raise InputError(f"load must be above 0 and at most 10, not {load}. At 1 a road is full.")
     if days is not None and not 0 < days <= LONGEST_DAYS:
         raise InputError(f"days must be above 0 and at most {LONGEST_DAYS:,}, not {days}.")
+
+
+def _check_sizing(timetable_load: float, load: float | None, trucks: int) -> None:
+    if not LEAST_TIMETABLE_LOAD <= timetable_load <= 1:
+        raise InputError(
+            f"timetable_load must be from {LEAST_TIMETABLE_LOAD} to 1, not {timetable_load}."
+        )
+    if trucks:
+        raise InputError("Trucks have no timetable. Leave out trucks or timetable_load.")
+    if load is not None:
+        raise InputError("load is that of the usual timetable. With timetable_load, give the days.")
 
 
 def _check_shares(**shares: float) -> None:

@@ -23,7 +23,7 @@ Named: TypeAlias = str | dict[str, str] | None
 
 GENERATING: Final = (
     *("orders", "places", "carriers", "shuttles", "topology", "load", "days", "tightness"),
-    *("trucks", "own_share", "private_share"),
+    *("trucks", "own_share", "private_share", "timetable_load"),
 )
 STRATEGIES: Final = ("rule", "pricing", "choice", "mechanism", "agent")
 
@@ -43,6 +43,7 @@ class Setup(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True)
     trucks: int | None = None
     own_share: float | None = None
     private_share: float | None = None
+    timetable_load: float | None = None
     objective: Objective | None = None
     max_wait_min: Annotated[float, Meta(ge=0, le=1e6)] | None = None
     movement: Literal["circuit", "free"] | None = None
