@@ -19,6 +19,7 @@ from groupage.ontology.errors import GroupageError, InputError
 from groupage.ontology.scenario import Scenario
 from groupage.ontology.strategies import Strategies
 from groupage.runtime.faults import Faults
+from groupage.runtime.play import Engine
 from groupage.simulation.engine import Simulation
 from groupage.workbench.experiment.design import Cell, Design, Grid
 from groupage.workbench.experiment.setups import Setup, columns, conditions_of, stage
@@ -91,11 +92,14 @@ def provenance(setup: Setup, scenario: Scenario, strategies: Strategies) -> Row:
     }
 
 
-def perform(one: Run) -> Row:
-    """Its figures. A run that fails has only an `error`, and the others go on."""
+def perform(one: Run, at_once: Engine | None = None) -> Row:
+    """Its figures. A run that fails has only an `error`, and the others go on.
+
+    `at_once` replaces the negotiation of a run that is not simulated.
+    """
     setup = one.setup
     faults, conditions = None, conditions_of(setup)
-    engine = Simulation(conditions) if conditions else None
+    engine = Simulation(conditions) if conditions else at_once
     if setup.delay_ms or setup.loss:
         faults = Faults(one.seed, delay=setup.delay_ms / 1000, loss=setup.loss)
     try:

@@ -7,7 +7,7 @@ from groupage.report.charts import Chart, Point, Section
 from groupage.report.results import tidy
 from groupage.report.text_table import TextTable, decimals_for
 from groupage.workbench.experiment.design import DEFAULT, MEASURES, Cell, Grid
-from groupage.workbench.experiment.intervals import Estimate, estimate
+from groupage.workbench.experiment.intervals import Estimate, estimate, paired
 from groupage.workbench.result import Figure
 
 BySeed: TypeAlias = Mapping[int, Mapping[str, Figure]]
@@ -103,11 +103,10 @@ class Summary:
         return estimate(list(self._values(cell, measure).values()))
 
     def _difference(self, cell: Cell, measure: str) -> Estimate | None:
-        """Seed by seed, which takes out what the scenarios themselves vary by."""
         if id(cell) not in self._baselines:
             return None
         own, base = self._values(cell, measure), self._values(self._baselines[id(cell)], measure)
-        return estimate([own[seed] - base[seed] for seed in own if seed in base])
+        return estimate(paired(own, base))
 
 
 def _cells(found: Estimate | None, *names: str) -> dict[str, Figure]:
