@@ -237,7 +237,8 @@ class _World:
         self.counts["waves"] += 1
         when = self._words.when(self._now)
         if isinstance(progress := self._options.progress, Watcher):
-            progress.moment(f"{when}: wave {self.counts['waves']:,}")
+            whose = f"{next(iter(self._fleets))} alone, " if len(self._fleets) == 1 else ""
+            progress.moment(f"{whose}{when}: wave {self.counts['waves']:,}")
         await self._platform.hold_wave()
         # A deployment would go on without that party, and a study would be none the wiser.
         for address, reason in self._platform.left_out.items():

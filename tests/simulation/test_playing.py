@@ -188,6 +188,11 @@ def test_lone_orders_are_renegotiated_at_intervals():
     assert rarely["rounds_run"] < always["rounds_run"]
 
 
+def test_orders_that_a_time_limit_leaves_no_time_for_are_unserved():
+    result = groupage.simulate(scenario(trickle(3), [HIRE]), time_limit=1e-9)
+    assert [*reasons(result).values()] == 3 * ["time-limit"]
+
+
 def test_parties_may_share_a_name_and_every_order_has_an_outcome():
     fleet = replace(VAN, id="platform")
     orders = [order("O1", shipper="platform"), order("O2", "A", "A"), order("O3", "A", "Island")]
