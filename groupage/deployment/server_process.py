@@ -3,6 +3,7 @@
 import os
 import shutil
 import socket
+import sys
 import time
 from pathlib import Path
 from typing import Final
@@ -54,7 +55,8 @@ class ServerProcess(Child):
         settings = str(folder / SETTINGS[self.software])
         if self.software == "prosody":
             command = ["prosody", "-F", "--config", settings]
-            environment = {"PROSODY_AS_ROOT": "yes"} if os.geteuid() == 0 else {}
+            is_root = sys.platform != "win32" and os.geteuid() == 0
+            environment = {"PROSODY_AS_ROOT": "yes"} if is_root else {}
         else:
             # Not through ejabberdctl, which would open Erlang's own ports to the network.
             command = ["erl", "-noinput", "-mnesia", "dir", '"spool"', "-s", "ejabberd"]
