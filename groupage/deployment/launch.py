@@ -9,7 +9,7 @@ from typing import Final
 
 from groupage.deployment.children import Child
 from groupage.deployment.config import AnyConfig, read_any_config
-from groupage.deployment.pages.address import address_in
+from groupage.deployment.page_address import address_in
 from groupage.deployment.server_files import SETTINGS
 from groupage.deployment.server_process import ServerProcess
 from groupage.ontology.errors import InputError, RunError

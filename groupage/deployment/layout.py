@@ -25,7 +25,7 @@ from groupage.deployment.config import (
     ShipperConfig,
 )
 from groupage.deployment.holdings import refuse_private
-from groupage.deployment.pages.address import TOKEN_FILE, write_token
+from groupage.deployment.page_address import TOKEN_FILE, write_token
 from groupage.deployment.server_files import Site, Software, write_private, write_server
 from groupage.ontology.errors import InputError
 from groupage.ontology.scenario import Scenario

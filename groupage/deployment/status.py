@@ -9,7 +9,7 @@ from msgspec import Struct
 from groupage.deployment.carrier.books import CarrierBooks
 from groupage.deployment.carrier.reporting import platform_time
 from groupage.deployment.config import AnyConfig, CarrierConfig, PlatformConfig, Role
-from groupage.deployment.pages.address import PageAddress, last_address
+from groupage.deployment.page_address import PageAddress, last_address
 from groupage.deployment.platform.books import PlatformBooks
 from groupage.deployment.shipper.books import ShipperBooks
 from groupage.deployment.shipper.following import standings

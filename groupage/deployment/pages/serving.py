@@ -9,7 +9,7 @@ from typing import Any, Final
 from urllib.parse import urljoin, urlsplit
 
 from groupage.deployment.config import Config, View
-from groupage.deployment.pages.address import (
+from groupage.deployment.page_address import (
     SERVED,
     PageAddress,
     last_address,

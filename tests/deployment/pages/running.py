@@ -12,7 +12,7 @@ from msgspec.structs import replace
 
 from groupage.deployment.config import read_any_config
 from groupage.deployment.holdings import open_store
-from groupage.deployment.pages.address import last_address
+from groupage.deployment.page_address import last_address
 from groupage.deployment.running import run_carrier, run_platform, run_shipper
 from tests.builders import at, order
 from tests.deployment.live.networks import NORTH, network

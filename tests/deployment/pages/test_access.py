@@ -13,7 +13,7 @@ from msgspec.structs import replace
 from groupage.deployment.config import View, read_any_config
 from groupage.deployment.holdings import network_of, open_store
 from groupage.deployment.layout import Hosting, write_deployment
-from groupage.deployment.pages.address import last_address
+from groupage.deployment.page_address import last_address
 from groupage.deployment.pages.repeats import KEPT_FOR, FirstAnswers
 from groupage.deployment.pages.serving import member_site, serving
 from groupage.deployment.pages.shipper import ShipperOffice
