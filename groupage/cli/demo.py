@@ -11,7 +11,7 @@ from groupage.scenario.examples import WEEK
 
 def demo(out: PlanFolder = Path("groupage-demo")) -> None:
     """Plan a working week of three carriers in the Low Countries."""
-    from groupage.report.output import DRIVERS, PAGE
+    from groupage.report.file_names import DRIVERS, PAGE
 
     plan(scenario=WEEK, out=out)
     typer.echo(f"Open {out / PAGE} in a browser to see it, and {out / DRIVERS} to print it.")

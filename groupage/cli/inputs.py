@@ -191,7 +191,7 @@ def read_input(
 
 def refuse_plan(scenario: Path) -> None:
     """A plan has an orders.csv too, so the reader would list what it lacks as a scenario."""
-    from groupage.report.output import FILES, PLAN, STATEMENTS
+    from groupage.report.file_names import FILES, PLAN, STATEMENTS
     from groupage.workbench.trace.recording import TRACE
 
     # os.path, because Path raises for a name that is too long, which the reader explains.

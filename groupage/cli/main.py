@@ -67,7 +67,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: warn(str(message))
-            application()(arguments, prog_name="groupage")
+            given = sys.argv[1:] if arguments is None else arguments
+            application(*given[:1])(arguments, prog_name="groupage")
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
     except GroupageError as error:
@@ -82,8 +83,14 @@ def main(arguments: Sequence[str] | None = None) -> None:
         )
 
 
-def application() -> Any:
-    """The tree of commands. Its classes are Click's or Typer's own, depending on the release."""
+def application(wanted: str | None = None) -> Any:
+    """The tree of commands. Its classes are Click's or Typer's own, depending on the release.
+
+    If `wanted` is a command, the others are left out, which saves the time to load them.
+    """
+    chosen = {
+        title: {wanted: own[wanted]} for title, own in COMMANDS.items() if wanted in own
+    } or COMMANDS
     app = typer.Typer(
         add_completion=False,
         no_args_is_help=True,
@@ -92,7 +99,7 @@ def application() -> Any:
         context_settings={"help_option_names": HELP_FLAGS},
     )
     app.callback()(_groupage)
-    for heading, commands in COMMANDS.items():
+    for heading, commands in chosen.items():
         for name, reference in commands.items():
             command = pkgutil.resolve_name(reference)
             if isinstance(command, typer.Typer):
@@ -101,7 +108,7 @@ def application() -> Any:
                 app.command(name, rich_help_panel=heading)(command)
     root: Any = typer.main.get_command(app)
     # Typer would list the commands that have subcommands last.
-    root.commands = {name: root.commands[name] for names in COMMANDS.values() for name in names}
+    root.commands = {name: root.commands[name] for names in chosen.values() for name in names}
     _label_parameters(root)
     return root
 

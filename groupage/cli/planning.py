@@ -98,7 +98,7 @@ def _negotiate(
     from dataclasses import replace
 
     from groupage.cli.progress import ProgressLine, stopping_on_interrupt
-    from groupage.workbench.running import checked
+    from groupage.workbench.running import unchecked
     from groupage.workbench.trace.recording import recording
 
     async def watched() -> "Negotiated":
@@ -107,7 +107,7 @@ def _negotiate(
             ProgressLine() as progress,
             stopping_on_interrupt(progress, options.budget.stop),
         ):
-            return await checked(
+            return await unchecked(
                 scenario, replace(options, progress=progress, observer=observer), engine
             )
 
@@ -117,17 +117,17 @@ def _negotiate(
 def _report(run: Run, scenario: Scenario, negotiated: "Negotiated") -> None:
     from groupage.report.changes import changes_summary
     from groupage.report.output import write_outputs
-    from groupage.report.results import Results
     from groupage.report.summary import summary
     from groupage.report.wording import counted
+    from groupage.workbench.running import vet
     from groupage.workbench.trace.recording import TRACE
 
     out, record, traffic = run.out, negotiated.record, negotiated.traffic
     planned = scenario.settings, scenario.locations, scenario.orders, negotiated.plan
-    write_outputs(out, *planned, record, scenario)
-    typer.echo(summary(*planned, record, scenario))
+    results = write_outputs(out, *planned, record, scenario, lambda: vet(scenario, negotiated.plan))
+    typer.echo(summary(*planned, record, results))
     if record.revision:
-        typer.echo(f"\n{changes_summary(Results(*planned), record.revision)}")
+        typer.echo(f"\n{changes_summary(results, record.revision)}")
     if happened := record.simulated:
         counts = (counted(n, name[:-1].replace("_", " ")) for name, n in asdict(happened).items())
         typer.echo(f"\nThe simulation had {', '.join(counts)}.")

@@ -19,7 +19,7 @@ from msgspec import Struct
 
 from groupage.market.kpis import distances, totals
 from groupage.market.manifests import Manifest, hand_overs, manifests, trips_by_vehicle
-from groupage.ontology.plan import Plan, Trip
+from groupage.ontology.plan import Plan, Totals, Trip
 from groupage.ontology.scenario import Location, Order
 
 COST_DECIMALS: Final = 2
@@ -33,9 +33,9 @@ class Share(Struct, frozen=True):
 
 
 def allocate(
-    plan: Plan, orders: Iterable[Order], locations: Iterable[Location]
+    plan: Plan, orders: Iterable[Order], locations: Iterable[Location], total: Totals | None = None
 ) -> Mapping[str, Share]:
-    """A share for every served order."""
+    """A share for every served order. `total` is the plan's, if that is at hand."""
     places = {location.id: location for location in locations}
     cost: defaultdict[str, float] = defaultdict(float)
     co2_kg: defaultdict[str, float] = defaultdict(float)
@@ -50,7 +50,7 @@ def allocate(
                 co2_kg[order] += trips_co2_kg * weight / whole
     for change in hand_overs(plan):
         cost[change.order] += places[change.location].transfer_cost * change.quantity
-    total = totals(plan, orders, places.values())
+    total = total or totals(plan, orders, places.values())
     costs = _rounded(cost, total.cost, COST_DECIMALS)
     emissions = _rounded(co2_kg, total.co2_kg or 0, CO2_DECIMALS)
     return {o.id: Share(costs[o.id], emissions.get(o.id)) for o in plan.orders if o.id in costs}

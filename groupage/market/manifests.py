@@ -38,6 +38,8 @@ def trips_by_vehicle(plan: Plan) -> dict[tuple[str, str], list[Trip]]:
 
 def driving_spells(trip: Trip) -> list[Span]:
     """The trip without its pauses."""
+    if not trip.pauses and trip.depart < trip.arrive:
+        return [Span(trip.depart, trip.arrive)]
     edges = [trip.depart, *(at for p in trip.pauses for at in (p.start, p.end)), trip.arrive]
     return [Span(a, b) for a, b in zip(edges[::2], edges[1::2], strict=True) if a < b]
 

@@ -3,8 +3,6 @@
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from zoneinfo import ZoneInfo
 
-from networkx.utils import UnionFind
-
 from groupage.market.directory import Market
 from groupage.market.guarantees import Gain
 from groupage.market.ledger import Ledger
@@ -27,6 +25,9 @@ def pieces(proposal: Proposal, ledger: Ledger, market: Market) -> list[Proposal]
 
     A search moves many orders for nothing. Apart from those, its good moves can pay their way.
     """
+    # networkx takes long to import, and only a running platform gets here.
+    from networkx.utils import UnionFind
+
     crewed = {
         (line.carrier, vehicle)
         for line in market.lines

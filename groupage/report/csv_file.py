@@ -1,12 +1,14 @@
 """A table as a CSV file that is safe to open in a spreadsheet."""
 
 import csv
+import io
 import re
 from collections.abc import Sequence
 from datetime import datetime
 from functools import lru_cache
+from operator import getitem
 from pathlib import Path
-from typing import Final
+from typing import Final, TextIO
 
 from groupage.report.tables import Cell, Table
 
@@ -19,9 +21,12 @@ _FORMULA_START: Final = re.compile(r'(?:^|(?<=[;\t\r\n]))(?=[\s"]*[-=+@\uff0d\uf
 
 def write_csv(file: Path, table: Table) -> None:
     with file.open("w", encoding=_ENCODING, newline="") as lines:
-        writer = csv.writer(lines)
-        writer.writerow(table.columns)
-        writer.writerows(map(_field, row) for row in table.rows)
+        _write(lines, table)
+
+
+def csv_bytes(table: Table) -> bytes:
+    _write(lines := io.StringIO(newline=""), table)
+    return lines.getvalue().encode(_ENCODING)
 
 
 def starts_with(file: Path, columns: Sequence[str]) -> bool:
@@ -36,13 +41,22 @@ def as_text(text: str) -> str:
     return _FORMULA_START.sub("'", text)
 
 
-def _field(cell: Cell) -> str | float | None:
-    if isinstance(cell, str):
-        return as_text(cell)
-    return _as_iso(cell, cell.tzinfo, cell.fold) if isinstance(cell, datetime) else cell
+def _write(lines: TextIO, table: Table) -> None:
+    writer, columns = csv.writer(lines), [_Fields() for _ in table.columns]
+    writer.writerow(table.columns)
+    writer.writerows([*map(getitem, columns, row)] for row in table.rows)
 
 
-@lru_cache(maxsize=1 << 16)
-def _as_iso(moment: datetime, *_: object) -> str:
-    """The zone and the fold are part of the key, as times that differ in them can compare equal."""
-    return moment.isoformat()
+class _Fields(dict[Cell, str]):
+    """The text of each cell of one column, worked out once, since most of them recur."""
+
+    def __missing__(self, cell: Cell) -> str:
+        if isinstance(cell, datetime):
+            text = cell.isoformat()
+            # In the hour that comes twice when the clocks go back, two times can compare equal.
+            if cell.replace(fold=1 - cell.fold).utcoffset() != cell.utcoffset():
+                return text
+        else:
+            text = as_text(cell) if isinstance(cell, str) else "" if cell is None else str(cell)
+        self[cell] = text
+        return text

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from typing import Final
+from weakref import WeakKeyDictionary
 
 from groupage.checking.drivers import Work, broken_rules
 from groupage.market.settlement.payments import deficit
@@ -19,12 +20,15 @@ DAYTIME: Final = range(6, 18)
 """The hours of the local clock that are not night."""
 
 _PACKING_STEPS: Final = 20_000
+_KNOWN: Final[WeakKeyDictionary[Results, list[str]]] = WeakKeyDictionary()
 
 
 def notices(results: Results) -> list[str]:
     """Each says what is amiss, and which column mends it."""
-    kinds = _night_stops, _tired_drivers, _loads_across_trucks, _timetables, _rate_cards
-    return [notice for kind in kinds for notice in kind(results)]
+    if results not in _KNOWN:
+        kinds = _night_stops, _tired_drivers, _loads_across_trucks, _timetables, _rate_cards
+        _KNOWN[results] = [notice for kind in kinds for notice in kind(results)]
+    return _KNOWN[results]
 
 
 def _night_stops(results: Results) -> Iterator[str]:

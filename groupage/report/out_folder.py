@@ -2,10 +2,13 @@
 
 import os
 import tempfile
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Final
 
+from groupage.forking import side_by_side
 from groupage.ontology.errors import InputError, RunError
 
 _STAGING: Final = ".groupage-"
@@ -45,20 +48,36 @@ def is_foreign(file: Path, is_ours: Callable[[Path], bool]) -> bool:
     return file.exists() and not (file.is_file() and is_ours(file))
 
 
-def replace_files(out: Path, writers: Mapping[str, Callable[[Path], object]]) -> None:
-    """Write every file aside, then move each into place, in the order given."""
-    target = out
-    try:
+def replace_files(
+    out: Path,
+    writers: Mapping[str, Callable[[Path], object]],
+    order: Iterable[str] | None = None,
+    helpers: int = 0,
+) -> None:
+    """Write every file aside, then move each into place, by default in the order given.
+
+    Up to that many `helpers`, which are forked children, share the writing.
+    """
+
+    def write(name: str) -> None:
+        with _writing(out / name):
+            writers[name](Path(staging, name))
+            with Path(staging, name).open("rb+") as written:
+                os.fsync(written.fileno())
+
+    with _writing(out):
         out.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=_STAGING, dir=out) as staging:
-            for name, write in writers.items():
-                target = out / name
-                write(Path(staging, name))
-                with Path(staging, name).open("rb+") as written:
-                    os.fsync(written.fileno())
-            for name in writers:
-                target = out / name
-                Path(staging, name).replace(target)
+            side_by_side([partial(write, name) for name in writers], helpers)
+            for name in order or writers:
+                with _writing(out / name):
+                    Path(staging, name).replace(out / name)
+
+
+@contextmanager
+def _writing(target: Path) -> Iterator[None]:
+    try:
+        yield
     except OSError as error:
         raise RunError(
             f"{target} cannot be written: {error.strerror or error}. "

@@ -1,45 +1,47 @@
-"""Write a plan's files to its folder, and read back what explanations are told from."""
+"""Write a plan's files to its folder, and read back what explanations are told from.
+
+A run checks its folder before it starts, so the writers are imported only when they are needed.
+"""
 
 import gzip
+import io
 import warnings
 import zlib
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from itertools import islice
 from pathlib import Path
 from typing import Final, NamedTuple
 
 import msgspec
+from msgspec.structs import replace
 
+from groupage.forking import aside
 from groupage.ontology.errors import GroupageError, InputError
 from groupage.ontology.plan import Plan
 from groupage.ontology.record import Record
 from groupage.ontology.scenario import Location, Order, Scenario, Settings
-from groupage.report import csv_file, driver_sheets, geojson, out_folder, tables, workbook
-from groupage.report.assets import is_our_page
-from groupage.report.changes import OrderChange, changes
-from groupage.report.notices import notices
-from groupage.report.page import render_page
-from groupage.report.plan_file import plan_json
+from groupage.report import out_folder
+from groupage.report.file_names import (
+    ACTIVITIES,
+    CHANGES,
+    ESSENTIAL,
+    FILES,
+    OPTIONAL,
+    ORDERS,
+    PLAN,
+    RECORD,
+    STATEMENTS,
+    TRIPS,
+    WORKBOOK,
+)
 from groupage.report.results import Results
-from groupage.report.statement_files import replace_statements
-from groupage.report.statements import Bookkeeper
 
-PLAN: Final = "plan.json"
-RECORD: Final = "record.json.gz"
-WORKBOOK: Final = "plan.xlsx"
-TRIPS: Final = "trips.csv"
-ORDERS: Final = "orders.csv"
-PAGE: Final = "report.html"
-ACTIVITIES: Final = "activities.csv"
-DRIVERS: Final = "drivers.html"
-GEOJSON: Final = "plan.geojson"
-STATEMENTS: Final = "statements"
-"""A folder, with a file for each party."""
-CHANGES: Final = "changes.csv"
-_ESSENTIAL: Final = (WORKBOOK, TRIPS, ORDERS, PAGE, RECORD, PLAN)
-_OPTIONAL: Final = (ACTIVITIES, DRIVERS, GEOJSON)
-"""The first release left these names free, so a user's file under one must not stop a plan."""
-FILES: Final = _ESSENTIAL + _OPTIONAL
+FORKING_FROM: Final = 300
+"""With fewer orders, the files are written before a second process would have got going."""
+MOST_HELPERS: Final = 3
+"""More would only wait for the slowest file."""
+STORIES_AT_ONCE: Final = 500
 
 RECORD_FORMAT: Final = 1
 """Raise it when a stored struct changes in any way but a new field with a default."""
@@ -70,7 +72,7 @@ def check_out_folder(out: Path, inputs: Iterable[Path | None] = ()) -> None:
 
     `inputs` are the files that the run reads, such as a workbook or the day's orders.
     """
-    out_folder.check_folder(out, _ESSENTIAL, _is_replaceable, "plan", filter(None, inputs))
+    out_folder.check_folder(out, ESSENTIAL, _is_replaceable, "plan", filter(None, inputs))
 
 
 def write_outputs(
@@ -81,32 +83,32 @@ def write_outputs(
     plan: Plan,
     record: Record,
     scenario: Scenario | None = None,
-) -> None:
+    vet: Callable[[], None] = lambda: None,
+) -> Results:
     """No file is replaced until all are written, and plan.json last. The statements follow it.
 
-    `scenario` is as for `Results`.
+    `scenario` is as for `Results`. Nothing is written if `vet` raises an error.
     """
+    from groupage.report.statement_files import replace_statements
+    from groupage.report.writers import plan_writers, statements
+
     check_out_folder(out)
-    results = Results(settings, locations, orders, plan, scenario)
+    large = len(orders) >= FORKING_FROM
     stored = _Stored(RECORD_FORMAT, settings, tuple(locations), tuple(orders), plan, record)
-    page = render_page(settings, locations, orders, plan, record, results)
-    changed = changes(results, record.revision) if record.revision else []
-    writers: dict[str, Callable[[Path], object]] = {
-        # Windows locks what Excel has open, so these go first: then nothing is replaced.
-        WORKBOOK: lambda file: workbook.write_workbook(file, results, notices(results)),
-        TRIPS: lambda file: csv_file.write_csv(file, tables.trips(results)),
-        ORDERS: lambda file: csv_file.write_csv(file, tables.orders(results)),
-        ACTIVITIES: lambda file: csv_file.write_csv(file, tables.activities(results)),
-        DRIVERS: lambda file: driver_sheets.write_sheets(file, settings, locations, results.duties),
-        GEOJSON: lambda file: file.write_bytes(geojson.plan_geojson(results)),
-        CHANGES: lambda file: csv_file.write_csv(file, tables.Table(OrderChange._fields, changed)),
-        PAGE: lambda file: file.write_bytes(page.encode()),
-        RECORD: lambda file: file.write_bytes(_pack(stored)),
-        PLAN: lambda file: file.write_bytes(plan_json(results, record)),
-    }
-    if record.revision is None:
-        del writers[CHANGES]
-    for name in (*_OPTIONAL, CHANGES):
+
+    def vetted_record() -> bytes:
+        vet()
+        return _pack(stored)
+
+    with aside(vetted_record, large) as packed:
+        try:
+            results = Results(settings, locations, orders, plan, scenario)
+            writers = plan_writers(results, record)
+        finally:
+            # If the plan is invalid, that explains any other error.
+            content = packed()
+    writers[RECORD] = lambda file: file.write_bytes(content)
+    for name in (*OPTIONAL, CHANGES):
         if name in writers and out_folder.is_foreign(out / name, _is_replaceable):
             del writers[name]
             warnings.warn(
@@ -114,16 +116,20 @@ def write_outputs(
                 f"Move it to get this plan's {name}.",
                 stacklevel=2,
             )
-    out_folder.replace_files(out, writers)
-    statements = Bookkeeper(results, plan.settlement).statements() if plan.settlement else []
-    try:
-        replace_statements(out / STATEMENTS, statements, settings.timezone)
-    except (GroupageError, OSError) as error:
-        warnings.warn(f"{out / STATEMENTS} lacks this plan's statements. {error}", stacklevel=2)
+    # Windows locks what Excel has open, so those files go first: then nothing is replaced.
+    first = [name for name in (WORKBOOK, TRIPS, ORDERS, ACTIVITIES, CHANGES) if name in writers]
+    order = [*first, *(name for name in writers if name not in (*first, PLAN)), PLAN]
+    with aside(lambda: statements(results), large) as texts:
+        out_folder.replace_files(out, writers, order, MOST_HELPERS if large else 0)
+        try:
+            replace_statements(out / STATEMENTS, texts())
+        except (GroupageError, OSError) as error:
+            warnings.warn(f"{out / STATEMENTS} lacks this plan's statements. {error}", stacklevel=2)
     if record.revision is None and not out_folder.is_foreign(out / CHANGES, _is_replaceable):
         # It would pass for this plan's.
         with suppress(OSError):
             (out / CHANGES).unlink()
+    return results
 
 
 def read_outputs(out: Path) -> Outputs:
@@ -148,21 +154,21 @@ def read_outputs(out: Path) -> Outputs:
 
 
 def _is_replaceable(file: Path) -> bool:
-    """A user's own table or page may bear the name of ours, so those are told by content."""
-    if file.name in (PAGE, DRIVERS):
-        return is_our_page(file)
-    if file.name == GEOJSON:
-        return geojson.is_ours(file)
-    if file.name == WORKBOOK:
-        return workbook.is_ours(file)
-    columns = {
-        TRIPS: tables.TRIP_COLUMNS,
-        ORDERS: tables.ORDER_COLUMNS,
-        ACTIVITIES: tables.ACTIVITY_COLUMNS,
-        CHANGES: OrderChange._fields,
-    }.get(file.name)
-    return columns is None or csv_file.starts_with(file, columns)
+    from groupage.report.writers import is_replaceable
+
+    return is_replaceable(file)
 
 
 def _pack(stored: _Stored) -> bytes:
-    return gzip.compress(msgspec.json.encode(stored), compresslevel=1, mtime=0)
+    """The stories are most of it, and are compressed a few at a time to spare memory."""
+    # No JSON holds this byte, so it marks their place.
+    marked = replace(stored, record=replace(stored.record, stories=msgspec.Raw(b"\0")))
+    before, after = msgspec.json.encode(marked).split(b"\0")
+    stories, packed, comma = iter(stored.record.stories.items()), io.BytesIO(), b""
+    with gzip.GzipFile(fileobj=packed, mode="wb", compresslevel=1, mtime=0) as file:
+        file.write(before + b"{")
+        while some := dict(islice(stories, STORIES_AT_ONCE)):
+            file.write(comma + msgspec.json.encode(some)[1:-1])
+            comma = b","
+        file.write(b"}" + after)
+    return packed.getvalue()

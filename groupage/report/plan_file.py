@@ -24,7 +24,7 @@ def plan_json(results: Results, record: Record) -> bytes:
     plan, settings = results.plan, results.settings
     kpis = _figures(results.kpis)
     if results.kpis.cmax is not None:
-        kpis["cmax"] = results.local(results.kpis.cmax).isoformat()
+        kpis["cmax"] = results.iso(results.kpis.cmax)
     kpis["vehicles"] = [_figures(vehicle) for vehicle in results.kpis.vehicles]
     baselines = {"auction_alone": plan.auction_alone, "shipped_alone": plan.shipped_alone}
     head = {
@@ -65,7 +65,7 @@ def _live(live: Live, results: Results) -> bytes:
     ids = {(t.carrier, t.vehicle, t.origin, t.depart, t.arrive): t.id for t in results.plan.trips}
 
     def when(moment: Moment) -> str | None:
-        return None if moment == NEVER else results.local(moment).isoformat()
+        return None if moment == NEVER else results.iso(moment)
 
     def disruption(one: Disruption) -> dict[str, Any]:
         keys = ((one.carrier, one.vehicle, h.origin, h.depart, h.arrive) for h in one.trips)
@@ -114,8 +114,8 @@ def trip_entry(trip: Trip, results: Results) -> dict[str, Any]:
         "from": trip.origin,
         "to": trip.destination,
         "count": trip.count,
-        "depart": results.local(trip.depart).isoformat(),
-        "arrive": results.local(trip.arrive).isoformat(),
+        "depart": results.iso(trip.depart),
+        "arrive": results.iso(trip.arrive),
         "quantity": tidy(fsum(results.aboard[trip.id].values())),
         "km": tidy(trip.km),
         "cost": tidy(trip.cost),
@@ -130,8 +130,8 @@ def trip_entry(trip: Trip, results: Results) -> dict[str, Any]:
 
 def _span(span: Span | Handling, results: Results) -> dict[str, str]:
     return {
-        "start": results.local(span.start).isoformat(),
-        "end": results.local(span.end).isoformat(),
+        "start": results.iso(span.start),
+        "end": results.iso(span.end),
     }
 
 
@@ -150,7 +150,7 @@ def _order(outcome: Outcome, results: Results) -> dict[str, Any]:
     late = results.minutes_late(outcome) or 0
     share = results.shares[outcome.id]
     return entry | {
-        "delivered": results.local(outcome.delivered).isoformat(),
+        "delivered": results.iso(outcome.delivered),
         "tardiness_min": tidy(max(0, late)),
         "earliness_min": tidy(max(0, -late)),
         "cost": tidy(share.cost),

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from datetime import datetime
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from zoneinfo import ZoneInfo
 
 from groupage.market.allocation import Share, allocate
@@ -35,6 +35,7 @@ class Results:
         self.aboard = manifests(plan)
         self._zone = ZoneInfo(settings.timezone)
         self.local = cache(self._local)
+        self.iso = cache(lambda moment: self.local(moment).isoformat())
         self.words = Wording(settings, self.locations.values())
         self._scenario = scenario
         self.has_rate_cards = bool(scenario and scenario.rate_cards)
@@ -45,7 +46,7 @@ class Results:
 
     @cached_property
     def shares(self) -> Mapping[str, Share]:
-        return allocate(self.plan, self.orders.values(), self.locations.values())
+        return allocate(self.plan, self.orders.values(), self.locations.values(), self.kpis.totals)
 
     @cached_property
     def rides(self) -> Mapping[str, list[Ride]]:
@@ -82,6 +83,7 @@ def status(outcome: Outcome) -> str:
     return "unserved" if outcome.delivered is None else "planned"
 
 
+@lru_cache(maxsize=1 << 14)
 def tidy(amount: float, decimals: int = 6) -> float:
     """Without the noise of binary fractions, and without ".0" when it is written."""
     rounded = round(amount, decimals)

@@ -43,9 +43,13 @@ class Rides:
             spans = [Span(at, at) for run in runs for at in (run[0].depart, run[-1].arrive)]
         return [
             Ride(
-                *(order, part.quantity, tuple(run), spans[2 * n], spans[2 * n + 1]),
-                before=runs[n - 1][-1] if n else None,
-                after=runs[n + 1][0] if n + 1 < len(runs) else None,
+                order,
+                part.quantity,
+                tuple(run),
+                spans[2 * n],
+                spans[2 * n + 1],
+                runs[n - 1][-1] if n else None,
+                runs[n + 1][0] if n + 1 < len(runs) else None,
             )
             for n, run in enumerate(runs)
         ]

@@ -1,9 +1,9 @@
 """Statements as CSV files, one for each party, and statements and quotes for the terminal."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
-from functools import partial
+from functools import cache, partial
 from itertools import chain, count
 from pathlib import Path
 from typing import Final
@@ -23,22 +23,22 @@ COLUMNS: Final = (
 _LONGEST_NAME: Final = 50
 
 
-def write_statements(out: Path, statements: Sequence[Statement], timezone: str) -> list[Path]:
-    zone = ZoneInfo(timezone)
-    tables = {
-        name: Table(COLUMNS, _rows(one, zone))
+def statement_texts(statements: Sequence[Statement], timezone: str) -> dict[str, bytes]:
+    """By file name."""
+    local = cache(partial(datetime.fromtimestamp, tz=ZoneInfo(timezone)))
+    return {
+        name: csv_file.csv_bytes(Table(COLUMNS, _rows(one, local)))
         for name, one in zip(_file_names(statements), statements, strict=True)
     }
-    out_folder.check_folder(out, tables, _is_ours, "statement")
-    out_folder.replace_files(
-        out, {name: partial(csv_file.write_csv, table=table) for name, table in tables.items()}
-    )
-    return [out / name for name in tables]
 
 
-def replace_statements(out: Path, statements: Sequence[Statement], timezone: str) -> None:
+def write_statements(out: Path, statements: Sequence[Statement], timezone: str) -> list[Path]:
+    return _write(out, statement_texts(statements, timezone))
+
+
+def replace_statements(out: Path, texts: Mapping[str, bytes]) -> None:
     """Also delete an earlier plan's others, which would pass for this plan's."""
-    written = set(write_statements(out, statements, timezone) if statements else ())
+    written = set(_write(out, texts) if texts else ())
     for file in out.glob("*.csv"):
         if file not in written and file.is_file() and _is_ours(file):
             file.unlink()
@@ -66,10 +66,18 @@ def quote_line(quote: Quote, order: Order, words: Wording) -> str:
     return printable(f"{quote.order}: {price}, {arrival}{lateness} ({quote.details})")
 
 
-def _rows(statement: Statement, zone: ZoneInfo) -> Iterator[Row]:
+def _write(out: Path, texts: Mapping[str, bytes]) -> list[Path]:
+    out_folder.check_folder(out, texts, _is_ours, "statement")
+    out_folder.replace_files(
+        out, {name: partial(Path.write_bytes, data=text) for name, text in texts.items()}
+    )
+    return [out / name for name in texts]
+
+
+def _rows(statement: Statement, local: Callable[[int], datetime]) -> Iterator[Row]:
     party = statement.party if statement.role != "platform" else "the platform"
     for one in statement.entries:
-        unloaded = None if one.unloaded is None else datetime.fromtimestamp(one.unloaded, zone)
+        unloaded = None if one.unloaded is None else local(one.unloaded)
         vehicles = ", ".join(map("/".join, one.vehicles))
         quantity = one.quantity and round(one.quantity, 6)
         what = one.item, one.order, one.origin, one.destination, quantity, unloaded, vehicles

@@ -9,7 +9,7 @@ from groupage.market.kpis import Kpis
 from groupage.ontology.money import money
 from groupage.ontology.plan import Plan, Totals
 from groupage.ontology.record import Record
-from groupage.ontology.scenario import Location, Order, Scenario, Settings
+from groupage.ontology.scenario import Location, Order, Settings
 from groupage.ontology.units import MINUTE
 from groupage.report.bound import bound_sentences
 from groupage.report.notices import notices
@@ -30,10 +30,10 @@ def summary(
     orders: Sequence[Order],
     plan: Plan,
     record: Record,
-    scenario: Scenario | None = None,
+    results: Results | None = None,
 ) -> str:
-    """Plain text, with no markup and no final newline. `scenario` is as for `Results`."""
-    results = Results(settings, locations, orders, plan, scenario)
+    """Plain text, with no markup and no final newline. Pass `results` if they are at hand."""
+    results = results or Results(settings, locations, orders, plan)
     kpis = results.kpis
     paragraphs = [
         list(_headline(settings, len(orders), kpis, record)),

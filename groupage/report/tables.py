@@ -78,14 +78,21 @@ def _trip(trip: Trip, results: Results) -> Row:
 
 
 def _activity(activity: Activity, results: Results) -> Row:
-    trip, ride, other = activity.trip, activity.ride, activity.other_trip
-    where = (trip.origin, trip.destination) if activity.place is None else (activity.place, None)
+    (kind, start, end, place, trip, ride), other = activity, activity.other_trip
     return (
-        *(trip.carrier, trip.vehicle, activity.kind),
-        *(results.local(activity.start), results.local(activity.end), _minutes(activity.seconds)),
-        *(*where, trip.id),
-        *((ride.order.id, tidy(ride.quantity)) if ride else (None, None)),
-        *((other.carrier, other.vehicle) if other else (None, None)),
+        trip.carrier,
+        trip.vehicle,
+        kind,
+        results.local(start),
+        results.local(end),
+        _minutes(end - start),
+        trip.origin if place is None else place,
+        trip.destination if place is None else None,
+        trip.id,
+        ride.order.id if ride else None,
+        tidy(ride.quantity) if ride else None,
+        other.carrier if other else None,
+        other.vehicle if other else None,
     )
 
 

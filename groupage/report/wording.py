@@ -1,7 +1,7 @@
 """How times, amounts, places and users' text are written in a sentence."""
 
 from collections.abc import Iterable, Sequence
-from datetime import datetime
+from datetime import date, datetime
 from functools import cache, lru_cache
 from zoneinfo import ZoneInfo
 
@@ -37,6 +37,11 @@ def duration(seconds: Seconds) -> str:
     hours, rest = divmod(rest, HOUR)
     scales = ((days, "d"), (hours, "h"), (0 if days else rest // MINUTE, "min"))
     return " ".join(f"{amount} {unit}" for amount, unit in scales if amount)
+
+
+@lru_cache(maxsize=4096)
+def _date(day: date) -> str:
+    return f"{day:%a} {day.day} {day:%b}"
 
 
 class Wording:
@@ -80,7 +85,7 @@ class Wording:
 
     def _when(self, moment: Moment) -> str:
         local = self.dated(moment)
-        return f"{local:%a} {local.day} {local:%b %H:%M}"
+        return f"{_date(local.date())} {local.hour:02}:{local.minute:02}"
 
     def _money(self, amount: float, decimals: int = 2) -> str:
         return f"{amount:,.{decimals}f} {self._currency}".rstrip()

@@ -1,7 +1,7 @@
 """Tables as an .xlsx file (ECMA-376). It can write text, numbers and times, and no formula.
 
-A plan of 20,000 orders has about a million cells. XlsxWriter takes five times as long over that
-many (12 s of CPU against 2.4 s), which would come out of the time limit of the negotiation.
+A plan of 20,000 orders has about a million cells. XlsxWriter takes 12 s of CPU over that many,
+which would come out of the time limit of the negotiation.
 """
 
 import re
@@ -11,12 +11,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime, timedelta
 from html import escape
 from itertools import chain, count, islice
+from operator import getitem
 from pathlib import Path
 from string import ascii_uppercase
 from typing import Final, NamedTuple
 
 from groupage.report import xlsx_parts as parts
-from groupage.report.tables import Row, Table
+from groupage.report.tables import Cell, Row, Table
 
 # Excel's own limits. The rows are those below the header.
 MOST_ROWS: Final = 1_048_575
@@ -31,6 +32,7 @@ _BARRED_IN_TEXT: Final = re.compile(
 )
 
 _DAY_ZERO: Final = datetime(1899, 12, 30)
+_DAY: Final = timedelta(days=1)
 _ROWS_MEASURED: Final = 200
 _WIDEST_COLUMN: Final = 50
 
@@ -66,45 +68,57 @@ def has_category(file: Path, category: str) -> bool:
         return False
 
 
-def _pages(rows: Iterable[Row]) -> Iterator[list[Row]]:
+def _pages(rows: Iterable[Row]) -> Iterator[Iterator[Row]]:
+    """Each must be used up before the next is asked for."""
     remaining = iter(rows)
-    yield list(islice(remaining, MOST_ROWS))
-    while page := list(islice(remaining, MOST_ROWS)):
-        yield page
+    yield islice(remaining, MOST_ROWS)
+    for first in remaining:
+        yield chain([first], islice(remaining, MOST_ROWS - 1))
 
 
-def _worksheet(sheet: Sheet, rows: Sequence[Row], texts: dict[str, int]) -> str:
-    columns = sheet.table.columns
-    lines = [_row(1, columns, parts.HEADER, texts)]
-    for number, row in enumerate(rows, start=2):
-        style = parts.HEADING if sheet.grouped and row[0] is not None else parts.PLAIN
-        lines.append(_row(number, row, style, texts))
+def _worksheet(sheet: Sheet, rows: Iterator[Row], texts: dict[str, int]) -> bytes:
+    columns, measured = sheet.table.columns, list(islice(rows, _ROWS_MEASURED))
+    header, heading, plain = (
+        [_Cells(column, style, texts) for column in ascii_uppercase]
+        for style in (parts.HEADER, parts.HEADING, parts.PLAIN)
+    )
+    lines = [_row(1, columns, header)]
+    for number, row in enumerate(chain(measured, rows), start=2):
+        lines.append(_row(number, row, heading if sheet.grouped and row[0] is not None else plain))
     cells = f"A1:{ascii_uppercase[len(columns) - 1]}{len(lines)}"
-    widths = _widths([columns, *rows[:_ROWS_MEASURED]])
-    return parts.worksheet(cells, widths, "".join(lines), filtered=sheet.filtered)
+    before, after = parts.worksheet(cells, _widths([columns, *measured]), filtered=sheet.filtered)
+    return "".join([before, *lines, after]).encode()
 
 
-def _row(number: int, row: Row, style: parts.Style, texts: dict[str, int]) -> str:
-    cells = []
-    plain, time, text = (f'{number}" s="{position}"' for position in style)
-    for column, cell in zip(ascii_uppercase, row, strict=False):
-        if cell is None or cell == "":
-            if style is parts.HEADING:
-                cells.append(f'<c r="{column}{plain}/>')
-        elif isinstance(cell, str):
-            index = texts.setdefault(cell, len(texts))
-            cells.append(f'<c r="{column}{text} t="s"><v>{index}</v></c>')
+class _Cells(dict[Cell, str]):
+    """The markup of each cell of one column, worked out once. # stands for the row's number."""
+
+    def __init__(self, column: str, style: parts.Style, texts: dict[str, int]) -> None:
+        self._number, self._time, self._text = (f'<c r="{column}#" s="{s}"' for s in style)
+        self._texts = texts
+        self[None] = self[""] = f"{self._number}/>" if style is parts.HEADING else ""
+
+    def __missing__(self, cell: Cell) -> str:
+        if isinstance(cell, str):
+            markup = f'{self._text} t="s"><v>{self._texts.setdefault(cell, len(self._texts))}'
         elif isinstance(cell, datetime):
             # Excel counts days on the wall clock, and knows no zones.
-            days = (cell.replace(tzinfo=None) - _DAY_ZERO) / timedelta(days=1)
-            cells.append(f'<c r="{column}{time}><v>{days}</v></c>')
+            markup = f"{self._time}><v>{(cell.replace(tzinfo=None) - _DAY_ZERO) / _DAY}"
         else:
-            cells.append(f'<c r="{column}{plain}><v>{cell}</v></c>')
-    return f'<row r="{number}">{"".join(cells)}</row>'
+            markup = f"{self._number}><v>{cell}"
+        self[cell] = markup = f"{markup}</v></c>"
+        return markup
+
+
+def _row(number: int, row: Row, columns: Sequence[_Cells]) -> str:
+    return f'<row r="#">{"".join(map(getitem, columns, row))}</row>'.replace("#", str(number))
 
 
 def _markup(text: str) -> str:
-    if (start := _cut(text, _LONGEST_TEXT - 1)) != text:
+    if (
+        not (text.isascii() and len(text) < _LONGEST_TEXT)
+        and (start := _cut(text, _LONGEST_TEXT - 1)) != text
+    ):
         text = f"{start}…"
     return escape(_BARRED_IN_TEXT.sub(lambda found: f"_x{ord(found[0]):04X}_", text), quote=False)
 

@@ -66,14 +66,14 @@ def sheet_path(number: int) -> str:
     return f"xl/worksheets/sheet{number}.xml"
 
 
-def worksheet(cells: str, widths: Sequence[int], rows: str, *, filtered: bool) -> str:
-    """The header stays in view, and the sheet prints one landscape page wide."""
+def worksheet(cells: str, widths: Sequence[int], *, filtered: bool) -> tuple[str, str]:
+    """What goes before and after the rows. The header stays in view, and it prints a page wide."""
     columns = "".join(
         f'<col min="{n}" max="{n}" width="{width}" customWidth="1"/>'
         for n, width in enumerate(widths, start=1)
     )
     filters = f'<autoFilter ref="{cells}"/>' if filtered else ""
-    return f"""{_XML}<worksheet xmlns="{_MAIN}">
+    before = f"""{_XML}<worksheet xmlns="{_MAIN}">
 <sheetPr><pageSetUpPr fitToPage="1"/></sheetPr>
 <dimension ref="{cells}"/>
 <sheetViews><sheetView workbookViewId="0">
@@ -81,10 +81,12 @@ def worksheet(cells: str, widths: Sequence[int], rows: str, *, filtered: bool) -
 </sheetView></sheetViews>
 <sheetFormatPr defaultRowHeight="17" customHeight="1"/>
 <cols>{columns}</cols>
-<sheetData>{rows}</sheetData>{filters}
+<sheetData>"""
+    after = f"""</sheetData>{filters}
 <pageSetup fitToHeight="0" orientation="landscape"/>
 <headerFooter><oddFooter>&amp;L&amp;A&amp;R&amp;P / &amp;N</oddFooter></headerFooter>
 </worksheet>"""
+    return before, after
 
 
 def package(names: Sequence[str], texts: Iterable[str], category: str) -> dict[str, str]:

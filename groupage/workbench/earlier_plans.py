@@ -11,7 +11,8 @@ from groupage.ontology.cargo import Load, load_id
 from groupage.ontology.errors import InputError
 from groupage.ontology.positions import Booking, Hop
 from groupage.ontology.scenario import Scenario
-from groupage.report.output import PLAN, RECORD, Outputs, read_outputs
+from groupage.report.file_names import PLAN, RECORD
+from groupage.report.output import Outputs, read_outputs
 from groupage.report.rides import Ride, Rides
 from groupage.runtime.keeping.earlier import Earlier, VehicleKey
 from groupage.schedule.spells import unless_at

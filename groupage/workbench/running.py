@@ -10,11 +10,11 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, Final, TypeVar
 
-from groupage.checking import check
 from groupage.market.accounts import accounts
 from groupage.market.budget import Budget
 from groupage.market.kpis import measure
 from groupage.ontology.errors import InputError, RunError
+from groupage.ontology.plan import Plan
 from groupage.ontology.scenario import Scenario
 from groupage.ontology.settlement import Sharing
 from groupage.ontology.strategies import Strategies
@@ -47,14 +47,26 @@ def budget_for(rounds: int | None, seed: int, time_limit: float | None) -> Budge
 
 async def checked(scenario: Scenario, options: Options, engine: Engine | None = None) -> Negotiated:
     """A plan that has passed the checker. By default, all orders are negotiated at once."""
+    negotiated = await unchecked(scenario, options, engine)
+    vet(scenario, negotiated.plan)
+    return negotiated
+
+
+async def unchecked(scenario: Scenario, options: Options, engine: Engine | None) -> Negotiated:
+    """For a caller that has other work to do while `vet` runs."""
     compiling = compile_if_needed(scenario.carriers, partial(print, file=sys.stderr))
     if (budget := options.budget).deadline is not None:
         options = replace(options, budget=replace(budget, deadline=budget.deadline + compiling))
-    negotiated = await measured(scenario, options, engine or negotiate)
-    if violations := check(scenario, negotiated.plan):
+    return await measured(scenario, options, engine or negotiate)
+
+
+def vet(scenario: Scenario, plan: Plan) -> None:
+    """Raise RunError unless the plan passes the checker."""
+    from groupage.checking import check
+
+    if violations := check(scenario, plan):
         listed = "".join(f"\n  {violation}" for violation in violations[:VIOLATIONS_LISTED])
         raise RunError(f"The agents' plan is invalid. Please report this.{listed}")
-    return negotiated
 
 
 async def run(

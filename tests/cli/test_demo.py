@@ -3,7 +3,7 @@ import json
 import pytest
 
 from groupage.ontology.scenario import RULES
-from groupage.report.output import FILES, STATEMENTS
+from groupage.report.file_names import FILES, STATEMENTS
 from groupage.scenario.examples import PYRENEES, WEEK
 
 

@@ -6,8 +6,9 @@ import pytest
 
 from groupage.ontology.errors import InputError, RunError
 from groupage.ontology.record import Record, RouteConsidered, Story
-from groupage.report import output
-from groupage.report.output import FILES, RECORD, check_out_folder, read_outputs, write_outputs
+from groupage.report import writers
+from groupage.report.file_names import FILES, RECORD
+from groupage.report.output import check_out_folder, read_outputs, write_outputs
 from tests.builders import at, plan, unserved
 from tests.worked_plan import CONTEXT, PLAN, SCENARIO
 
@@ -83,7 +84,7 @@ def test_a_full_disk_leaves_the_previous_plan_as_it_was(out, monkeypatch):
         raise OSError(errno.ENOSPC, "No space left on device")
 
     before = contents(out)
-    monkeypatch.setattr(output, "plan_json", full)
+    monkeypatch.setattr(writers, "plan_json", full)
     with pytest.raises(RunError, match=r"plan\.json cannot be written: No space"):
         write_outputs(out, *CONTEXT, NOTHING, Record())
     assert contents(out) == before

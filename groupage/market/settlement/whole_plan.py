@@ -5,7 +5,6 @@ from collections.abc import Callable, Mapping, Sequence
 from math import fsum
 from typing import NamedTuple
 
-import networkx as nx
 from msgspec.structs import replace
 
 from groupage.market.allocation import allocate
@@ -160,6 +159,13 @@ def _credited(stakes: Sequence[Stake], shares: Sequence[Bill], work: Work) -> di
     Carriers that are linked by trades form a pool, whose saving is known. It is spread over the
     orders that share a vehicle, by their bills, and credited to the carriers that each involves.
     """
+    if not any(stake.traded for stake in stakes) and not any(
+        b and b != a for a, whose in work.for_whom.items() for b in whose
+    ):
+        return {}
+    # It takes long to import, which a plan with no trade between carriers is spared.
+    import networkx as nx
+
     links: nx.Graph[str] = nx.Graph()
     links.add_nodes_from(stake.carrier for stake in stakes if stake.traded)
     links.add_edges_from(

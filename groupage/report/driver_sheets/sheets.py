@@ -1,7 +1,7 @@
 """What a driver's sheet says: the stops of one working day, and the driving between them."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from itertools import groupby
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
@@ -42,6 +42,7 @@ class SheetWriter:
         self._places = {location.id: location for location in locations}
         self._words = Wording(settings, self._places.values())
         self._length = cache(self._to_the_minute)
+        self._times = lru_cache(maxsize=64)(self._on_the_clock)
 
     def sheets(self, duty: Duty) -> Iterator[Sheet]:
         aboard: dict[str, float] = {}
@@ -154,30 +155,34 @@ class SheetWriter:
         facts = [units(ride.quantity) + share, order.product, weight, order.shipper]
         if other:
             vehicle = words.vehicle(other.carrier, other.vehicle)
-            limits = {}
+            window = ""
             details = [
                 f"Take over from {vehicle}, which arrives {words.when_from(other.arrive, today)}"
                 if loads
                 else f"Hand over to {vehicle}, which leaves {words.when_from(other.depart, today)}"
             ]
         elif loads:
-            limits = {"ready": order.ready, "by": order.pickup_by}
+            window = self._window({"ready": order.ready, "by": order.pickup_by}, today)
             details = [order.pickup_address, order.pickup_contact]
         else:
             limits = {"from": order.deliver_from, "by": order.deliver_by}
             limits |= {"due": order.due} if order.due < order.deliver_by else {}
+            window = self._window(limits, today)
             details = [order.delivery_address, order.delivery_contact]
-        window = (f"{k} {words.when_from(at, today)}" for k, at in limits.items() if 0 < at < NEVER)
         return Line(
             activity.kind,
             times,
             f"{activity.kind.capitalize()} {order.id}",
             ", ".join(filter(None, facts)),
-            ", ".join(window),
-            [text for text in (*details, order.note) if text],
+            window,
+            list(filter(None, (*details, order.note))),
         )
 
-    def _times(self, start: Moment, end: Moment, today: Moment) -> str:
+    def _window(self, limits: dict[str, Moment], today: Moment) -> str:
+        told = self._words.when_from
+        return ", ".join([f"{k} {told(at, today)}" for k, at in limits.items() if 0 < at < NEVER])
+
+    def _on_the_clock(self, start: Moment, end: Moment, today: Moment) -> str:
         """On the clock, with the weekday once it is no longer that of the sheet."""
         begins, ends = self._words.when(start), self._words.when(max(start, end))
         day = "" if begins[:-5] == self._words.when(today)[:-5] else begins[:4]
