@@ -12,13 +12,16 @@ FOUND = $(or $(shell for one in $(PYTHON); do $$one $(FITS) && echo $$one && bre
 	`brew install python@3.12` or `uv python install 3.12`. If it is not on the PATH, run \
 	make PYTHON=/path/to/python3.12))
 
-.PHONY: aioxmpp docs demo test lint lowest platforms wheel
+.PHONY: aioxmpp docs demo test lint lowest platforms site wheel
 
 demo: $(INSTALLED)
 	$(BIN)/groupage demo
 
 docs: $(INSTALLED)
 	$(BIN)/python docs/generate.py
+
+site: $(INSTALLED_DEV)
+	$(BIN)/mkdocs build --quiet
 
 test: $(INSTALLED_DEV)
 	$(BIN)/pytest -n 2
