@@ -39,31 +39,28 @@ class Row(NamedTuple):
 
 
 class _Watch:
-    """Stops a negotiation when it has agreed on a plan that is cheap enough."""
+    """Stops a negotiation when it has found a plan that is cheap enough."""
 
     def __init__(self, budget: Budget, enough: float) -> None:
-        self._budget, self._enough, self._began = budget, enough, time.monotonic()
-        self.seconds = inf
+        self._budget, self._enough = budget, enough
 
     def cycle(self, number: int, loads_in_play: int) -> None:
         pass
 
     def round(self, number: int, cost: float) -> None:
-        if cost <= self._enough and self.seconds == inf:
-            self.seconds = time.monotonic() - self._began
+        if cost <= self._enough:
             self._budget.stop.set()
 
 
 def negotiated(scenario: Scenario, options: Namespace, enough: float) -> tuple[float, float]:
-    """The plan's cost, and the seconds until it was enough. Both are infinite for a faulty plan."""
-    budget = Budget(
-        deadline=None if options.default_effort else time.monotonic() + options.time_limit
-    )
-    watch = _Watch(budget, enough)
-    plan = asyncio.run(negotiate(scenario, Options(options.transport, budget, progress=watch))).plan
-    kpis = measure(plan, scenario.orders, scenario.locations)
+    """The plan's cost, infinite if it has a fault, and the seconds until it was agreed."""
+    began = time.monotonic()
+    budget = Budget(deadline=None if options.default_effort else began + options.time_limit)
+    watched = Options(options.transport, budget, progress=_Watch(budget, enough))
+    plan = asyncio.run(negotiate(scenario, watched)).plan
+    seconds, kpis = time.monotonic() - began, measure(plan, scenario.orders, scenario.locations)
     faulty = check(scenario, plan) or kpis.late_orders or kpis.unserved_orders
-    return (inf, inf) if faulty else (kpis.cost, watch.seconds)
+    return inf if faulty else kpis.cost, seconds
 
 
 def race(instance: Instance, options: Namespace) -> Row:
@@ -75,7 +72,8 @@ def race(instance: Instance, options: Namespace) -> Row:
     if best > WITHIN * (instance.bound or 0):
         # The reference may be far from the best, so a full run goes first.
         best = min(best, negotiated(scenario, options, -inf)[0])
-    _, ours = negotiated(scenario, options, WITHIN * best)
+    cost, seconds = negotiated(scenario, options, WITHIN * best)
+    ours = seconds if cost < inf and cost <= WITHIN * best else inf
     solved = central.solve(scenario, options.time_limit, WITHIN * best)
     theirs = solved.seconds if solved.cost is not None and solved.cost <= WITHIN * best else inf
     return Row(instance.name, len(scenario.orders), best, ours, theirs)

@@ -109,7 +109,8 @@ class OfferRounds:
         self._may_cut = any(map(may_be_cut, in_play))
         if orders := [one.order for one in in_play]:
             if self._pace is None:
-                self._pace = Pace(turn.seconds is not None and not self._is_mostly_crewed())
+                fills_time = turn.seconds is not None and not self._is_mostly_crewed()
+                self._pace = Pace(fills_time, turn.cores or 1)
                 self._starts += 1
             self._batches, self._in_sweep = selection.batches(orders, self._pace.sweep), len(orders)
 
@@ -178,7 +179,7 @@ class OfferRounds:
         overhead = self._set_up * (1 + 2 * len(self._batches))
         seconds = None if turn.seconds is None else max(turn.seconds - overhead, turn.seconds / 4)
         cost, service, clearing = book.cost, book.service, Clearing(book, turn.rng, turn.over)
-        self._search(clearing, len(book.shipments), shares, Stopwatch(seconds, turn.over))
+        self._search(clearing, len(book.shipments), shares, Stopwatch(seconds, turn.over), turn)
         clearing.gather_parts()
         if shares[0] == 1 and book.served().any() and (least := clearing.bound()) is not None:
             served = len(orders) - sum(book.service[:-2])
@@ -187,10 +188,15 @@ class OfferRounds:
         return proposal_of(book) if better else {}
 
     def _search(
-        self, clearing: "Clearing", loads: int, shares: tuple[float, float], stopwatch: Stopwatch
+        self,
+        clearing: "Clearing",
+        loads: int,
+        shares: tuple[float, float],
+        stopwatch: Stopwatch,
+        turn: Turn,
     ) -> None:
         """One pass or, where the next sweep would be over the same loads, perhaps several."""
-        pace, work = self._pace, 0
+        pace, work, saving = self._pace, 0, 0.0
         assert pace is not None
         while True:
             began = time.monotonic()
@@ -198,6 +204,8 @@ class OfferRounds:
             result = clearing.run(effort)
             pace.note(result, time.monotonic() - began)
             log.debug("%s gave %s.", effort, result)
+            saving += result.saving
+            turn.found(round(saving, 4))
             if shares[0] < 1 or self._may_cut:
                 return
             work, left = work + result.work, stopwatch.seconds_until(1)

@@ -21,6 +21,9 @@ MOST_WORK: Final = 300_000_000
 
 GROWTH: Final = 3
 HOTTEST: Final = 2
+MOST_THREADS: Final = 4
+WORTH_THREADS: Final = 20_000_000
+"""Under a time limit, a pass of at least this much work runs on several cores."""
 
 WORTH_MORE_WORK: Final = 5e-4
 WORTH_MORE_TIME: Final = 2e-5
@@ -39,6 +42,8 @@ class Effort:
     """The one to start from: 0 accepts little but gains, and 1 is the usual."""
     seconds: float | None = None
     """With None, the clock is never read."""
+    threads: int = 1
+    """Each does that work with a seed of its own."""
 
 
 @dataclass(frozen=True)
@@ -56,8 +61,9 @@ class Result:
 
 
 class Pace:
-    def __init__(self, fills_time: bool) -> None:
+    def __init__(self, fills_time: bool, cores: int = 1) -> None:
         self.sweep = 0
+        self._threads = min(cores, MOST_THREADS)
         self._fills_time = fills_time
         self._fruitless = 0
         self._results: list[Result] = []
@@ -78,7 +84,9 @@ class Pace:
             affordable = seconds * self._work / self._seconds
             # One long anneal beats two short ones, so a sweep that leaves little time takes it all.
             if affordable < GROWTH * work:
-                return Effort(inf, self._temperature(affordable / loads), seconds)
+                return Effort(inf, self._temperature(affordable / loads), seconds, self._threads)
+            if work >= WORTH_THREADS:
+                return Effort(work, self._temperature(work / loads), seconds, self._threads)
         return Effort(work, self._temperature(work / loads), seconds)
 
     def note(self, result: Result, seconds: float = 0) -> None:

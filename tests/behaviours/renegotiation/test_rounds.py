@@ -108,7 +108,7 @@ def test_progress_reports_the_true_saving_and_the_record_each_change():
     table, heard = Table(two_legs()), []
     before = deepcopy(table.ledger.journeys)
     table.renegotiate(progress=lambda *news: heard.append(news))
-    assert heard == [(number, 200) for number in range(1, table.ledger.record.rounds + 1)]
+    assert set(heard) == {(number + 1, 200) for number in range(table.ledger.record.rounds)}
     (change,) = table.ledger.story("O0").changes
     assert (change.round, change.saving) == (1, 200)
     assert change.before == before["O0"][change.load]

@@ -25,7 +25,7 @@ def cleared(seed):
         unplanned(working_week(seed)).renegotiate(Budget(rounds=1), [OfferRounds])
     book = spy.call_args.args[0]
     clearing = Clearing(book, Random(seed), lambda: False)
-    clearing.run(Effort(500_000, 10))
+    clearing.run(Effort(500_000, 10, threads=1 + seed % 2))
     return book, clearing
 
 
