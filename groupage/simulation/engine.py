@@ -23,6 +23,8 @@ from groupage.simulation.playing import play_through
 
 ALONE: Final = 0.35
 """The share of a time limit for the carriers' runs alone, if every order has a carrier."""
+OF_THE_REST: Final = 0.8
+"""Each of those runs also takes time to start and to end, which its waves do not count."""
 
 
 @dataclass(frozen=True)
@@ -68,7 +70,7 @@ class Simulation:
         # The settlement takes the others' own plans from their part of the common one.
         for carrier in (one for one in scenario.carriers if one.id in owners.keys() & sharers):
             own = tuple(order for order in scenario.orders if order.carrier == carrier.id)
-            budget, left = share_of(options.budget, len(own) / left), left - len(own)
+            budget, left = share_of(options.budget, OF_THE_REST * len(own) / left), left - len(own)
             # By itself it declines nothing, and its strategies learn nothing.
             copies = dataclasses.replace(options.strategies, pricings={}).copied()
             at_home = Options("memory", budget, progress=options.progress, strategies=copies)
