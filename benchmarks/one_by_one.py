@@ -99,7 +99,7 @@ async def play(scenario: Scenario, batches: Sequence[Sequence[Order]], waves: Wa
     if violations := check(replace(scenario, orders=orders), plan):
         raise SystemExit(f"The plan is invalid: {violations[0]}")
     deliveries = [one.delivered for one in plan.orders if one.delivered]
-    cost = totals(plan, orders, locations).cost
+    cost = totals(plan, locations).cost
     return Played(cost, len(orders) - len(deliveries), fmean(deliveries), changed)
 
 

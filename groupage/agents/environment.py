@@ -113,7 +113,7 @@ class EnvironmentAgent(GroupageAgent):
         await auctioneer.run(parties.path_finder, budget, progress.cycle)
         itineraries = await collect_itineraries(link, market)
         plan = ledger.plan(itineraries)
-        auction_alone = totals(plan, orders, self._locations)
+        auction_alone = totals(plan, self._locations)
         alone = await shipped_alone(link, market, ledger) if baselines else None
 
         unserved, cost = set(ledger.reasons), auction_alone.cost

@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import TypeAlias
 
 from groupage.behaviours.link import Link
+from groupage.market.auction.batches import batches
 from groupage.market.auction.blackboard import Blackboard
 from groupage.market.auction.pace import Pace
 from groupage.market.auction.reopening import Reopening
@@ -82,7 +83,14 @@ class Auctioneer:
                     pace.note_cycle()
                 orders = [] if budget.spent() else reopening.void()
 
-        await auction(self._agent_of)
+        opened = 0
+        for batch in batches(self._ledger.orders[id] for id in self._agent_of):
+            if opened and budget.spent():
+                board.unserve(batch, out_of_time())
+            elif batch:
+                opened += len(batch)
+                pace.allow(opened / len(self._agent_of))
+                await auction(batch)
         if not budget.spent():
             await auction(reopening.kept_out())
         while pace.allows_a_repeat():

@@ -1,6 +1,7 @@
 """A run from the command line: read the scenario, let the agents work, and write the plan."""
 
 import math
+import os
 import time
 from contextlib import nullcontext
 from dataclasses import dataclass, field
@@ -13,7 +14,7 @@ from msgspec.structs import asdict
 from groupage.cli.inputs import read_input, warn
 from groupage.ontology.errors import InputError
 from groupage.ontology.scenario import Scenario
-from groupage.runtime.garbage import collect_rarely
+from groupage.runtime.garbage import collect_rarely, leave_to_the_system
 
 if TYPE_CHECKING:
     from groupage.ontology.settlement import Sharing
@@ -53,6 +54,8 @@ def carry_out(run: Run, engine: "Engine | None" = None) -> None:
     from groupage.runtime.embedded import warming_up
 
     collect_rarely()
+    # A plan does no linear algebra, and NumPy's threads for it spin while they wait.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     with warming_up(run.transport == "xmpp"):
         scenario, options = _prepare(run)
         negotiated = _negotiate(scenario, options, run.out if run.trace else None, engine)
@@ -65,7 +68,6 @@ def _prepare(run: Run) -> tuple[Scenario, "Options"]:
     from groupage.runtime.local import Options
     from groupage.runtime.plugins import assign, by_party
     from groupage.runtime.time_limit import TimeLimit
-    from groupage.workbench.earlier_plans import earlier_plan
     from groupage.workbench.yardsticks import yardsticks_named
 
     scenario, strategies = assign(
@@ -81,13 +83,18 @@ def _prepare(run: Run) -> tuple[Scenario, "Options"]:
     if run.time_limit is not None:
         limit = TimeLimit(run.time_limit, run.began, len(scenario.orders))
         budget = limit.budget(run.rounds, run.seed)
+    kept = None
+    if run.keep is not None:
+        from groupage.workbench.earlier_plans import earlier_plan
+
+        kept = earlier_plan(run.keep, scenario)
     return scenario, Options(
         run.transport,
         budget,
         strategies=strategies,
         sharing=run.sharing,
         against=yardsticks_named(run.against or ()),
-        keep=None if run.keep is None else earlier_plan(run.keep, scenario),
+        keep=kept,
     )
 
 
@@ -125,6 +132,7 @@ def _report(run: Run, scenario: Scenario, negotiated: "Negotiated") -> None:
     out, record, traffic = run.out, negotiated.record, negotiated.traffic
     planned = scenario.settings, scenario.locations, scenario.orders, negotiated.plan
     results = write_outputs(out, *planned, record, scenario, lambda: vet(scenario, negotiated.plan))
+    leave_to_the_system((negotiated, results))
     typer.echo(summary(*planned, record, results))
     if record.revision:
         typer.echo(f"\n{changes_summary(results, record.revision)}")

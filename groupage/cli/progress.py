@@ -9,8 +9,6 @@ from contextlib import contextmanager
 from types import FrameType
 from typing import Final
 
-from rich.console import Console
-
 LOG_EVERY: Final = 30
 
 
@@ -18,18 +16,21 @@ class ProgressLine:
     """Where standard error is no terminal, as in a log, it is printed only now and then."""
 
     def __init__(self) -> None:
-        self._status = Console(stderr=True).status("Starting the agents")
-        self._shown = sys.stderr.isatty()
+        self._status = None
+        if sys.stderr.isatty():
+            from rich.console import Console
+
+            self._status = Console(stderr=True).status("Starting the agents")
         self._began = self._logged = time.monotonic()
         self.auction_cost: float | None = None
 
     def __enter__(self) -> "ProgressLine":
-        if self._shown:
+        if self._status:
             self._status.start()
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._shown:
+        if self._status:
             self._status.stop()
 
     def cycle(self, number: int, loads_in_play: int) -> None:
@@ -49,8 +50,9 @@ class ProgressLine:
     def _show(self, text: str) -> None:
         now = time.monotonic()
         line = f"{now - self._began:.0f} s: {text}"
-        self._status.update(line)
-        if not self._shown and now - self._logged >= LOG_EVERY:
+        if self._status:
+            self._status.update(line)
+        elif now - self._logged >= LOG_EVERY:
             self._logged = now
             print(line, file=sys.stderr)
 

@@ -20,7 +20,7 @@ from msgspec import Struct
 from groupage.market.kpis import distances, totals
 from groupage.market.manifests import Manifest, hand_overs, manifests, trips_by_vehicle
 from groupage.ontology.plan import Plan, Totals, Trip
-from groupage.ontology.scenario import Location, Order
+from groupage.ontology.scenario import Location
 
 COST_DECIMALS: Final = 2
 CO2_DECIMALS: Final = 3
@@ -33,7 +33,7 @@ class Share(Struct, frozen=True):
 
 
 def allocate(
-    plan: Plan, orders: Iterable[Order], locations: Iterable[Location], total: Totals | None = None
+    plan: Plan, locations: Iterable[Location], total: Totals | None = None
 ) -> Mapping[str, Share]:
     """A share for every served order. `total` is the plan's, if that is at hand."""
     places = {location.id: location for location in locations}
@@ -48,9 +48,9 @@ def allocate(
             cost[order] += trips_cost * weight / whole
             if reported:
                 co2_kg[order] += trips_co2_kg * weight / whole
-    for change in hand_overs(plan):
+    for change in hand_overs(plan) if any(p.transfer_cost for p in places.values()) else ():
         cost[change.order] += places[change.location].transfer_cost * change.quantity
-    total = total or totals(plan, orders, places.values())
+    total = total or totals(plan, places.values())
     costs = _rounded(cost, total.cost, COST_DECIMALS)
     emissions = _rounded(co2_kg, total.co2_kg or 0, CO2_DECIMALS)
     return {o.id: Share(costs[o.id], emissions.get(o.id)) for o in plan.orders if o.id in costs}

@@ -74,8 +74,7 @@ def measure(plan: Plan, orders: Iterable[Order], locations: Iterable[Location]) 
         _measure_vehicle(carrier, vehicle, trips, aboard)
         for (carrier, vehicle), trips in trips_by_vehicle(plan).items()
     )
-    price = {location.id: location.transfer_cost for location in locations}
-    handling = [price[change.location] * change.quantity for change in hand_overs(plan)]
+    handling = _hand_over_costs(plan, locations)
     due = {order.id: order.due for order in orders}
     delivered = {o.id: o.delivered for o in plan.orders if o.delivered is not None}
     lateness = [(moment - due[order]) / MINUTE for order, moment in delivered.items()]
@@ -107,8 +106,21 @@ def measure(plan: Plan, orders: Iterable[Order], locations: Iterable[Location]) 
     )
 
 
-def totals(plan: Plan, orders: Iterable[Order], locations: Iterable[Location]) -> Totals:
-    return measure(plan, orders, locations).totals
+def totals(plan: Plan, locations: Iterable[Location]) -> Totals:
+    """The `totals` of `measure`, without the time that its other figures take."""
+    loaded = {trip for outcome in plan.orders for part in outcome.parts for trip in part.trips}
+    driving = fsum(fsum(trip.cost for trip in own) for own in trips_by_vehicle(plan).values())
+    return Totals(
+        fsum(_hand_over_costs(plan, locations)) + driving,
+        _km(plan.trips),
+        _km(trip for trip in plan.trips if trip.id not in loaded),
+        _co2_kg(plan.trips),
+    )
+
+
+def _hand_over_costs(plan: Plan, locations: Iterable[Location]) -> list[float]:
+    price = {location.id: location.transfer_cost for location in locations}
+    return [price[change.location] * change.quantity for change in hand_overs(plan)]
 
 
 def distances(trips: Sequence[Trip]) -> list[float]:

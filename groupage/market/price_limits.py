@@ -32,7 +32,7 @@ def too_dear(
     """
     listed = _on_listed_trips(ledger, itineraries)
     plan, orders = listed.plan(itineraries), [ledger.orders[id] for id in limited(ledger)]
-    shares = allocate(plan, listed.orders.values(), locations)
+    shares = allocate(plan, locations)
     pays = {id: cents(share.cost) for id, share in shares.items()}
     if rater:
         pays |= {id: price.total for id, price in rate_plan(rater, orders, plan).items()}

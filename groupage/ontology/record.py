@@ -17,7 +17,7 @@ order left for a route or a split that promised better. no-bid: no vehicle could
 """
 
 
-class RouteConsidered(Struct, frozen=True):
+class RouteConsidered(Struct, frozen=True, gc=False):
     """A candidate from the path finder, at advertised times and list prices."""
 
     load: str

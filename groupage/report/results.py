@@ -46,7 +46,7 @@ class Results:
 
     @cached_property
     def shares(self) -> Mapping[str, Share]:
-        return allocate(self.plan, self.orders.values(), self.locations.values(), self.kpis.totals)
+        return allocate(self.plan, self.locations.values(), self.kpis.totals)
 
     @cached_property
     def rides(self) -> Mapping[str, list[Ride]]:

@@ -9,3 +9,9 @@ def collect_rarely() -> None:
     gc.set_threshold(100_000, 50, 100)
     # Python would otherwise search them all once more as it ends.
     atexit.register(gc.freeze)
+
+
+def leave_to_the_system(data: object) -> None:
+    """For a process that is about to end: to free a large plan piece by piece takes a second."""
+    cycle = [data]
+    cycle.append(cycle)

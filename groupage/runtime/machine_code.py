@@ -18,9 +18,12 @@ _WARM_UPS: Final[dict[Unit, str]] = {
 EVERYTHING: Final = tuple(_WARM_UPS)
 
 
-def units_for(carriers: Iterable[Carrier]) -> list[Unit]:
+def units_for(carriers: Iterable[Carrier], auction_only: bool = False) -> list[Unit]:
     """The router also holds the driver rules. The clearing is for hired and timetabled vehicles."""
     vehicles = [vehicle for carrier in carriers for vehicle in carrier.vehicles]
+    if auction_only:
+        timed = any(one.driver_rules or one.shift or one.tariff.per_day for one in vehicles)
+        return ["router"] if timed else []
     needed: dict[Unit, bool] = {
         "router": any(one.crewed or one.driver_rules for one in vehicles),
         "clearing": not all(one.crewed for one in vehicles),
@@ -28,9 +31,11 @@ def units_for(carriers: Iterable[Carrier]) -> list[Unit]:
     return [unit for unit in needed if needed[unit]]
 
 
-def compile_if_needed(carriers: Iterable[Carrier], tell: Callable[[str], None]) -> float:
+def compile_if_needed(
+    carriers: Iterable[Carrier], tell: Callable[[str], None], auction_only: bool = False
+) -> float:
     """What a plan with these carriers needs. It returns the seconds that it took."""
-    return compile_units(units_for(carriers), tell)
+    return compile_units(units_for(carriers, auction_only), tell)
 
 
 def compile_units(units: Collection[Unit], tell: Callable[[str], None]) -> float:

@@ -15,26 +15,37 @@ import secrets
 import socket
 import ssl
 import sys
-import tempfile
 import threading
-from typing import Any
+from types import ModuleType
+from typing import Any, Final
 
 import trustme
 from loguru import logger
 
 from groupage.runtime.embedded import DOMAIN, LOOPBACK
+from groupage.runtime.garbage import collect_rarely
 
-# pyjabber makes a folder for uploads when it is imported, and never removes it.
-_mkdtemp, tempfile.mkdtemp = tempfile.mkdtemp, lambda **_: os.devnull  # type: ignore[assignment]
-try:
-    from pyjabber import AppConfig
-    from pyjabber.db.database import DB
-    from pyjabber.db.model import Model
-    from pyjabber.network.protocols.XMLProtocol import XMLProtocol
-    from pyjabber.plugins.xep_0363.xep_0363 import HTTPFieldUpload
-    from pyjabber.server_parameters import Parameters
-finally:
-    tempfile.mkdtemp = _mkdtemp
+_NEVER_USED: Final = {
+    "alembic": "command",
+    "alembic.config": "Config",
+    "pyjabber.server": "Server",
+    "pyjabber.plugins.xep_0363.upload_server": "UploadHttpServer",
+}
+"""Modules for migrations and for HTTP, each with the name that pyjabber imports from it."""
+
+# Every run waits for this process, and to import those would nearly double its time to start.
+# The server for uploads would also leave a temporary folder behind.
+for _module, _name in _NEVER_USED.items():
+    sys.modules[_module] = ModuleType(_module)
+    setattr(sys.modules[_module], _name, object)
+collect_rarely()
+
+from pyjabber import AppConfig  # noqa: E402
+from pyjabber.db.database import DB  # noqa: E402
+from pyjabber.db.model import Model  # noqa: E402
+from pyjabber.network.protocols.XMLProtocol import XMLProtocol  # noqa: E402
+from pyjabber.plugins.xep_0363.xep_0363 import HTTPFieldUpload  # noqa: E402
+from pyjabber.server_parameters import Parameters  # noqa: E402
 
 
 class _ClientStream(XMLProtocol):

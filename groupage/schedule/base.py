@@ -197,7 +197,7 @@ class Schedule(ABC):
         load, ready = request.load, max(request.ready + request.hand_over, not_before)
         key = (request.stops, load.quantity, load.product)
         since = resume = ready
-        if known := self._no_room.get(key):
+        if self._no_room and (known := self._no_room.get(key)):
             tried, full_from, full_until = known
             no_smaller = load.weight_kg >= tried.weight_kg and load.volume_m3 >= tried.volume_m3
             if no_smaller and full_from <= ready <= full_until:

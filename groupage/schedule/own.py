@@ -92,11 +92,27 @@ class OwnSchedule(Schedule):
         return list({id(one): one for trip in self.booked for one in trip.bookings}.values())
 
     def book(self, booking: Booking) -> None:
+        if self._plain and self._joins(booking):
+            return
         change = (self._tried and self._tried.get(booking)) or self._try(booking)
         first, end = change.first, change.end
         self.booked[first:end], self._gaps[first : end + 1] = change.trips, change.gaps
         self._departs[first:end] = [trip.hop.depart for trip in change.trips]
         self._found, self._tried, self.idle_as = {}, {}, None
+
+    def _joins(self, booking: Booking) -> bool:
+        """Book a load that only adds to the cargo of one trip, as most do. No gap changes then."""
+        if len(booking.hops) > 1 or booking.aboard or booking.loading or booking.unloading:
+            return False
+        hop, booked = booking.hops[0], self.booked
+        at = bisect_left(self._departs, hop.depart)
+        if at == len(booked) or booked[at].hop != hop:
+            return False
+        if booked[at].loadings or booked[at].unloadings:
+            return False
+        booked[at] = self._with(booked[at], booking, 0)
+        self._found, self._tried = {}, {}
+        return True
 
     def amend(self, release: Iterable[Booking], book: Iterable[Booking]) -> None:
         self._lay_out([*self._without(release), *book])

@@ -111,7 +111,7 @@ class SectionTimes:
 
     def arrival(self, ready: Moment) -> Moment:
         for leg in self._legs:
-            ready = min([one.arrival(ready) for one in leg])
+            ready = leg[0].arrival(ready) if len(leg) == 1 else min([x.arrival(ready) for x in leg])
         return ready
 
     def leave_by(self, deadline: Moment) -> Moment:

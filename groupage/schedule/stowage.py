@@ -2,10 +2,13 @@
 
 from collections.abc import Iterable
 from math import ceil, inf
+from operator import attrgetter
 
 from msgspec import Struct
 
 from groupage.ontology.cargo import TOLERANCE, Hold, Load
+
+_ID = attrgetter("id")
 
 
 class Cargo(Struct, frozen=True, gc=False):
@@ -32,7 +35,7 @@ class Cargo(Struct, frozen=True, gc=False):
         return rest
 
     def has(self, load_id: str) -> bool:
-        return any(load.id == load_id for load in self.loads)
+        return load_id in map(_ID, self.loads)
 
 
 EMPTY = Cargo()

@@ -54,7 +54,9 @@ async def checked(scenario: Scenario, options: Options, engine: Engine | None = 
 
 async def unchecked(scenario: Scenario, options: Options, engine: Engine | None) -> Negotiated:
     """For a caller that has other work to do while `vet` runs."""
-    compiling = compile_if_needed(scenario.carriers, partial(print, file=sys.stderr))
+    compiling = compile_if_needed(
+        scenario.carriers, partial(print, file=sys.stderr), options.budget.rounds == 0
+    )
     if (budget := options.budget).deadline is not None:
         options = replace(options, budget=replace(budget, deadline=budget.deadline + compiling))
     return await measured(scenario, options, engine or negotiate)

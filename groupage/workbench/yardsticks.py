@@ -64,7 +64,7 @@ async def _central_cost(scenario: Scenario, plan: Plan, options: Options) -> flo
     best = (await negotiate(central, Options("memory", budget, strategies=Strategies()))).plan
     if not all(outcome.parts for outcome in best.orders):
         return None
-    return totals(best, central.orders, central.locations).cost
+    return totals(best, central.locations).cost
 
 
 def centralised(scenario: Scenario, orders: Collection[str]) -> Scenario:

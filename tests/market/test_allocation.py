@@ -4,17 +4,16 @@ from pytest import approx
 
 from groupage.market.allocation import Share, allocate
 from groupage.ontology.scenario import Location
-from tests.builders import order, plan, served, trip
+from tests.builders import plan, served, trip
 from tests.worked_plan import PLAN, SCENARIO
 
 
 def shares_of(trips, outcomes):
-    orders = [order(outcome.id) for outcome in outcomes]
-    return allocate(plan(trips, outcomes), orders, [Location("A"), Location("B")])
+    return allocate(plan(trips, outcomes), [Location("A"), Location("B")])
 
 
 def test_an_order_bears_its_trips_its_hand_overs_and_some_of_the_empty_running():
-    assert allocate(PLAN, SCENARIO.orders, SCENARIO.locations) == {
+    assert allocate(PLAN, SCENARIO.locations) == {
         "O1": Share(75 + 50 + 9 + 126, 30 + 20),
         "O2": Share(approx(25 + 16.67), approx(10 + 6.667)),
         "O3": Share(approx(100 + 33.33 + 6 + 84), approx(40 + 13.333)),

@@ -1,14 +1,18 @@
 import errno
 import gzip
 import json
+from datetime import datetime
+from zoneinfo import ZoneInfo
 
 import pytest
 
 from groupage.ontology.errors import InputError, RunError
 from groupage.ontology.record import Record, RouteConsidered, Story
 from groupage.report import writers
+from groupage.report.csv_file import csv_bytes
 from groupage.report.file_names import FILES, RECORD
 from groupage.report.output import check_out_folder, read_outputs, write_outputs
+from groupage.report.tables import Table
 from tests.builders import at, plan, unserved
 from tests.worked_plan import CONTEXT, PLAN, SCENARIO
 
@@ -124,3 +128,32 @@ def test_a_users_own_file_is_never_replaced(tmp_path, name):
     with pytest.raises(InputError, match=f"{name} is not from an earlier plan"):
         write_outputs(tmp_path, *CONTEXT, PLAN, STORY)
     assert contents(tmp_path) == before
+
+
+@pytest.fixture
+def forked(monkeypatch):
+    monkeypatch.setattr("groupage.report.output.FORKING_FROM", 0)
+    monkeypatch.setattr("groupage.forking.spare_cores", lambda: 2)
+
+
+def test_forked_children_write_the_same_files(out, forked, tmp_path):
+    write_outputs(tmp_path / "forked", *CONTEXT, PLAN, STORY)
+    # A workbook's parts bear the time of writing.
+    same = {"plan.xlsx": None}
+    assert contents(tmp_path / "forked") | same == contents(out) | same
+
+
+def test_a_plan_that_fails_its_check_in_a_child_replaces_nothing(out, forked):
+    def vet():
+        raise RunError("invalid")
+
+    before = contents(out)
+    with pytest.raises(RunError, match="invalid"):
+        write_outputs(out, *CONTEXT, NOTHING, Record(), vet=vet)
+    assert contents(out) == before
+
+
+def test_the_hour_that_comes_twice_keeps_both_its_offsets_in_a_table():
+    first = datetime(2027, 10, 31, 2, 30, tzinfo=ZoneInfo("Europe/Paris"))
+    lines = csv_bytes(Table(["at"], [[first], [first.replace(fold=1)]])).decode().split()
+    assert lines[1:] == ["2027-10-31T02:30:00+02:00", "2027-10-31T02:30:00+01:00"]

@@ -160,7 +160,7 @@ class Negotiation:
             await self.keep_price_limits()
             return
         plan = ledger.plan(await collect_itineraries(link, market))
-        auctioned = totals(plan, ledger.orders.values(), self._locations.values())
+        auctioned = totals(plan, self._locations.values())
         await self.improve(budget)
         await self.keep_price_limits()
         self.baselines = Baselines(auctioned, await shipped_alone(link, market, ledger))

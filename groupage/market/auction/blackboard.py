@@ -3,8 +3,10 @@
 from collections import Counter
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
+from sys import intern
 from typing import Final
 
+from groupage.market.auction.copies import Copies
 from groupage.market.auction.relaying import for_first_release, with_terms, worth_showing
 from groupage.market.auction.reopening import Reopening
 from groupage.market.auction.shortlist import FEW_ORDERS, Shortlist, is_enough
@@ -59,7 +61,7 @@ class Blackboard:
         self._changed: set[str] = set()
         self._to_judge: set[str] = set()
         self._judged: set[str] = set()
-        self._validation = Validation()
+        self._validation, self._copies = Validation(), Copies()
         self._shortlist = Shortlist(market) if orders > FEW_ORDERS else None
         self._longest_queue: Seconds | None = None
         self._choices: dict[str, Choice] = {}
@@ -77,7 +79,7 @@ class Blackboard:
     def post(self, moves: Moves) -> None:
         ledger = self._ledger
         for route in moves.routes:
-            ledger.story(order_of(route.load)).routes.append(route)
+            ledger.story(order_of(route.load)).routes.append(self._copies.of_route(route))
         for verdict in moves.verdicts:
             self._take_verdict(verdict)
         for load in moves.withdrawn:
@@ -190,7 +192,7 @@ class Blackboard:
         """An accepted position that is not among these bookings is bid and judged again."""
         confirmed, booking_teams = [], set()
         for booking in sorted(bookings, key=lambda one: one.load.id):
-            load = booking.load.id
+            load = self._copies.of_booking(booking).load.id
             bid = self._choices[load].bid
             position = bid.effective or bid.potential
             self._record(load, self._results[load])
@@ -297,6 +299,7 @@ class Blackboard:
             ]
             if len(waits) >= WAITS_RECORDED:
                 del steps[waits[-1]]
-        bids = tuple([posting.shown[number] for number in verdict.ranking])
+        bids = tuple([self._copies.of_bid(posting.shown[number]) for number in verdict.ranking])
         wished = verdict.wished_start, verdict.wished_end
-        steps.append(Step(self.cycle, load, task.stops, task.ready, *wished, bids, result))
+        stops = self._copies.first(task.stops)
+        steps.append(Step(self.cycle, intern(load), stops, task.ready, *wished, bids, result))

@@ -18,7 +18,11 @@ class Pace:
         self._budget = budget
         self._left = self._in_all = budget.seconds_left()
         self._share = SHARE_BEFORE_ROUTING if crewed and budget.rounds != 0 else 1
-        self.hurry = False
+        self._allowed, self.hurry = 1.0, False
+
+    def allow(self, share: float) -> None:
+        """A batch begins, which should be over when that share of the time has gone."""
+        self._allowed, self.hurry = share, False
 
     def begin(self) -> None:
         """The first cycle begins. The search for routes does not count as one."""
@@ -29,8 +33,9 @@ class Pace:
         before, left = self._left, self._budget.seconds_left()
         self._left = left
         if before is not None and left is not None and self._in_all is not None:
-            share_used = left <= (1 - self._share) * self._in_all
-            self.hurry |= share_used or left < CYCLES_IN_HAND * (before - left)
+            share_used = left <= (1 - self._share * self._allowed) * self._in_all
+            for_this_batch = left - (1 - self._allowed) * self._in_all
+            self.hurry |= share_used or for_this_batch < CYCLES_IN_HAND * (before - left)
 
     def allows_a_repeat(self) -> bool:
         """Whether there is ample time to do again all that has been done."""

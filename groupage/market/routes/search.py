@@ -266,5 +266,5 @@ class Search:
         return terms == NO_TERMS and edge.origin not in sites and edge.destination not in sites
 
 
-def _beaten(front: Iterable[tuple[Moment, float]], time: Moment, price: float) -> bool:
-    return any(sooner <= time and paid <= price + 1e-9 for sooner, paid in front)
+def _beaten(front: Sequence[tuple[Moment, float]], time: Moment, price: float) -> bool:
+    return bool(front) and any(sooner <= time and paid <= price + 1e-9 for sooner, paid in front)

@@ -35,7 +35,7 @@ def bills(
 ) -> list[Bill]:
     """By cost share. They add up to the carriers' `prices` and the transfer cost, to the cent."""
     by_id, places = {order.id: order for order in orders}, tuple(locations)
-    shares = allocate(_at_prices(plan, prices), by_id.values(), places)
+    shares = allocate(_at_prices(plan, prices), places)
     total = sum(prices.values()) + transfer_cost(plan, places)
     amounts = apportion(total, {id: cents(share.cost) for id, share in shares.items()})
     return [Bill(id, by_id[id].shipper, by_id[id].carrier, due) for id, due in amounts.items()]

@@ -130,9 +130,9 @@ def _own_part(plan: Plan, carrier: str, orders: Mapping[str, Order]) -> Plan:
 
 def _cost_alone(scenario: Scenario, own: Plan, served: set[str]) -> Cents:
     """Less the shares of any orders that have since had to give way to others."""
-    cost = cents(totals(own, scenario.orders, scenario.locations).cost)
+    cost = cents(totals(own, scenario.locations).cost)
     if dropped := [one.id for one in own.orders if one.parts and one.id not in served]:
-        shares = allocate(own, scenario.orders, scenario.locations)
+        shares = allocate(own, scenario.locations)
         cost -= sum(cents(shares[id].cost) for id in dropped)
     return max(0, cost)
 

@@ -96,7 +96,7 @@ class Table:
         return plan
 
     def cost(self):
-        return totals(self.plan(), self.scenario.orders, self.scenario.locations).cost
+        return totals(self.plan(), self.scenario.locations).cost
 
     def standing(self):
         """What plans are ranked by, apart from the delay of `early` orders."""

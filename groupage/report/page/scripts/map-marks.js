@@ -50,7 +50,8 @@ export function drawLetters(layer, flows, at, space) {
     if (!spot) continue;
     const letter = layer.append("g").attr("transform", `translate(${spot})`);
     letter.append("title").text(flow.title);
-    letter.append("circle").attr("r", 7.5).attr("fill", flow.carrier.colour).attr("stroke", "#fff");
+    const radius = flow.carrier.letter.length > 1 ? 10 : 7.5;
+    letter.append("circle").attr("r", radius).attr("fill", flow.carrier.colour).attr("stroke", "#fff");
     const text = letter
       .append("text")
       .attr("text-anchor", "middle")
