@@ -17,7 +17,7 @@ from groupage.deployment.party import MemberAgent
 from groupage.deployment.platform.agent import PlatformAgent
 from groupage.deployment.platform.books import PlatformBooks
 from groupage.deployment.platform.venue import Venue
-from groupage.ontology.errors import InputError
+from groupage.ontology.errors import GroupageError, InputError
 from groupage.ontology.rate_cards import RateCard
 from groupage.ontology.scenario import Carrier, Location, Settings
 from groupage.runtime.machine_code import compile_units, units_for
@@ -50,7 +50,7 @@ class _Files:
                 self._read = last
                 try:
                     self.fault = await reread()
-                except InputError as error:
+                except GroupageError as error:
                     problem = " ".join(str(error).split())
                     self.fault = f"it goes on with its files as they were: {problem}"
                 if self.fault:

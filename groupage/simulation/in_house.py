@@ -105,7 +105,7 @@ class SimulatedCarrier(CarrierAgent):
     ) -> Ledger:
         """The usual agents, on a host that no message leaves."""
         settings, places, held = network.settings, self._locations, self.private.values()
-        waiting = agenda.for_auction(held, {one.order.shipper for one in held}, horizon)
+        waiting = agenda.for_auction(held, horizon)
         new = {id: order for own in waiting.values() for id, order in own.items()}
         roads = self._roads or fleet.travel
         async with open_host("memory", ACCOUNTS) as host:

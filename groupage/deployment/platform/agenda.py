@@ -1,6 +1,6 @@
 """From the stored orders to a wave's ledger, and from that ledger back to the orders."""
 
-from collections.abc import Collection, Container, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Final
 
@@ -27,12 +27,12 @@ NO_OTHER_WAY: Final = "There is no other way yet. It is tried again until you ca
 
 
 def for_auction(
-    consignments: Iterable[Consignment], shippers: Container[str], horizon: Moment
+    consignments: Iterable[Consignment], horizon: Moment
 ) -> dict[str, dict[str, Order]]:
     """By shipper and id. None is ready before the horizon, so nothing new leaves sooner."""
     orders: dict[str, dict[str, Order]] = {}
     for one in consignments:
-        for haul in one.open_hauls() if one.order.shipper in shippers else ():
+        for haul in one.open_hauls():
             orders.setdefault(one.order.shipper, {})[haul.order.id] = _from(horizon, haul.order)
     return orders
 

@@ -168,7 +168,7 @@ class PlatformAgent(PartyAgent):
             self.fault = f"the last wave failed: {error}"
             cause = None if isinstance(error, GroupageError) else error
             log.error("wave failed", exc_info=cause, extra={"reason": str(error)})
-            self._timer.troubles += 1
+            self._timer.tried, self._timer.troubles = self._backlog(), self._timer.troubles + 1
             if remit == "whole":
                 self._timer.improved = asyncio.get_running_loop().time()
         finally:

@@ -93,8 +93,7 @@ class Negotiation:
         self._flexible = Market(self._settings, places, adverts, self._travel)
 
         address_of = {names[address]: address for address in shippers}
-        everyone = {one.order.shipper for one in consignments}
-        orders = self.scrutiny.orders = agenda.for_auction(consignments, everyone, self._horizon)
+        orders = self.scrutiny.orders = agenda.for_auction(consignments, self._horizon)
         new = [order for own in orders.values() for order in own.values()]
         self.ledger = agenda.ledger_of(consignments, new, self._flexible.lines, self._horizon)
         self.ledger.least_saving = self._least_saving
