@@ -81,7 +81,10 @@ def _visit(audit: Audit, duty: Duty, number: int, jobs: list[Job]) -> Iterator[V
         late_in = number and duty.drives[-1].disrupted
         until, before = NEVER if late_in else vehicle.available_until, "its duty ends"
     for job in jobs:
-        yield from _length(job, with_stop=job is jobs[0])
+        # In live operation, a load that was withdrawn too late to move the others may have had
+        # the stop time. The vehicle must then still be there for that long.
+        spent = audit.live and job.start - free >= job.place.stop_time - SLACK
+        yield from _length(job, with_stop=job is jobs[0] and not spent)
         # A handling that is not stated shares its trip's times, which are checked with the trip.
         if job.stated and job.start < free - SLACK:
             early = duration(free - job.start)

@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+from datetime import UTC, datetime
 from pathlib import Path
 
 import pytest
@@ -10,9 +11,11 @@ import pytest
 from groupage.deployment.carrier.books import CarrierBooks
 from groupage.deployment.children import Child
 from groupage.deployment.holdings import open_store
+from groupage.deployment.shipper.books import ShipperBooks
 from groupage.ontology.scenario import Location
 from groupage.ontology.units import HOUR
 from tests.builders import at, both_ways, carrier, leg, order, scenario, vehicle
+from tests.deployment.live.processes import configure, until
 
 FIRST_RELEASE = "54f5037"
 ROOT = Path(__file__).parents[2]
@@ -41,18 +44,24 @@ def released(tmp_path_factory):
     return folder
 
 
-def plan_once(deployed, released, old, out):
-    """The parties named in `old` run the released code. Each order's carriers, by the plan."""
+def start(deployed, released, old, *platform_options):
+    """Every party, by name. Those named in `old` run the released code."""
     parties = {}
     for file, config in deployed.configs.items():
         name = "platform" if config.role == "platform" else config.name
-        options = ["--once", "--out", str(out)] if name == "platform" else []
+        options = platform_options if name == "platform" else ()
         child = deployed.party(file, *options)
         if name in old:
             # Without -P, the working directory comes before the installed package.
             command = [sys.executable, "-m", "groupage", config.role, str(file), *options]
             child = Child(child.name, command, child.log, folder=released)
         parties[name] = deployed.run(child)
+    return parties
+
+
+def plan_once(deployed, released, old, out):
+    """Each order's carriers, by the plan."""
+    parties = start(deployed, released, old, "--once", "--out", str(out))
     status = parties["platform"].process.wait(120)
     assert status == 0, "\n".join(party.output() for party in parties.values())
     for party in parties.values():
@@ -85,3 +94,23 @@ def test_todays_carriers_and_shipper_work_for_a_released_platform(deploy, releas
     deployed = deploy(scenario([order("O1", objective="cost")], [CHEAP, DEAR]))
     carriers = plan_once(deployed, released, {"platform"}, tmp_path / "out")
     assert carriers == {"O1": ["cheap", "dear"]}
+
+
+def test_released_parties_take_part_in_quick_waves(deploy, released):
+    deployed = deploy(scenario([order("O1", "A", "H", ready=8, shipper="old")], [DEAR]))
+    waves = {"rounds": 0, "clock_starts": datetime.fromtimestamp(at(0), UTC)}
+    configure(deployed.file("platform"), waves=waves)
+    parties = start(deployed, released, {"dear", "old"})
+    with open_store(deployed.config("shipper")) as store:
+        books = ShipperBooks(store)
+
+        def ends(id, state):
+            until(lambda: (told := books.reports.get(id)) and told.state == state)
+
+        ends("O1", "booked")
+        # This wave closes without the carrier having been asked to prepare anything.
+        books.submit([order("back", "H", "A", ready=8)])
+        ends("back", "unserved")
+        books.submit([order("O2", "H", "B", ready=8)])
+        ends("O2", "booked")
+    assert "left out" not in parties["platform"].output()

@@ -5,10 +5,8 @@ from math import fsum, isclose
 
 from msgspec.structs import replace
 
-from groupage.checking import check
 from groupage.deployment.carrier.commitments import order_label
 from groupage.deployment.platform import billing
-from groupage.deployment.platform.publishing import as_live
 
 
 def audit(world, outcomes):
@@ -18,8 +16,7 @@ def audit(world, outcomes):
     assert books.consignments.keys() == outcomes.keys()
     for key, (submitted, states) in outcomes.items():
         _check_order(world, key, submitted, states)
-    outputs = as_live(world.outputs(), books, world.now(), world.waves.keep_days)
-    violations = check(replace(world.scenario, orders=outputs.orders), outputs.plan)
+    violations = world.violations(live=True)
     assert not violations, violations
     _check_events(world, books)
     _check_money(world, books)

@@ -184,9 +184,9 @@ class Simulation:
     def outputs(self):
         return publish(self.books(), self.scenario.settings, self.scenario.locations)
 
-    def violations(self):
+    def violations(self, live=False):
         outputs, books = self.outputs(), self.books()
-        if any(books.disruptions.values()):
+        if live or any(books.disruptions.values()):
             outputs = as_live(outputs, books, self.now(), self.waves.keep_days)
         stated = replace(self.scenario, orders=outputs.orders, carriers=(*self.carriers.values(),))
         return check(stated, outputs.plan)

@@ -1,5 +1,6 @@
 """The working day holds from one wave to the next, and through delays."""
 
+from groupage.deployment.carrier import reporting
 from groupage.deployment.carrier.incidents import Breakdown, Delay
 from groupage.ontology.scenario import Location
 from groupage.ontology.units import MINUTE, Span
@@ -109,3 +110,17 @@ async def test_a_booking_that_counted_on_one_that_a_delay_has_undone_is_booked_a
         await world.until(lambda: booking_of(world, "near").loaded.seconds == 15 * MINUTE)
         await world.settle()
         assert world.violations() == []
+
+
+@simulated
+async def test_a_frozen_load_keeps_its_times_when_the_one_with_the_stop_time_is_declined():
+    async with simulation(haulier(60)) as world:
+        await booked(world, order("first", ready=6))
+        await booked(world, order("second", ready=6.25))
+        assert booking_of(world, "second").loaded == Span(at(6.25), at(6.25))
+
+        world.jump_to(5.5)
+        reporting.decline(world.books("c"), world.carriers["c"], "first", world.now())
+        await world.settle()
+        assert "handling-time" in [one.code for one in world.violations()]
+        assert world.violations(live=True) == []
