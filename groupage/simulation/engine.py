@@ -18,7 +18,6 @@ from groupage.ontology.scenario import Scenario
 from groupage.ontology.strategies import overrides
 from groupage.runtime.local import Backstage, Negotiated, Options
 from groupage.simulation.conditions import Conditions
-from groupage.simulation.pacing import share_of
 from groupage.simulation.playing import play_through
 
 ALONE: Final = 0.35
@@ -46,9 +45,8 @@ class Simulation:
             )
         orders = scenario.orders
         shared = sum(bool(order.carrier) for order in orders) if scenario.carriers[1:] else 0
-        budget = share_of(options.budget, 1 - ALONE * shared / max(1, len(orders)))
-        together = dataclasses.replace(options, budget=budget)
-        driven, counts, traffic = await play_through(scenario, together, self.conditions)
+        share = 1 - ALONE * shared / max(1, len(orders))
+        driven, counts, traffic = await play_through(scenario, options, self.conditions, share)
         plan, record = driven.plan, driven.record
         own_plans = await self._each_alone(scenario, options, plan)
         record.profits = profits(driven.asked, plan)
@@ -70,12 +68,15 @@ class Simulation:
         # The settlement takes the others' own plans from their part of the common one.
         for carrier in (one for one in scenario.carriers if one.id in owners.keys() & sharers):
             own = tuple(order for order in scenario.orders if order.carrier == carrier.id)
-            budget, left = share_of(options.budget, OF_THE_REST * len(own) / left), left - len(own)
+            share, left = OF_THE_REST * len(own) / left, left - len(own)
             # By itself it declines nothing, and its strategies learn nothing.
             copies = dataclasses.replace(options.strategies, pricings={}).copied()
-            at_home = Options("memory", budget, progress=options.progress, strategies=copies)
+            at_home = Options(
+                "memory", options.budget, progress=options.progress, strategies=copies
+            )
             alone = replace(scenario, orders=own, carriers=(carrier,))
-            plans[carrier.id] = (await play_through(alone, at_home, self.conditions)).driven.plan
+            played = await play_through(alone, at_home, self.conditions, share)
+            plans[carrier.id] = played.driven.plan
         return plans
 
 

@@ -35,11 +35,16 @@ class Pacer:
     def __init__(
         self,
         budget: Budget,
+        searching: Budget,
         interval: Seconds,
         now: Callable[[], Moment],
         to_come: Callable[[], tuple[int, int]],
     ) -> None:
-        """`to_come` gives the orders and the waves that are left, to share out a time limit."""
+        """Auctions may use all of `budget`. Renegotiation ends with `searching`, which is sooner.
+
+        `to_come` gives the orders and the waves that are left, only to share out a time limit.
+        """
+        self._searching = searching
         self._budget, self._interval, self._now, self._to_come = budget, interval, now, to_come
         self.due: Moment = NEVER
         """When a renegotiation that has been put off is to be held."""
@@ -72,4 +77,5 @@ class Pacer:
         self._next_search, self._searched = now + self._interval, set(movable)
         orders, waves = self._to_come()
         for_auctions = waves * WAVE_OVER_AUCTION * self._auction_seconds / self._auctions
-        return share_of(budget, FOR_ROUNDS * max(new, 1) / (max(new, 1) + orders), for_auctions)
+        share = FOR_ROUNDS * max(new, 1) / (max(new, 1) + orders)
+        return share_of(self._searching, share, for_auctions)

@@ -37,7 +37,7 @@ from groupage.simulation.conditions import Conditions
 from groupage.simulation.happenings import Mishap, Mishaps, News, first_moment, news_of_orders
 from groupage.simulation.in_house import SimulatedCarrier
 from groupage.simulation.outcome import KEPT_DAYS, Driven, what_was_driven
-from groupage.simulation.pacing import Pacer
+from groupage.simulation.pacing import Pacer, share_of
 
 # A shipper would warn of each cancellation that comes too late, which is no fault here.
 logging.getLogger(ShipperAgent.__module__).addHandler(logging.NullHandler())
@@ -60,7 +60,10 @@ class Played(NamedTuple):
     traffic: Traffic
 
 
-async def play_through(scenario: Scenario, options: Options, conditions: Conditions) -> Played:
+async def play_through(
+    scenario: Scenario, options: Options, conditions: Conditions, share: float
+) -> Played:
+    """Renegotiation keeps to that `share` of a time limit, since other runs may follow."""
     orders = [replace(order, shipper=order.shipper or UNNAMED_SHIPPER) for order in scenario.orders]
     shippers = sorted({order.shipper for order in orders if not order.private})
     accounts = Accounts(
@@ -72,7 +75,7 @@ async def play_through(scenario: Scenario, options: Options, conditions: Conditi
             options.transport, accounts.all(), observer=options.observer, faults=options.faults
         ) as host:
             named = replace(scenario, orders=tuple(orders))
-            world = _World(host, accounts, stores, named, options, conditions)
+            world = _World(host, accounts, stores, named, options, conditions, share)
             await world.start()
             await host.supervise(world.run())
             return Played(world.driven(scenario), Simulated(**world.counts), host.traffic)
@@ -89,6 +92,7 @@ class _World:
         scenario: Scenario,
         options: Options,
         conditions: Conditions,
+        share: float,
     ) -> None:
         def store(owner: str) -> Store:
             return stores.enter_context(Store(IN_MEMORY, owner))
@@ -106,9 +110,10 @@ class _World:
         self._unsent = 0
         """The news of this moment that has yet to go to the platform."""
         self._mishaps = Mishaps(conditions, seed)
+        searching = share_of(options.budget, share)
         interval = round(conditions.renegotiate_min * MINUTE)
         self._pacer, *in_house = (
-            Pacer(options.budget, interval, self._clock.now, self._left)
+            Pacer(options.budget, searching, interval, self._clock.now, self._left)
             for _ in range(1 + len(self._fleets))
         )
         self._in_house = dict(zip(self._fleets, in_house, strict=True))
