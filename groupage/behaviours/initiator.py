@@ -29,6 +29,7 @@ from groupage.ontology.acl import (
 
 LONGEST_BACKOFF: Final = 4
 ABANDONED_KEPT: Final = 1000
+LONGEST_QUOTED: Final = 400
 
 
 @dataclass
@@ -138,7 +139,7 @@ class Initiator(Role):
         elif performative == TooLate.performative and isinstance(content_of(message), TooLate):
             self.note("answer rejected", key[0], "it came after reply-by and was not used")
         elif performative == NotUnderstood.performative:
-            self.note("answer not understood", key[0], message.body[:400])
+            self.note("answer not understood", key[0], message.body[:LONGEST_QUOTED])
 
     def _settle(self, key: tuple[str, str], outcome: Content | PeerError) -> None:
         question = self._open.pop(key)

@@ -22,6 +22,7 @@ from groupage.ontology.acl import (
 QUESTIONS_KEPT: Final = 10_000
 ANSWERS_KEPT: Final = 4
 ANSWER_BYTES_KEPT: Final = 500_000
+ENVELOPE_BYTES: Final = 1000
 
 
 class _Memory:
@@ -48,8 +49,7 @@ class _Memory:
 
 
 def _size(message: Message) -> int:
-    envelope = 1000
-    return envelope + len(message.body)
+    return ENVELOPE_BYTES + len(message.body)
 
 
 class Responder(Role):

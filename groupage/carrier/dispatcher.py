@@ -33,8 +33,9 @@ from groupage.schedule.tour_model import TourModel
 
 
 class Dispatcher:
-    """The fleet's schedules stay as they are. Its private loads ride along in the drafts under
-    negative ids, which are never told.
+    """Keeps a carrier's draft tours through one exchange, while its schedules stay as they are.
+
+    Private loads ride along in the drafts under negative ids, which no message states.
     """
 
     def __init__(self, fleet: Fleet, own: OwnOrders, opening: OpenExchange) -> None:

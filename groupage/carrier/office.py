@@ -53,7 +53,7 @@ class AsBid(Pricing):
             del self._won[next(iter(self._won))]
 
 
-class Way(NamedTuple):
+class Carriage(NamedTuple):
     """How one vehicle could carry a task. The price of the position is the cost that it adds."""
 
     position: Json
@@ -74,7 +74,7 @@ class BackOffice:
         self._booked: list[Booking] = []
         self._fleet: Fleet | None = None
 
-    def ways(self, team: str, load: str) -> list[Way]:
+    def ways(self, team: str, load: str) -> list[Carriage]:
         """The earliest way for each of the team's vehicles that has one, around its bookings."""
         assert self._fleet
         request, ways = self._requests[team, load], []
@@ -90,7 +90,7 @@ class BackOffice:
                     None,
                     booking.unloading,
                 )
-                ways.append(Way(msgspec.to_builtins(position), msgspec.to_builtins(booking)))
+                ways.append(Carriage(msgspec.to_builtins(position), msgspec.to_builtins(booking)))
         return ways
 
     def book(self, booking: Json) -> bool:

@@ -14,7 +14,7 @@ Journeys = Mapping[str, tuple[Booking, ...]]
 
 
 class OwnOrders:
-    """Private orders stay here for good. The journeys of the others go to the platform's ledger."""
+    """The journeys of those orders. The private ones stay here; the others go to the platform."""
 
     def __init__(
         self,

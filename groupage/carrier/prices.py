@@ -37,7 +37,7 @@ class _Agreed(NamedTuple):
 
 
 class Prices:
-    """With no pricing, a price is the cost."""
+    """Turns a fleet's costs into prices by its pricing. With none, a price is the cost."""
 
     def __init__(self, pricing: Pricing | None = None) -> None:
         self.pricing = pricing

@@ -13,6 +13,8 @@ from groupage.schedule import OwnSchedule
 from groupage.schedule.availability import TIME_TO_FINISH, free_stretch
 from groupage.schedule.tour_model import Stops, TourModel
 
+SPARE_RIDES: Final = 5
+"""So that a tour of one or two rides gets a search too."""
 SECONDS_A_RIDE: Final = 0.002
 """Of search, if some no longer fit in their old sequence."""
 
@@ -63,5 +65,5 @@ def _tour(router: Router, rides: dict[int, Booking]) -> Stops | None:
             taken += [pickup] if take([*taken, pickup]) else []
         take(taken)
         left_out = [pickup for pickup in rides if pickup not in taken]
-        router.improve(Effort(SECONDS_A_RIDE * (len(rides) + 5)), 0, 1, left_out)
+        router.improve(Effort(SECONDS_A_RIDE * (len(rides) + SPARE_RIDES)), 0, 1, left_out)
     return router.tours[0].stops

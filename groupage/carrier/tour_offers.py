@@ -26,7 +26,9 @@ LEAST_RATIO: Final = 0.01
 
 
 class Tender:
-    """Vehicles of one kind that carry nothing but open shipments are one group. Any other is a
+    """A carrier's offers in one call for tours.
+
+    Vehicles of one kind that carry nothing but open shipments are one group. Any other is a
     group by itself. An offer's price is what its bundle adds to a vehicle of its group.
     """
 

@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 from msgspec.structs import replace
 
 from groupage.market.proposal import Journey
-from groupage.ontology.record import Difference, Revision, Way
+from groupage.ontology.record import Difference, Replanned, Way
 from groupage.ontology.scenario import Order
 from groupage.schedule.calendar import local_day
 
@@ -34,7 +34,7 @@ def revision(
     after: Journeys,
     causes: Mapping[str, str],
     timezone: str,
-) -> Revision:
+) -> Replanned:
     """`causes` says, by order, why it could not stay as it was."""
     zone, differences, gone, kept, retimed = ZoneInfo(timezone), [], dict(earlier), 0, 0
 
@@ -55,7 +55,7 @@ def revision(
         elif new:
             kept, retimed = kept + 1, retimed + (old != new)
     differences += [Difference(id, "removed", _ways(before.get(id, {}))) for id in gone]
-    return Revision(kept, retimed, tuple(differences))
+    return Replanned(kept, retimed, tuple(differences))
 
 
 def _ways(journeys: Mapping[str, Journey]) -> tuple[Way, ...]:

@@ -121,7 +121,7 @@ class Difference(Struct, frozen=True, omit_defaults=True):
     """An edited order as it was."""
 
 
-class Revision(Struct, frozen=True):
+class Replanned(Struct, frozen=True):
     """A plan against the earlier one that it started from."""
 
     kept: int
@@ -191,7 +191,7 @@ class Record(Struct):
     """By carrier: the price that it asks for its trips, less their cost."""
     cost_of_haste: float = 0
     """At least this would be saved if `early` orders only had to meet their due times."""
-    revision: Revision | None = None
+    revision: Replanned | None = None
     simulated: Simulated | None = None
     strategies: Lineup | None = None
     yardsticks: Yardsticks | None = None

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Final, NamedTuple
 
-from groupage.ontology.record import Difference, Revision, Way
+from groupage.ontology.record import Difference, Replanned, Way
 from groupage.ontology.scenario import Order
 from groupage.ontology.units import NEVER
 from groupage.report.results import Results, tidy
@@ -30,7 +30,7 @@ class OrderChange(NamedTuple):
     why: str
 
 
-def changes(results: Results, revision: Revision) -> list[OrderChange]:
+def changes(results: Results, revision: Replanned) -> list[OrderChange]:
     """The moved orders first, as nobody asked for those changes."""
     reasons = {one.id: one.reason.message for one in results.plan.orders if one.reason}
     return [
@@ -45,7 +45,7 @@ def changes(results: Results, revision: Revision) -> list[OrderChange]:
     ]
 
 
-def changes_summary(results: Results, revision: Revision) -> str:
+def changes_summary(results: Results, revision: Replanned) -> str:
     rows = changes(results, revision)
     counts = [f"{n:,} {kind}" for kind in _KINDS if (n := sum(x.change == kind for x in rows))]
     retimed = f", {revision.retimed:,} at other times" if revision.retimed else ""

@@ -38,7 +38,7 @@ ENOUGH_AT_HOME: Final = 4e-4
 LEAST_FOR_A_SURVEY: Final = 0.15
 
 
-class Outcome(NamedTuple):
+class Exchanged(NamedTuple):
     proposal: Proposal
     closing_took: float
     """The seconds from the end of the search to the proposal."""
@@ -52,7 +52,7 @@ async def exchange(
     turn: Turn,
     allowance: Allowance,
     afresh: bool,
-) -> Outcome:
+) -> Exchanged:
     """With `afresh`, the carriers' drafts do not start from what they have booked."""
     offers = await link.ask_all(scope.calls_for_trips(), OffersMade)
     trunk = Trunk((one.offers for one in offers.values()), market.settings.keep_apart)
@@ -70,14 +70,14 @@ async def exchange(
                 await trading.start_afresh((1 if divided else FRESH_START) * allowance.left())
             await _by_turns(trading, board, allowance, TURNS_IF_DIVIDED if divided else TURNS)
     except Stuck:
-        return Outcome({}, 0)
+        return Exchanged({}, 0)
 
     began, gained = time.monotonic(), board.standing().beats(board.at_first)
     answers = await ask(link, dict.fromkeys(board.drafts, CloseExchange()), DraftBookings)
     bookings = {id: one for answer in answers.values() for id, one in answer.bookings.items()}
     if gained or not afresh:
         minutes.write(ledger)
-    return Outcome(board.proposal(bookings) if gained else {}, time.monotonic() - began)
+    return Exchanged(board.proposal(bookings) if gained else {}, time.monotonic() - began)
 
 
 async def _alone(trading: Trading, board: Board, allowance: Allowance) -> None:

@@ -4,7 +4,7 @@ from typing import Final
 
 from groupage.behaviours.link import Link
 from groupage.market.directory import Market
-from groupage.market.exchange.pacing import Allowance, Pace
+from groupage.market.exchange.pacing import Allowance, Sweeps
 from groupage.market.exchange.scope import Scope, batches, trading_lines
 from groupage.market.ledger import Ledger
 from groupage.market.proposal import Proposal
@@ -19,7 +19,7 @@ HELD_SHARE: Final = 0.1
 class ExchangeRounds:
     def __init__(self, link: Link, market: Market, ledger: Ledger) -> None:
         self._link, self._market, self._ledger = link, market, ledger
-        self._pace: Pace | None = None
+        self._sweeps: Sweeps | None = None
         self._batches: list[list[Order]] = []
         """What is left of this sweep."""
         self._seconds = 0.0
@@ -44,9 +44,10 @@ class ExchangeRounds:
             self._cautious = self._gained = True
         settled = self._ledger.held | (self._ledger.searched & turn.deadlines.keys())
         orders = len(turn.deadlines) - int((1 - HELD_SHARE) * len(settled))
-        pace = self._pace = self._pace or Pace(orders, len({line.carrier for line in lines}))
+        carriers = len({line.carrier for line in lines})
+        sweeps = self._sweeps = self._sweeps or Sweeps(orders, carriers)
         if not self._batches:
-            seconds, self._gained = pace.next_sweep(available, self._gained), False
+            seconds, self._gained = sweeps.next_sweep(available, self._gained), False
             if seconds is None:
                 # It is only asked again if another kind of round has changed the plan.
                 self._gained = True
@@ -58,7 +59,7 @@ class ExchangeRounds:
         self._seconds -= seconds
         scope = Scope(self._market, self._ledger, self._batches.pop(0), self._cautious)
         allowance = Allowance(seconds, turn.seconds is not None, turn.over, turn.rng, turn.cores)
-        afresh = pace.sweep == 0 and not self._ledger.promised
+        afresh = sweeps.sweep == 0 and not self._ledger.promised
         proposal, self._overhead = await exchange(
             self._link, self._market, self._ledger, scope, turn, allowance, afresh
         )

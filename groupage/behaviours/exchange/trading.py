@@ -15,7 +15,7 @@ from groupage.market.exchange.fresh_start import allocate
 from groupage.market.exchange.minutes import Minutes
 from groupage.market.exchange.pacing import Allowance
 from groupage.market.exchange.survey import Findings, Survey
-from groupage.market.exchange.winners import Auction, Award, Lots
+from groupage.market.exchange.winners import Lots, TourAuction, Winners
 from groupage.ontology.acl import Content, NoAnswer
 from groupage.ontology.messages.exchange import (
     AwardTours,
@@ -56,12 +56,12 @@ class _Heard(NamedTuple):
 
     lots: Lots
     calls: Calls
-    auction: Auction
-    award: Award | None
+    auction: TourAuction
+    award: Winners | None
 
 
 class Trading:
-    """Between its steps, the board and the carriers' drafts agree."""
+    """The steps of an exchange. Between them, the board and the carriers' drafts agree."""
 
     def __init__(self, link: Link, board: Board, allowance: Allowance, minutes: Minutes) -> None:
         self._link, self._board, self._allowance, self._minutes = link, board, allowance, minutes
@@ -129,7 +129,7 @@ class Trading:
     async def _hear(self, lots: Lots, allowance: Allowance) -> _Heard:
         board, loads = self._board, len(lots.routings)
         size = loads * min(1, loads / FEW_LOADS)
-        auction, calls = Auction(lots, board.trunk), Calls(board, lots)
+        auction, calls = TourAuction(lots, board.trunk), Calls(board, lots)
         effort = allowance.effort(min(allowance.left() / 3, AS_OWN * size), len(calls), HEAT)
         searching = await self._gather(auction, calls.as_own(effort, allowance.rng))
         few = [SECONDS_FOR_FEW] * STEPS_FOR_FEW
@@ -146,7 +146,7 @@ class Trading:
         before, holders = board.standing(), board.holders()
         if award:
             board.reroute(lots.routings, award.routings)
-            awards = calls.awards(auction, award.winners)
+            awards = calls.awards(auction, award.offers)
             await self._reconcile(await ask(self._link, awards, DraftTours))
         after = board.standing() if award else before
         board.tell_saving(after)
@@ -181,7 +181,7 @@ class Trading:
             await asyncio.to_thread(survey.next_best, seconds) if self._allowance.left() else None
         )
 
-    async def _gather(self, auction: Auction, calls: Mapping[str, CallForTours]) -> list[str]:
+    async def _gather(self, auction: TourAuction, calls: Mapping[str, CallForTours]) -> list[str]:
         """The addresses of those who may have more to offer."""
         answers = await ask(self._link, calls, TourOffers)
         for address, answer in answers.items():

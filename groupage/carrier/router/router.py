@@ -30,7 +30,7 @@ CHECKPOINTS: Final = (0.4, 0.6, 0.8, 0.9)
 
 
 class Router:
-    """`tours` has a tour that can be driven for each of the model's vehicles that is in play."""
+    """Improves one fleet's tours. `tours` has one that can be driven for each vehicle in play."""
 
     def __init__(self, model: TourModel) -> None:
         self.model = model

@@ -46,7 +46,7 @@ class Score(NamedTuple):
 
 
 class Search:
-    """It begins with `tours`, by vehicle, and uses no other vehicles.
+    """One annealing search. It begins with `tours`, by vehicle, and uses no other vehicles.
 
     Only the `movable` shipments change places. Those with a prize may be left out, at the loss of
     it. `journeys` has a bit for each of its load's alternative journeys that a shipment is part of.

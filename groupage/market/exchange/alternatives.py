@@ -12,7 +12,7 @@ from typing import Final, NamedTuple
 
 from groupage.market.exchange.geography import Geography
 from groupage.market.exchange.routings import Catalogue, Ride, Routing
-from groupage.market.exchange.trunk import Trip
+from groupage.market.exchange.trunk import TrunkTrip
 from groupage.ontology.cargo import Load
 from groupage.ontology.positions import Booking
 from groupage.ontology.scenario import Order
@@ -21,6 +21,13 @@ from groupage.schedule.appointments import Appointments, rides_in
 from groupage.schedule.journeys import connects
 
 NEAR_GATEWAYS: Final = 3
+USUAL_RANK: Final = 2 / 3
+USUAL_HUB_RANK: Final = 2
+"""Gateways and trips, and hubs, are drawn from the best down, about that far down on average."""
+CHEAPEST_PATH: Final = 0.7
+"""The share of draws that take the trunk's cheapest path, and not its fastest."""
+CREWED_DEARER: Final = 4
+"""In the choice of gateways, a second on a crewed vehicle counts as this many on the trunk."""
 LATEST_MEETING: Final = 2 * DAY
 """After the load could be at the hub. A far due time is no reason to wait for longer."""
 
@@ -50,7 +57,7 @@ class Alternatives:
         hubs = [hub for hub in self.hubs if hub not in (order.origin, order.destination)]
         hubs.sort(key=lambda hub: driving(order.origin, hub) + driving(hub, order.destination))
         while hubs:
-            hub = hubs.pop(min(int(self._rng.expovariate(1 / 2)), len(hubs) - 1))
+            hub = hubs.pop(min(int(self._rng.expovariate(1 / USUAL_HUB_RANK)), len(hubs) - 1))
             if windows := self._windows(order, load, (order.origin, hub, order.destination)):
                 return Meeting(hub, self._rng.randint(*windows[0]))
             hubs = hubs[: len(hubs) // 2 + 1] if len(hubs) > 4 else hubs
@@ -112,7 +119,7 @@ class Alternatives:
         picks at random. The room of the `opened` loads counts as free.
         """
         pairs, rng = self._gateway_pairs(order), self._rng
-        number = min(int(rng.expovariate(1.5)), len(pairs) - 1) if rank is None else rank
+        number = min(int(rng.expovariate(1 / USUAL_RANK)), len(pairs) - 1) if rank is None else rank
         if not 0 <= number < len(pairs):
             return None
         first, last = pairs[number]
@@ -124,7 +131,9 @@ class Alternatives:
                 # The feeder is cheaper with time to spare, and the trunk may leave at any time.
                 spare = order.due - ready - self._trunk.seconds(first, last)
                 ready += round(rng.random() * max(0, min(spare, LATEST_MEETING)))
-        path = self._trunk.path(first, last, cheapest=rank is not None or rng.random() < 0.7)
+        path = self._trunk.path(
+            first, last, cheapest=rank is not None or rng.random() < CHEAPEST_PATH
+        )
         bookings = self._ride_trunk(order, load, path, ready, opened, rank is None)
         if not bookings:
             return None
@@ -182,7 +191,7 @@ class Alternatives:
             firsts = sorted(others, key=lambda g: driving(origin, g))[:NEAR_GATEWAYS]
             lasts = sorted(others, key=lambda g: driving(g, destination))[:NEAR_GATEWAYS]
             lengths = {
-                (a, b): 4 * (driving(origin, a) + driving(b, destination))
+                (a, b): CREWED_DEARER * (driving(origin, a) + driving(b, destination))
                 + self._trunk.seconds(a, b)
                 for a in (origin, *firsts)
                 for b in (destination, *lasts)
@@ -207,7 +216,7 @@ class Alternatives:
         for ends in pairwise(path):
             terms = self._catalogue.terms(order, load, *ends)
             depart, onward = times.first_departure(ends[0], ready, terms), before and before.next
-            trips: list[Trip] = []
+            trips: list[TrunkTrip] = []
             if not before or (before.drop_off and self._sites[ends[0]].location.transfer):
                 trips = self._trunk.hires(ends, depart, load)
                 trips += self._trunk.leaving(ends, depart, load, opened)
@@ -235,7 +244,7 @@ class Alternatives:
             if not options:
                 return []
             options.sort(key=lambda option: option[0].hop.arrive)
-            number = int(self._rng.expovariate(1.5)) if at_random else 0
+            number = int(self._rng.expovariate(1 / USUAL_RANK)) if at_random else 0
             before, booking = options[min(number, len(options) - 1)]
             bookings.append(booking)
             ready = times.onward_from(ends[1], booking.unloaded.end)

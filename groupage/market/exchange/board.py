@@ -9,9 +9,10 @@ from typing import Final, NamedTuple
 from groupage.market.directory import Market
 from groupage.market.exchange.alternatives import Alternatives, Meeting
 from groupage.market.exchange.geography import Geography
+from groupage.market.exchange.program import LEAST_GAIN
 from groupage.market.exchange.routings import Catalogue, Routing
 from groupage.market.exchange.scope import Scope
-from groupage.market.exchange.trunk import Trip, Trunk
+from groupage.market.exchange.trunk import Trunk, TrunkTrip
 from groupage.market.exchange.winners import Lots
 from groupage.market.ledger import Ledger
 from groupage.market.preferences import barred
@@ -30,7 +31,6 @@ from groupage.schedule.stowage import Cargo, accepts, largest_part
 MOST_PARTS: Final = 24
 """An unserved order that crewed vehicles would have to take in more is left to the others."""
 TRUNK_TRIES: Final = 2
-LEAST_GAIN: Final = 1e-3
 MOST_SURVEYED: Final = 32
 """Loads times hubs."""
 
@@ -272,7 +272,7 @@ class Board:
 
     def has_room(self, loads: Collection[str], routings: Iterable[Routing]) -> bool:
         """Whether the trunk takes these routings in place of the loads' present ones."""
-        cargoes: dict[Trip, Cargo] = {}
+        cargoes: dict[TrunkTrip, Cargo] = {}
         for routing in routings:
             for trip in routing.trips:
                 cargo = cargoes[trip] if trip in cargoes else trip.cargo(loads)

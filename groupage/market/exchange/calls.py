@@ -7,7 +7,7 @@ from typing import Final
 from msgspec.structs import replace
 
 from groupage.market.exchange.board import Board
-from groupage.market.exchange.winners import Auction, Lots
+from groupage.market.exchange.winners import Lots, TourAuction
 from groupage.ontology.messages.exchange import AwardTours, CallForTours
 from groupage.ontology.shipments import Effort
 
@@ -73,7 +73,7 @@ class Calls:
         }
 
     def in_the_light_of(
-        self, auction: Auction, addresses: Iterable[str], effort: Effort
+        self, auction: TourAuction, addresses: Iterable[str], effort: Effort
     ) -> dict[str, CallForTours]:
         """For prices on the others' best bundles, and for tours that beat the offers so far."""
         prizes = auction.prizes()
@@ -89,7 +89,9 @@ class Calls:
             calls[to] = replace(call, effort=effort, bundles=tuple(new), prizes=own)
         return calls
 
-    def awards(self, auction: Auction, winners: Iterable[tuple[str, int]]) -> dict[str, AwardTours]:
+    def awards(
+        self, auction: TourAuction, winners: Iterable[tuple[str, int]]
+    ) -> dict[str, AwardTours]:
         """Once the board is rerouted. A shipment in two winning bundles goes to the first."""
         routings = filter(None, map(self._board.routings.get, self._lots.routings))
         needed = {shipment.id for routing in routings for shipment in routing.shipments}

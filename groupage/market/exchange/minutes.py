@@ -3,14 +3,14 @@
 from collections.abc import Mapping, Sequence
 
 from groupage.market.exchange.board import Board
-from groupage.market.exchange.winners import Auction, Award, Lots, OfferKey
+from groupage.market.exchange.winners import Lots, OfferKey, TourAuction, Winners
 from groupage.market.ledger import Ledger
 from groupage.ontology.cargo import order_of
 from groupage.ontology.record import BundleOffer, Trade
 
 
 class Minutes:
-    """It keeps the last round in which each load changed hands, and the last that opened it."""
+    """For each load: the last call in which it changed hands, and the last that opened it."""
 
     def __init__(self, board: Board, round: int, carriers: Mapping[str, str]) -> None:
         """`carriers` are by address."""
@@ -19,13 +19,18 @@ class Minutes:
         self._calls = 0
 
     def note(
-        self, lots: Lots, auction: Auction, award: Award, holders: Mapping[int, str], saving: float
+        self,
+        lots: Lots,
+        auction: TourAuction,
+        award: Winners,
+        holders: Mapping[int, str],
+        saving: float,
     ) -> None:
         """`holders` are those before the award."""
         self._calls += 1
-        won = {id: key for key in award.winners for id in auction.offers[key].shipments}
+        won = {id: key for key in award.offers for id in auction.offers[key].shipments}
         best: dict[int, dict[str, OfferKey]] = {}
-        for key in [*award.winners, *auction.most_promising(len(auction.offers))]:
+        for key in [*award.offers, *auction.most_promising(len(auction.offers))]:
             for id in auction.offers[key].shipments:
                 best.setdefault(id, {}).setdefault(key[0], key)
         for load, routings in lots.routings.items():
@@ -47,7 +52,7 @@ class Minutes:
             older = [t for t in story.trades if t.load != trade.load or t.moved > trade.moved]
             story.trades = [*older, trade]
 
-    def _offer(self, auction: Auction, key: OfferKey, shipment: int, won: bool) -> BundleOffer:
+    def _offer(self, auction: TourAuction, key: OfferKey, shipment: int, won: bool) -> BundleOffer:
         offer, ride = auction.offers[key], self._board.catalogue.shipments[shipment]
         carrier, ends = self._carriers[key[0]], (ride.origin, ride.destination)
         excess = 0 if won else round(auction.excess(key), 2)

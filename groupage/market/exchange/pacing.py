@@ -27,8 +27,8 @@ MOST_THREADS: Final = 8
 """For one carrier's search."""
 
 
-class Pace:
-    """A sweep puts every order up for exchange once."""
+class Sweeps:
+    """Shares the time out among sweeps. A sweep puts every order up for exchange once."""
 
     def __init__(self, orders: int, carriers: int) -> None:
         self.sweep = -1

@@ -22,7 +22,14 @@ QUICK: Final = {
     "mip_allow_cut_separation_at_nodes": False,
 }
 """These programs are small, and HiGHS's heuristics take longer than to branch on them."""
+DEAREST: Final = 1000
 DECIMALS: Final = 4
+"""HiGHS gets prices scaled so that the dearest is that much, and rounded."""
+GAP: Final = 1e-4
+ROUNDING: Final = 1e-6
+LEAST_GAIN: Final = 1e-3
+SLACK: Final = 1e-4
+"""By how much an objective may worsen while the later ones are solved for."""
 
 
 class Column(NamedTuple):
@@ -59,7 +66,7 @@ class Program:
         """The duals of the rows and the reduced costs of the columns."""
         highs, count = self._highs, len(self._all)
         # These duals are degenerate. An interior point's lie in the middle, and guide far better.
-        self._set(solver="ipm", run_crossover="off", presolve="off", ipm_optimality_tolerance=1e-4)
+        self._set(solver="ipm", run_crossover="off", presolve="off", ipm_optimality_tolerance=GAP)
         unit = _unit_of(objective)
         highs.changeColsCost(count, self._all, (objective / unit).round(DECIMALS))
         lower = np.array([one.least for one in self._columns.values()], float)
@@ -78,24 +85,24 @@ class Program:
         highs.changeColsIntegrality(
             count, self._all, np.array([c.whole for c in columns], np.uint8)
         )
-        self._set(mip_max_nodes=NODES, mip_rel_gap=1e-4, time_limit=seconds or inf)
+        self._set(mip_max_nodes=NODES, mip_rel_gap=GAP, time_limit=seconds or inf)
         self._set(**QUICK)
         # Without a little of the price in it, an objective is too flat to guide the search.
         prices = (self.objectives[PRICE] / _unit_of(self.objectives[PRICE])).round(DECIMALS)
         tie_break = prices / (np.abs(prices).max() + 1) / (10 * len(self._rows))
         for number, objective in enumerate(self.objectives):
             value = objective @ values
-            if value > 1e-6 or number == PRICE:
+            if value > ROUNDING or number == PRICE:
                 costs = objective + tie_break if number < PRICE else prices
                 highs.changeColsCost(count, self._all, costs)
                 highs.setSolution(count, self._all, values)
                 highs.run()
                 if highs.getSolution().value_valid:
                     found = np.array(highs.getSolution().col_value).round(6)
-                    if objective @ found < value - 1e-3:
+                    if objective @ found < value - LEAST_GAIN:
                         values, value, improved = found, objective @ found, True
             if number < PRICE and len(used := np.flatnonzero(objective).astype(np.int32)):
-                highs.addRow(-inf, value + 1e-4, len(used), used, objective[used])
+                highs.addRow(-inf, value + SLACK, len(used), used, objective[used])
         chosen = (name for name, value in zip(self._columns, values, strict=True) if value > 0.5)
         return set(chosen) if improved else None
 
@@ -105,5 +112,5 @@ class Program:
 
 
 def _unit_of(prices: Matrix) -> float:
-    """HiGHS gets prices in this unit and rounded, so that scaling them all changes no answer."""
-    return float(np.abs(prices).max() or 1) / 1000
+    """With it, scaling all prices changes no answer."""
+    return float(np.abs(prices).max() or 1) / DEAREST

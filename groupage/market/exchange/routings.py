@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import TypeAlias
+from typing import Final, TypeAlias
 
 from msgspec.structs import replace
 
 from groupage.market.directory import Market
 from groupage.market.exchange.scope import Scope
-from groupage.market.exchange.trunk import Trip, Trunk
+from groupage.market.exchange.trunk import Trunk, TrunkTrip
 from groupage.market.guarantees import weights
 from groupage.market.proposal import Journey
 from groupage.market.turn import Turn
@@ -24,6 +24,9 @@ from groupage.schedule.rebooking import as_kept
 Ride: TypeAlias = Shipment | Journey
 """On one vehicle: a shipment, which a carrier is yet to time, or bookings with their times."""
 
+PROMISED: Final = 1e6
+"""An order that has been promised to its shipper outranks this many that have not."""
+
 
 @dataclass(frozen=True, eq=False)
 class Routing:
@@ -32,7 +35,7 @@ class Routing:
     load: Load
     rides: tuple[Ride, ...]
     shipments: tuple[Shipment, ...]
-    trips: tuple[Trip, ...]
+    trips: tuple[TrunkTrip, ...]
     price: float
     """Of its hand-overs, and by the unit on its trips."""
     tardiness: Seconds
@@ -59,9 +62,8 @@ class Catalogue:
         self._as_late_as = scope.as_late_as
 
     def worth(self, order: Order) -> float:
-        # An order that has been promised to its shipper outranks all that have not.
         promised = self._turn.deadlines[order.id] < NEVER
-        return self._weights[order.priority] * (1e6 if promised else 1.0)
+        return self._weights[order.priority] * (PROMISED if promised else 1.0)
 
     def terms(self, order: Order, load: Load, origin: str, destination: str) -> Terms:
         last = destination == order.destination

@@ -16,7 +16,7 @@ from typing import TypeAlias
 from groupage.market.exchange.alternatives import Meeting
 from groupage.market.exchange.program import Column
 from groupage.market.exchange.trunk import Trunk
-from groupage.market.exchange.winners import SHORTLIST, Auction, Lots, OfferKey
+from groupage.market.exchange.winners import SHORTLIST, Lots, OfferKey, TourAuction
 from groupage.ontology.scenario import Location
 from groupage.ontology.units import Moment
 
@@ -24,7 +24,7 @@ Findings: TypeAlias = dict[str, list[Meeting]]
 """By load: its hubs, each with the earliest time by which it can be unloaded there."""
 
 
-class Survey(Auction):
+class Survey(TourAuction):
     """For each load and hub there is a row for each time at which some offer can bring it. The
     load flows in at such a time, waits from row to row, and flows out when it is collected.
     """
@@ -55,9 +55,9 @@ class Survey(Auction):
             self._add_waiting()
         if (award := self.award(seconds)) is None:
             return None
-        self._bounds["tried", len(self._tried)] = -inf, len(award.winners) - 1
-        self._tried.append(award.winners)
-        brought = dict(pair for key in award.winners for pair in self._brings(key))
+        self._bounds["tried", len(self._tried)] = -inf, len(award.offers) - 1
+        self._tried.append(award.offers)
+        brought = dict(pair for key in award.offers for pair in self._brings(key))
         return {
             load: [Meeting(hub, brought[load, hub]) for hub in routing.hubs]
             for load, routing in award.routings.items()

@@ -25,7 +25,7 @@ _departure: Final = attrgetter("hop.depart")
 
 
 @dataclass(eq=False)
-class Trip:
+class TrunkTrip:
     carrier: str
     vehicle: str
     hop: Hop
@@ -37,7 +37,7 @@ class Trip:
     taken: Cargo = EMPTY
     """By loads that are not in the exchange."""
     max_wait: int | None = None
-    next: "Trip | None" = None
+    next: "TrunkTrip | None" = None
     """The timetabled trip for which a load stays aboard."""
     aboard: dict[str, Load] = field(default_factory=dict)
     pickup: bool = True
@@ -61,12 +61,12 @@ class Trip:
 
 
 class Trunk:
-    """Trips keep their times here. It is the network clearing that shifts hired ones."""
+    """The trips on offer. They keep their times here; only the network clearing shifts them."""
 
     def __init__(self, offers: Iterable[Offers], keep_apart: Sequence[Sequence[str]]) -> None:
         self._keep_apart = keep_apart
-        self.trips: dict[tuple[str, str, Hop], Trip] = {}
-        self._on_leg: dict[Ends, list[Trip]] = {}
+        self.trips: dict[tuple[str, str, Hop], TrunkTrip] = {}
+        self._on_leg: dict[Ends, list[TrunkTrip]] = {}
         self._quotes: dict[Ends, list[tuple[str, HireOffer, Quote]]] = {}
         self._least: dict[Ends, tuple[float, float]] = {}
         """The least time and the least price of a unit."""
@@ -95,14 +95,16 @@ class Trunk:
         nodes = self._paths[cheapest].path(self._index[origin], self._index[destination])
         return [self.places[node] for node in nodes or ()]
 
-    def leaving(self, ends: Ends, since: Moment, load: Load, opened: Iterable[str]) -> list[Trip]:
+    def leaving(
+        self, ends: Ends, since: Moment, load: Load, opened: Iterable[str]
+    ) -> list[TrunkTrip]:
         """The next few with room for the load, were the `opened` loads off them."""
         trips = self._on_leg.get(ends, [])
         later = islice(trips, bisect_left(trips, since, key=_departure), None)
         with_room = (trip for trip in later if trip.takes(load, trip.cargo(opened)))
         return list(islice(with_room, MOST_DEPARTURES))
 
-    def hires(self, ends: Ends, depart: Moment, load: Load) -> list[Trip]:
+    def hires(self, ends: Ends, depart: Moment, load: Load) -> list[TrunkTrip]:
         """A truck of each offer that can leave then or, if it is not for hire yet, later."""
         found = []
         for carrier, offer, quote in self._quotes.get(ends, ()) if depart < NEVER else ():
@@ -132,12 +134,6 @@ class Trunk:
                 paid[carrier, vehicle] = max(paid.get((carrier, vehicle), 0), trip.price)
         return paid
 
-    def forget_empty_hires(self) -> None:
-        for key, trip in list(self.trips.items()):
-            if trip.hired and not trip.aboard and not trip.taken.quantity:
-                del self.trips[key]
-                self._on_leg[trip.hop.origin, trip.hop.destination].remove(trip)
-
     def _read_hire(self, carrier: str, offer: HireOffer) -> None:
         for quote in offer.quotes:
             ends = quote.origin, quote.destination
@@ -150,7 +146,9 @@ class Trunk:
         stowage, before = Stowage(offer.hold, self._keep_apart), None
         for one in offer.departures:
             hop, prices = one.hop, (one.price, one.unit_price)
-            trip = self._add(Trip(carrier, offer.vehicle, hop, stowage, False, *prices), one.taken)
+            trip = self._add(
+                TrunkTrip(carrier, offer.vehicle, hop, stowage, False, *prices), one.taken
+            )
             self._note((hop.origin, hop.destination), hop.arrive - hop.depart, one.unit_price)
             trip.pickup, trip.drop_off = one.pickup, one.drop_off
             if before and one.follows:
@@ -159,12 +157,14 @@ class Trunk:
 
     def _hired(
         self, carrier: str, offer: HireOffer, quote: Quote, hop: Hop, taken: Taken | None
-    ) -> Trip:
+    ) -> TrunkTrip:
         stowage, prices = Stowage(offer.hold, self._keep_apart), (quote.price, quote.unit_price)
-        trip = Trip(carrier, offer.vehicle, hop, stowage, True, *prices, max_wait=offer.max_wait)
+        trip = TrunkTrip(
+            carrier, offer.vehicle, hop, stowage, True, *prices, max_wait=offer.max_wait
+        )
         return self._add(trip, taken)
 
-    def _add(self, trip: Trip, taken: Taken | None) -> Trip:
+    def _add(self, trip: TrunkTrip, taken: Taken | None) -> TrunkTrip:
         if taken:
             products = tuple(Load("", 0, product=product) for product in taken.products)
             trip.taken = Cargo(products, taken.quantity, taken.weight_kg, taken.volume_m3)

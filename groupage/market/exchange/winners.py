@@ -15,7 +15,7 @@ from typing import Final, NamedTuple, TypeAlias
 
 from groupage.market.exchange.program import DELAY, PRICE, TARDINESS, UNSERVED, Column, Program
 from groupage.market.exchange.routings import Routing
-from groupage.market.exchange.trunk import Trip, Trunk
+from groupage.market.exchange.trunk import Trunk, TrunkTrip
 from groupage.ontology.cargo import order_of
 from groupage.ontology.messages.exchange import TourOffers
 from groupage.ontology.shipments import TourOffer
@@ -28,6 +28,10 @@ OfferKey: TypeAlias = tuple[str, int]
 
 SHORTLIST: Final = 250
 """The offers that go into the integer program: those that the relaxation rates highest."""
+FOR_UNSERVED, FOR_LATE, FOR_DELAYED = 3, 1.5, 0.75
+"""The relaxation has one objective, in which these count that many times the dearest price."""
+MOST_WORTH: Final = 10
+"""An order of high priority counts there for at most this many others."""
 
 
 @dataclass
@@ -44,12 +48,14 @@ class Lots:
     """The addresses of the only carriers who are asked."""
 
 
-class Award(NamedTuple):
+class Winners(NamedTuple):
+    """A routing for each load that is served, and the offers that carry them."""
+
     routings: dict[str, Routing]
-    winners: list[OfferKey]
+    offers: list[OfferKey]
 
 
-class Auction:
+class TourAuction:
     """The offers of one call, as they come in."""
 
     shortlist = SHORTLIST
@@ -76,8 +82,8 @@ class Auction:
         dearest = max((abs(one.objectives[PRICE]) for one in columns.values()), default=0) or 1
         least_worth = min(self._lots.worth.values())
         objectives = program.objectives
-        penalty = (objectives[UNSERVED] / least_worth).clip(0, 10) * 3
-        penalty += (objectives[TARDINESS] > 0) * 1.5 + (objectives[DELAY] > 0) * 0.75
+        penalty = (objectives[UNSERVED] / least_worth).clip(0, MOST_WORTH) * FOR_UNSERVED
+        penalty += (objectives[TARDINESS] > 0) * FOR_LATE + (objectives[DELAY] > 0) * FOR_DELAYED
         duals, reduced = program.relax(objectives[PRICE] + dearest * penalty)
         self._reduced = {key: reduced[key] for key in self.offers}
         return {name[1]: dual for name, dual in duals.items() if name[0] == "shipment"}
@@ -90,10 +96,10 @@ class Auction:
         """By how much it exceeds the last `prizes` of its shipments and of its vehicle."""
         return max(0, self._reduced[key])
 
-    def as_it_stands(self) -> Award:
-        return Award(self._lots.present, sorted(self._present))
+    def as_it_stands(self) -> Winners:
+        return Winners(self._lots.present, sorted(self._present))
 
-    def award(self, seconds: float | None) -> Award | None:
+    def award(self, seconds: float | None) -> Winners | None:
         """None if nothing beats the present tours."""
         keys: Collection[OfferKey] = self.offers
         if len(self._reduced) < len(keys):
@@ -104,7 +110,7 @@ class Auction:
         if (chosen := program.solve(seconds)) is None:
             return None
         routings = {one.load.id: one for one in chosen if isinstance(one, Routing)}
-        return Award(routings, [key for key in keys if key in chosen])
+        return Winners(routings, [key for key in keys if key in chosen])
 
     def _columns(self, keys: Collection[OfferKey]) -> dict[Hashable, Column]:
         return dict([*self._fixed.items(), *((key, self._offer(key)) for key in keys)])
@@ -117,7 +123,7 @@ class Auction:
         return Column(objectives, entries, key in self._present)
 
     def _add_routings(self) -> None:
-        lots, riders = self._lots, defaultdict[Trip, list[Routing]](list)
+        lots, aboard = self._lots, defaultdict[TrunkTrip, list[Routing]](list)
         loads_of = defaultdict[str, list[str]](list)
         for load, routings in lots.routings.items():
             loads_of[order_of(load)].append(load)
@@ -129,19 +135,19 @@ class Auction:
                 entries["load", load] = 1
                 self._fixed[one] = Column(objectives, entries, lots.present.get(load) is one)
                 for trip in one.trips:
-                    riders[trip].append(one)
+                    aboard[trip].append(one)
         for order, loads in loads_of.items():
             rows: dict[Hashable, float] = {("load", load): 1 for load in loads}
             unserved = loads[0] not in lots.present
             self._fixed["unserved", order] = Column((lots.worth[order], 0, 0, 0), rows, unserved)
         paid = self._trunk.paid(lots.routings), self._trunk.paid()
-        for trip, own in riders.items():
+        for trip, own in aboard.items():
             self._add_trip(trip, own, *paid)
 
     def _add_trip(
         self,
-        trip: Trip,
-        riders: Sequence[Routing],
+        trip: TrunkTrip,
+        aboard: Sequence[Routing],
         paid_anyway: Mapping[tuple[str, str], float],
         paid_now: Mapping[tuple[str, str], float],
     ) -> None:
@@ -158,9 +164,9 @@ class Auction:
                     -inf,
                     limit * (not by_trucks) - getattr(others, measure),
                 )
-                for one in riders:
+                for one in aboard:
                     self._fixed[one].entries[measure, trip] = getattr(one.load, measure)
-        for pair in combinations([one for one in riders if one.load.product], 2):
+        for pair in combinations([one for one in aboard if one.load.product], 2):
             if not trip.stowage.mixes(EMPTY.plus(pair[0].load), pair[1].load):
                 self._bounds["apart", trip, pair] = -inf, 1
                 for one in pair:
@@ -173,7 +179,7 @@ class Auction:
             vehicle = trip.carrier, trip.vehicle
             amounts = paid_now.get(vehicle, 0), paid_anyway.get(vehicle, 0), inf
             blank = Column((0, 0, 0, 1), {}, *amounts, whole=False)
-            for one in riders:
+            for one in aboard:
                 self._bounds["paid", trip, one] = 0, inf
                 self._fixed[one].entries["paid", trip, one] = -trip.price
                 self._fixed.setdefault(("paid", vehicle), blank).entries["paid", trip, one] = 1
