@@ -78,7 +78,7 @@ async def test_every_api_keeps_to_its_description_and_the_commands_print_the_sam
         status = await asyncio.to_thread(groupage, "status", deployed.file("carrier"))
         assert f"{clients['carrier'].page} (its token is in " in status.stdout
 
-        manual = (DOCS / "operator/pages.md").read_text("utf-8")
+        manual = (DOCS / "operator/reference.md").read_text("utf-8")
         for client in clients.values():
             description = await client.get("/openapi.json")
             assert [path for path in description["paths"] if f"`{path}`" not in manual] == []
