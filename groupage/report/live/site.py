@@ -1,4 +1,4 @@
-"""A party's page and API over HTTP. docs/operator/reference.md lists the addresses and the rules."""
+"""A party's page and API over HTTP. docs/operator/reference.md has the addresses and rules."""
 
 import asyncio
 import inspect
