@@ -150,11 +150,3 @@ def test_deploy_three_carriers(follow, groupage, tmp_path):
 
     assert len(json.loads(Path("plan/plan.json").read_bytes())["orders"]) == 11
     assert listed() == {"pyrenees", "parties", "more.csv", "sheets", "plan"}
-
-
-@pytest.mark.parametrize(
-    ("page", "made"), [("researcher/generate.md", "synthetic"), ("researcher/tracing.md", "out")]
-)
-def test_a_pages_opening_example_runs(follow, page, made):
-    follow(page)
-    assert made in listed()

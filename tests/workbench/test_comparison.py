@@ -59,7 +59,9 @@ def test_the_pyrenees_case_stands_beside_the_paper_and_says_where_it_differs(gro
     fixed, on_demand, same = consolidation(PYRENEES)
     assert (int(fixed) < int(on_demand), same) == (True, "yes")
     [documented] = [
-        node for node in nodes(DOCS / "researcher/compare.md", "fence") if node.info == "text"
+        node
+        for node in nodes(DOCS / "researcher/experiments.md", "fence")
+        if "the paper" in node.content
     ]
     assert documented.content in printed[0]
     assert "beside the paper" in (tmp_path / "compare.html").read_text(encoding="utf-8")

@@ -1,6 +1,5 @@
 import re
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
 
@@ -8,8 +7,7 @@ from groupage.workbench.experiment.conduct import Experiment, on_cores
 from groupage.workbench.experiment.design import MEASURES, read_design
 from groupage.workbench.experiment.runs import Runs
 from groupage.workbench.experiment.setups import Setup
-
-DOCS = Path(__file__).parents[2] / "docs"
+from tests.manual.pages import DOCS, commands_in
 
 
 def page(name):
@@ -24,9 +22,7 @@ def blocks(name, language):
     ("name", "lines"),
     [
         ("researcher/python.md", 2),
-        ("researcher/strategies.md", 2),
-        ("researcher/mechanisms.md", 1),
-        ("researcher/learning.md", 2),
+        ("researcher/strategies.md", 5),
     ],
 )
 def test_the_python_examples_run(name, lines, tmp_path, monkeypatch, capsys):
@@ -36,13 +32,25 @@ def test_the_python_examples_run(name, lines, tmp_path, monkeypatch, capsys):
     assert len(capsys.readouterr().out.splitlines()) == lines
 
 
+@pytest.mark.parametrize(("command", "made"), [("generate", "synthetic"), ("trace", "out")])
+def test_the_example_of_a_command_runs(command, made, groupage, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    scripts = blocks("researcher/experiments.md", "sh")
+    [script] = [script for script in scripts if f"groupage {command} " in script]
+    for arguments in commands_in(script):
+        status, _, stderr = groupage(*arguments)
+        assert status == 0, (arguments, stderr)
+    assert (tmp_path / made).is_dir()
+
+
 def test_the_example_experiment_has_the_runs_that_it_says(tmp_path):
     (tmp_path / "fill.toml").write_text(blocks("researcher/experiments.md", "toml")[0])
     assert len(Runs(read_design(tmp_path / "fill.toml")).all()) == 2 * 3 * 10
 
 
 def test_the_experiments_on_mechanisms_are_valid(tmp_path):
-    for block, runs in zip(blocks("researcher/mechanisms.md", "toml"), (180, 90), strict=True):
+    questions = [one for one in blocks("researcher/strategies.md", "toml") if "seeds" in one]
+    for block, runs in zip(questions, (180, 90), strict=True):
         (tmp_path / "question.toml").write_text(block)
         assert len(Runs(read_design(tmp_path / "question.toml")).all()) == runs
 
@@ -51,7 +59,7 @@ def test_every_key_and_measure_is_described():
     described = (
         page("researcher/experiments.md")
         + page("dispatcher/plans.md")
-        + page("researcher/mechanisms.md")
+        + page("researcher/strategies.md")
     )
     assert [
         one for one in (*Setup.__struct_fields__, *MEASURES) if f"`{one}`" not in described

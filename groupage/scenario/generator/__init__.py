@@ -1,4 +1,4 @@
-"""Seeded synthetic scenarios. docs/researcher/generate.md describes what they are like."""
+"""Seeded synthetic scenarios. docs/researcher/experiments.md describes what they are like."""
 
 from groupage.scenario.generator.assembly import generate
 
