@@ -11,7 +11,7 @@ from groupage.ontology.scenario import Leg, Run, Vehicle
 from groupage.ontology.units import HOUR
 from groupage.schedule import Schedule, TimetabledSchedule
 from groupage.schedule.passages import driving_in_a_shift
-from groupage.schedule.timetabled import PATTERN
+from groupage.schedule.timetabled import TIMETABLE_REACH
 
 USUAL_KM: Final = 100
 USUAL_DRIVING: Final = 2 * HOUR
@@ -104,7 +104,7 @@ def _previous_stops(schedule: Schedule) -> dict[tuple[str, str], set[str]] | Non
     legs: list[tuple[str, str]] = []
     if isinstance(schedule, TimetabledSchedule):
         last_dated = max(run.departure for run in vehicle.timetable)
-        count = schedule.departures.first_from(max(schedule.opens, last_dated) + PATTERN)
+        count = schedule.departures.first_from(max(schedule.opens, last_dated) + TIMETABLE_REACH)
         legs = [(hop.origin, hop.destination) for hop in schedule.departures.hops[:count]]
     elif vehicle.mode == "circuit":
         legs = [*vehicle.route_legs, vehicle.route_legs[0]]

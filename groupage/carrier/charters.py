@@ -44,6 +44,10 @@ class _Job(NamedTuple):
     def driving(self) -> Seconds:
         return self.empty_run.seconds + self.loaded.seconds + self.back.seconds
 
+    @property
+    def km(self) -> float:
+        return self.empty_run.km + self.loaded.km + self.back.km
+
 
 class Charters:
     """Of one fleet. A vehicle stands for as many like it as the work needs."""
@@ -87,7 +91,7 @@ class Charters:
         if not standing:
             return running
         return running + standing * days_of_work(
-            vehicle, self._fleet.settings.start, job.driving, 0
+            vehicle, self._fleet.settings.start, job.driving, 0, job.km
         )
 
     def _totals(self, schedule: Schedule, work: Sequence[tuple[_Job, CharterUse]]) -> Totals:
@@ -105,9 +109,7 @@ class Charters:
         elif isinstance(schedule, OwnSchedule) and work:
             last = min((job for job, _ in work), key=lambda job: job.finish.cost - job.back.cost)
             empty += [(last.back, -1), (last.finish, 1)]
-            cost += self._fixed_and_daily_cost(
-                vehicle, work, last.back.seconds - last.finish.seconds
-            )
+            cost += self._fixed_and_daily_cost(vehicle, work, last)
         elif isinstance(schedule, OwnSchedule):
             to_its_end = _along(_way_to_end(schedule, schedule.home) or STAY)
             empty.append((to_its_end, 1))
@@ -119,24 +121,25 @@ class Charters:
         return Totals(cost, km, empty_km, None if grams is None else km * grams / 1000)
 
     def _fixed_and_daily_cost(
-        self, vehicle: Vehicle, work: Sequence[tuple[_Job, CharterUse]], spared: Seconds
+        self, vehicle: Vehicle, work: Sequence[tuple[_Job, CharterUse]], last: _Job
     ) -> float:
         """Each day's jobs are packed into the fewest working days, and so the fewest vehicles.
 
-        The driving that is `spared` after the last job is taken off the last day.
+        After the `last` job it finishes instead of driving back, which changes the last day.
         """
         settings, tariff = self._fleet.settings, vehicle.tariff
         zone = ZoneInfo(settings.timezone)
         driving, handling = defaultdict[date, int](int), defaultdict[date, int](int)
+        km = defaultdict[date, float](float)
         for job, use in work:
             for start, seconds in use.jobs or [(settings.start, 0)] * use.trucks:
                 driving[local_day(start, zone)] += job.driving
                 handling[local_day(start, zone)] += seconds
-        driving[max(driving)] -= spared
-        days = [
-            max(1, ceil(days_of_work(vehicle, settings.start, driving[day], handling[day])))
-            for day in driving
-        ]
+                km[local_day(start, zone)] += job.km
+        driving[max(driving)] -= last.back.seconds - last.finish.seconds
+        km[max(km)] -= last.back.km - last.finish.km
+        filled = (days_of_work(vehicle, settings.start, driving[d], handling[d], km[d]) for d in km)
+        days = [max(1, ceil(share)) for share in filled]
         # A single long job keeps its one vehicle for several days.
         vehicles = min(max(days), sum(use.trucks for _, use in work))
         return tariff.per_day * sum(days) + tariff.fixed * vehicles

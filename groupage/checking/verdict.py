@@ -7,6 +7,7 @@ from msgspec.structs import replace
 
 from groupage.checking.audit import Audit, dangling_references
 from groupage.checking.cargo import check_cargo
+from groupage.checking.distance import check_daily_km
 from groupage.checking.drivers import check_drivers
 from groupage.checking.figures import check_kpis, check_trip_figures
 from groupage.checking.handling import check_handling
@@ -49,6 +50,13 @@ def check_file(scenario: Scenario, file: Path) -> list[Violation]:
 
 
 def _broken_rules(audit: Audit) -> list[Violation]:
-    checks = check_vehicles, check_cargo, check_journeys, check_handling, check_drivers
+    checks = (
+        check_vehicles,
+        check_cargo,
+        check_journeys,
+        check_handling,
+        check_drivers,
+        check_daily_km,
+    )
     # Several parts of an order can break one rule in the same words.
     return list(dict.fromkeys(violation for rules in checks for violation in rules(audit)))

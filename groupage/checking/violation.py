@@ -43,6 +43,7 @@ Code: TypeAlias = Literal[
     "break",
     "daily-rest",
     "weekly-rest",
+    "daily-km",
     # Cargo.
     "over-capacity",
     "over-weight",

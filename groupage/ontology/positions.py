@@ -82,7 +82,7 @@ class Portion(Struct, frozen=True, gc=False):
 
 
 HardLimit: TypeAlias = Literal[
-    "pickup_by", "deliver_by", "shift", "driver_rules", "available_until"
+    "pickup_by", "deliver_by", "shift", "driver_rules", "available_until", "max_km_per_day"
 ]
 
 
@@ -91,7 +91,10 @@ class Miss(Struct, frozen=True, gc=False):
 
     limit: HardLimit
     by: Seconds
-    """How much later the limit would have to lie, or how much longer the shift or the day be."""
+    """How much later the limit would have to lie, or how much longer the shift or the day be.
+
+    It is 0 where that is not known, or the limit is not one of time.
+    """
 
 
 class Bid(Struct, frozen=True, omit_defaults=True, gc=False):

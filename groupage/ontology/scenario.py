@@ -209,6 +209,8 @@ class Vehicle(Struct, frozen=True, omit_defaults=True):
     """Hired trucks that leave together may share their capacity."""
     count_runs: Literal["used", "all"] = "used"
     """With `all`, the outputs also say what every run of its timetable costs over the period."""
+    max_km_per_day: float | None = None
+    """The most that a crewed vehicle drives from one local midnight to the next."""
 
     @property
     def mode(self) -> Movement | Literal["timetable"]:

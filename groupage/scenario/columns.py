@@ -285,6 +285,12 @@ VEHICLES: Final = _table(
             Column("driver_rules", "driving_rules", sense=DRIVER_RULES.meaning),
             Column("pooled", sense=YES_OR_NO.meaning),
             Column("count_runs", sense=COUNT_RUNS.meaning),
+            _amount(
+                "max_km_per_day",
+                "max_km/day max_daily_km daily_km_limit max_distance_per_day max_daily_distance "
+                "daily_distance_limit",
+                measures.DISTANCE_A_DAY,
+            ),
         ),
     ),
 )

@@ -48,6 +48,8 @@ def warn_of_idle_columns(
                     problems.warn_once(row.place(column), doubt)
                 elif stated and no_km and column.endswith("_km"):
                     row.warn(column, f"{no_km}, so this rate comes to 0 there; add their km")
+                elif stated and no_km and column == "max_km_per_day":
+                    row.warn(column, f"{no_km}, so this limit counts nothing there; add their km")
         if quantity_unit and fleet.capacity_unit not in ("", quantity_unit) and fleet.vehicles:
             problems.warn_once(
                 fleet.vehicles[0].place("capacity"),
@@ -76,6 +78,7 @@ def _stated(vehicle: Vehicle) -> dict[str, object]:
         "max_volume_m3": vehicle.max_volume_m3,
         "cost_per_km": vehicle.tariff.per_km,
         "co2_g_per_km": vehicle.co2_g_per_km,
+        "max_km_per_day": vehicle.max_km_per_day,
     }
 
 

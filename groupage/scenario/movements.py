@@ -15,7 +15,15 @@ from groupage.scenario.tables.row import Row
 from groupage.schedule.calendar import calendar_of
 from groupage.travel.paths import ShortestPaths
 
-_FOR_OWN_VEHICLES: Final = ("home", "end", "fixed_cost", "cost_per_day", "shift", "overnight")
+_FOR_OWN_VEHICLES: Final = (
+    "home",
+    "end",
+    "fixed_cost",
+    "cost_per_day",
+    "shift",
+    "overnight",
+    "max_km_per_day",
+)
 
 
 def check_movement(vehicle: Vehicle, row: Row, legs: Legs, settings: Settings) -> None:
@@ -31,6 +39,8 @@ def check_movement(vehicle: Vehicle, row: Row, legs: Legs, settings: Settings) -
     _warn_of_idle_cells(vehicle, row, mode)
     if mode in ("hire", "timetable"):
         return
+    if vehicle.timetable and vehicle.max_km_per_day:
+        row.warn("max_km_per_day", "this holds under a demand rule, and not on the timetable")
     if mode == "circuit":
         _check_circuit(vehicle, row)
     elif not vehicle.route and not vehicle.home:

@@ -138,6 +138,7 @@ def _vehicle_row(vehicle: Vehicle, zone: ZoneInfo) -> Cells:
         "driver_rules": vehicle.driver_rules,
         "pooled": None if vehicle.pooled else "no",
         "count_runs": None if vehicle.count_runs == "used" else vehicle.count_runs,
+        "max_km_per_day": vehicle.max_km_per_day,
     }
 
 

@@ -164,6 +164,8 @@ LIKELY: Final[Mapping[str, Mapping[str, str]]] = {
         "fixed_cost": "fixkosten cout_fixe coste_fijo vaste_kosten",
         "cost_per_day": "kosten_pro_tag tagessatz cout_par_jour coste_por_dia kosten_per_dag",
         "shift": "schicht arbeitszeit horaires turno jornada dienst werktijden",
+        "max_km_per_day": "km_per_day km/day daily_km max_km_pro_tag km_pro_tag km_max_par_jour "
+        "km_par_jour km_max_por_dia km_por_dia max_km_per_dag km_per_dag",
     },
     "timetable": {
         "vehicle": _VEHICLE,

@@ -51,6 +51,7 @@ def vehicle_in(row: Row, id: str, places: Ids, timetable: tuple[Run, ...]) -> Ve
         row.read("driver_rules", DRIVER_RULES.meaning),
         row.read("pooled", YES_OR_NO.meaning) is not False,
         row.read("count_runs", COUNT_RUNS.meaning) or "used",
+        row.number("max_km_per_day"),
     )
     if vehicle.available_until < vehicle.available_from:
         row.reject("available_until", "this is before available_from; correct one of them")

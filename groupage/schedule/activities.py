@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Sequence
 from datetime import timedelta
-from typing import Any, Final, Literal
+from typing import Any, Final
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -30,7 +30,10 @@ ALWAYS: Final = 0
 
 
 class Activity(Struct, frozen=True, gc=False):
-    """`earliest`, `latest` and `hours` are hard limits on its start. `due` and `wish` are soft."""
+    """One piece of a driver's work, of one of the four kinds above.
+
+    `earliest`, `latest` and `hours` are hard limits on its start. `due` and `wish` are soft.
+    """
 
     kind: int
     seconds: Seconds = 0
@@ -39,17 +42,15 @@ class Activity(Struct, frozen=True, gc=False):
     hours: Calendar | None = None
     due: Moment = NEVER
     wish: Moment = NEVER
+    km: float = 0
+    """The length of a drive. On a mark, it is what the vehicle has already driven that day."""
 
 
 class Breach(Struct, frozen=True, gc=False):
-    """Why a list of activities cannot be done."""
+    """A list of activities cannot be done."""
 
     activity: int
     """The index of the first that cannot be placed."""
-    limit: Literal["window", "shift", "driver_rules"]
-    """What makes it miss its `latest`. With `window`, it would even with no shift and no rules."""
-    by: Seconds
-    """NEVER if it fits at no time, like a handling that is longer than any shift."""
 
 
 def record(whole: Sequence[str], real: Sequence[str] = ()) -> np.dtype[Any]:
@@ -61,28 +62,34 @@ def record(whole: Sequence[str], real: Sequence[str] = ()) -> np.dtype[Any]:
 PERIOD: Final = record(("start", "end"))
 DUTY: Final = record(
     (
-        *("shift", "days"),
+        *("shift", "days", "km_days"),
         *("driving_before_break", "full_break", "first_part", "second_part"),
         *("daily_driving", "daily_span", "daily_rest", "daily_handling"),
         *("weekly_driving", "weekly_span", "weekly_rest", "weekly_handling"),
-    )
+    ),
+    real=("max_km",),
 )
-"""`shift` and `days` are calendars. If `days` is ALWAYS, the days of work are not counted."""
+"""The limits on one driver. `shift`, `days` and `km_days` are calendars of an `Almanac`.
+
+If `days` is ALWAYS, the days of work are not counted. If `km_days` is, the km are not.
+"""
 
 
-def duty_row(shift: int, days: int, rules: DriverRules | None) -> tuple[int, ...]:
+def rule_fields(rules: DriverRules | None) -> tuple[int, ...]:
+    """The fields of a `DUTY` record from `driving_before_break` to `weekly_handling`."""
     if rules is None:
-        return shift, days, NEVER, 0, 0, 0, *(NEVER, NEVER, 0, 0) * 2
+        return NEVER, 0, 0, 0, *(NEVER, NEVER, 0, 0) * 2
     limits = [(x.driving, x.span, x.rest, x.counts_handling) for x in (rules.daily, rules.weekly)]
     breaks = rules.driving_before_break, rules.full_break, *(rules.split_break or (0, 0))
-    return shift, days, *breaks, *limits[0], *limits[1]
+    return *breaks, *limits[0], *limits[1]
 
 
 class Almanac:
     """Calendars written out for a stretch of time, one after another in one array of periods.
 
-    A calendar goes by the index of its heading, whose `end` is the index of its last period.
-    That last one begins at NEVER, so nothing can be done after the stretch.
+    Each calendar begins with a heading row, whose index is the calendar's number. The heading's
+    `end` is the index of the calendar's last period. That period begins at NEVER, so that nothing
+    can be done after the stretch.
     """
 
     def __init__(self, timezone: str, since: Moment, until: Moment) -> None:

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
 TIME_TO_FINISH: Final = 7 * DAY
 """After the period that is being planned, for a vehicle that is not home every night."""
+LONGEST_SHIFT: Final = 365 * DAY
+"""A shift that never ends counts as this long."""
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,7 @@ class Availability:
     """Its id if some shipment is pinned to it, which sets it apart from its twins."""
 
     def shifts(self) -> list[Span]:
-        """Those between which it must be at home. With no such duty, all its time is one."""
+        """The shifts between which it must be at home. Otherwise all its time is one."""
         if self.vehicle.overnight != "home" or self.duty.shift is None:
             return [Span(self.opens, self.closes)]
         periods = self.duty.shift.periods(self.opens, self.closes)
@@ -65,7 +67,7 @@ def free_stretch(
 
 
 def roads_of(ride: Booking, roads: Roads) -> tuple[Road, Road]:
-    """The first and the last that it rides."""
+    """The first and the last road of a ride."""
     first, last = (
         next(road for road in roads.along(hop.origin, hop.destination) if road.slot == hop.slot)
         for hop in (ride.hops[0], ride.hops[-1])
@@ -103,7 +105,10 @@ def _gaps(schedule: "OwnSchedule", fixed: Sequence[Booking], period: Span) -> li
 def _between(
     schedule: "OwnSchedule", before: Booking | None, after: Booking | None, period: Span
 ) -> Availability:
-    """A daily rest on each side keeps the driver's clocks apart from the work that stays."""
+    """The free time between two fixed rides. None stands for the start or the end of the period.
+
+    It leaves out a daily rest on each side, so that it can be planned for a rested driver.
+    """
     vehicle, roads, duty = schedule.vehicle, schedule.roads, schedule.duty
     rest = duty.rules.daily.rest if duty.rules else 0
     shift = duty.shift if vehicle.overnight == "home" else None
@@ -112,7 +117,10 @@ def _between(
         opens, start = before.unloaded.end, roads_of(before, roads)[1].head
     home = roads.nodes_at(vehicle.home or vehicle.route[0])[:1]
     if shift and home and (before or start != home[0]):
-        opens, start = min(opens + DAY * 365, shift.period_from(opens).end) + max(rest, 1), home[0]
+        opens, start = (
+            min(opens + LONGEST_SHIFT, shift.period_from(opens).end) + max(rest, 1),
+            home[0],
+        )
     elif before:
         opens += rest
     elif schedule.past:
@@ -124,4 +132,15 @@ def _between(
         ends, closes = tuple(home), shift.period_from(after.loaded.start).start - max(rest, 1)
     elif after:
         ends, closes = (roads_of(after, roads)[0].tail,), after.loaded.start - rest
+    if duty.max_km is not None:
+        # The router counts each day's km from nothing, so it gets only days that have no others.
+        worked = [one.earliest + one.seconds for one in schedule.past]
+        if before:
+            worked.append(
+                shift.period_from(before.unloaded.end).end if shift else before.unloaded.end
+            )
+        opens = max([opens, *(duty.day(end - 1).end for end in worked)])
+        if after:
+            resumes = shift.period_from(after.loaded.start).start if shift else after.loaded.start
+            closes = min(closes, duty.day(resumes).start)
     return Availability(vehicle, roads, duty, opens, closes, start, ends or None)

@@ -20,6 +20,8 @@ from groupage.schedule.journeys import overlaps
 from groupage.schedule.stowage import Cargo, Stowage
 
 LOCK_STEP: Final = 30 * MINUTE
+LOCK_REACH: Final = 2 * DAY
+"""A trip that would change a locked day is put off in these steps, until this long after it."""
 
 
 class Impossible(RunError):
@@ -96,10 +98,10 @@ Found = TypeVar("Found", bound=Estimate)
 
 
 class Schedule(ABC):
-    """Holds the loaded trips. Empty ones follow from them."""
+    """One vehicle's bookings. It holds the loaded trips, and derives the empty ones from them."""
 
     idle_as: object = None
-    """Schedules that have nothing booked answer alike if this is equal, and not None."""
+    """A key that is equal for idle schedules that would answer alike. None if it has bookings."""
     locked: Sequence[Span] = ()
     """Days on which it takes no new load, and its trips stay as they are."""
     declined: tuple[str, ...] = ()
@@ -150,7 +152,7 @@ class Schedule(ABC):
         while self.locked and found and (day := self._lock_broken(found.booking)):
             # After that day, the empty run to the load may still fall within it.
             not_before = max(day.end, not_before + LOCK_STEP, found.start + LOCK_STEP)
-            hopeless = not_before > day.end + 2 * DAY
+            hopeless = not_before > day.end + LOCK_REACH
             found = None if hopeless else self._earliest(request, not_before, end_by)
         return found
 

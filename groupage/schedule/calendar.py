@@ -10,6 +10,7 @@ from groupage.ontology.scenario import Hours, Settings
 from groupage.ontology.units import DAY, NEVER, Moment, Seconds, Span
 
 FIRST_REACH: Final = 28 * DAY
+"""How far around a moment its periods are written out at first. The reach then doubles."""
 
 
 class _Dated(NamedTuple):
@@ -22,12 +23,16 @@ class _Dated(NamedTuple):
 
 
 class Calendar:
-    """Periods include both their ends, and those that touch are one. `hours` is not empty."""
+    """Weekly hours as dated periods, written out as far as they are asked for.
+
+    A period includes both its ends, and those that touch are one. `hours` must not be empty.
+    """
 
     def __init__(self, hours: Hours, timezone: str, holidays: tuple[date, ...] = ()) -> None:
         self._hours, self._zone, self._holidays = hours, ZoneInfo(timezone), set(holidays)
         self._dated = _Dated(NEVER, 0, [], [])
-        # However the holidays fall, some period begins within this time.
+        # Some period begins within this time: a week, two days for a period's own length, and
+        # another week for each holiday.
         self._margin = (9 + 7 * len(holidays)) * DAY
 
     def next_open(self, moment: Moment) -> Moment:
@@ -36,6 +41,7 @@ class Calendar:
 
     def last_open(self, moment: Moment) -> Moment:
         """The moment itself if it lies in a period, or else the end of the one before."""
+        # Moments near 0 or NEVER stand for "no limit", and have no date.
         if not self._margin + FIRST_REACH < moment < NEVER // 8:
             return moment
         dated = self._covering(moment, moment)
@@ -48,7 +54,7 @@ class Calendar:
         return Span(dated.starts[index], dated.ends[index])
 
     def periods(self, since: Moment, until: Moment) -> list[Span]:
-        """Those that touch that time, whole."""
+        """The whole of each period that touches the time from `since` to `until`."""
         dated = self._covering(since, until)
         found = slice(bisect_left(dated.ends, since), bisect_right(dated.starts, until))
         return list(map(Span, dated.starts[found], dated.ends[found]))
@@ -94,6 +100,12 @@ _shared = lru_cache(maxsize=4096)(Calendar)
 
 def local_day(moment: Moment, zone: ZoneInfo) -> date:
     return datetime.fromtimestamp(moment, zone).date()
+
+
+def day_around(moment: Moment, zone: ZoneInfo) -> Span:
+    """The local calendar day in which the moment lies, from its midnight to the next."""
+    day = local_day(moment, zone)
+    return Span(on_the_clock(day, 0, zone), on_the_clock(day, DAY, zone))
 
 
 def on_the_clock(day: date, clock: Seconds, zone: ZoneInfo) -> Moment:

@@ -18,7 +18,7 @@ from groupage.travel.roads import Path, Road, Roads
 WEEK: Final = 7 * DAY
 
 
-class Move(Struct, frozen=True, gc=False):
+class EmptyRun(Struct, frozen=True, gc=False):
     """An empty run that has to be made between two nodes, within a stretch of time."""
 
     tail: int
@@ -29,13 +29,16 @@ class Move(Struct, frozen=True, gc=False):
     """It leads to a loading, and so leaves as late as it can. Any other leaves at once."""
 
     def activities(self, path: Path, leaves: Moment) -> list[Activity]:
-        """One for each road, and the deadline."""
-        drives = [Activity(DRIVE, road.seconds, leaves) for road in path.roads]
+        """A drive for each road of the path, and then a mark with the deadline."""
+        drives = [Activity(DRIVE, road.seconds, leaves, km=road.km) for road in path.roads]
         return [*drives, Activity(MARK, latest=self.until)]
 
 
 class Crew:
-    """It is shared by a schedule's drafts, and so is replaced rather than changed."""
+    """One own vehicle with its driver: its roads, its limits, its home and its frozen past.
+
+    A schedule's drafts share it, so it is replaced rather than changed.
+    """
 
     def __init__(self, vehicle: Vehicle, roads: Roads, surroundings: Surroundings) -> None:
         self.vehicle, self.roads, self.sites = vehicle, roads, surroundings.sites
@@ -65,7 +68,9 @@ class Crew:
         self.clean_slate = self._clean_slate(shifts)
         """After a pause this long, the work before it no longer matters."""
 
-    def moves(self, tail: int, head: int, gap: Span, arrived: Moment, leaves: Moment) -> list[Move]:
+    def empty_runs(
+        self, tail: int, head: int, gap: Span, arrived: Moment, leaves: Moment
+    ) -> list[EmptyRun]:
         """The empty runs in the free time `gap`, between trips that arrive and leave as given.
 
         With a night between the two, the vehicle drives home in one shift and out in the other.
@@ -74,20 +79,23 @@ class Crew:
             evening = self.nightly.period_from(arrived).end
             if leaves > evening:
                 home, morning = self.home_between(tail, head), self.nightly.period_from(leaves)
-                back = Move(tail, home, gap.start, min(evening, gap.end), False)
-                out = Move(home, head, max(gap.start, morning.start), gap.end, True)
-                return [move for move in (back, out) if move.tail != move.head]
-        return [Move(tail, head, gap.start, gap.end, True)] if tail != head else []
+                back = EmptyRun(tail, home, gap.start, min(evening, gap.end), False)
+                out = EmptyRun(home, head, max(gap.start, morning.start), gap.end, True)
+                return [run for run in (back, out) if run.tail != run.head]
+        return [EmptyRun(tail, head, gap.start, gap.end, True)] if tail != head else []
 
-    def last_moves(self, tail: int, since: Moment, arrived: Moment) -> Iterator[list[Move]]:
+    def last_runs(self, tail: int, since: Moment, arrived: Moment) -> Iterator[list[EmptyRun]]:
         """The ways to where it must finish: at once, or after a night at home."""
         head = self.finish_from(tail)
         if tail == head or self.nightly is None:
-            yield [Move(tail, head, since, self.closes, False)] if tail != head else []
+            yield [EmptyRun(tail, head, since, self.closes, False)] if tail != head else []
             return
         for shift in self.shifts_from(arrived):
-            moves = self.moves(tail, head, Span(since, self.closes), arrived, shift.end)
-            yield [Move(x.tail, x.head, x.since, min(x.until, shift.end), False) for x in moves]
+            empty_runs = self.empty_runs(tail, head, Span(since, self.closes), arrived, shift.end)
+            yield [
+                EmptyRun(x.tail, x.head, x.since, min(x.until, shift.end), False)
+                for x in empty_runs
+            ]
             if head in self.homes:
                 return
 
@@ -97,19 +105,19 @@ class Crew:
         return min(self._ends, key=lambda end: self.seconds(node, end))
 
     def home_between(self, tail: int, head: int) -> int:
-        """A circuit may pass its home more than once."""
+        """The home node that makes the least detour. A circuit may pass its home more than once."""
         if len(self.homes) == 1:
             return self.homes[0]
         ways = ((self.seconds(tail, home), self.seconds(home, head), home) for home in self.homes)
         return min(ways, key=lambda way: (way[0] + way[1], way[0]))[2]
 
     def seconds(self, tail: int, head: int) -> Seconds:
-        """At the wheel, by the fastest path. NEVER if there is none."""
+        """The driving time on the fastest path. NEVER if there is no path."""
         path = self.roads.fastest(tail, head)
         return path.seconds if path else NEVER
 
     def shifts_from(self, moment: Moment) -> Iterator[Span]:
-        """Those of about two weeks. Hours repeat weekly, so what none of these holds, none will."""
+        """The shifts of about two weeks. Hours repeat weekly, so later ones offer nothing new."""
         shifts = self.duty.shift
         for _ in range(self._shifts_to_try):
             if shifts is None or moment >= NEVER:
@@ -126,22 +134,31 @@ class Crew:
         return rules.daily.rest if driving > rules.daily.driving else rules.full_break
 
     def since_rest(self, backwards: Iterable[Activity]) -> list[Activity]:
-        """Of settled work, latest first: what counts for the work after it, in order of time."""
+        """The end of the settled work that still counts towards a limit, in order of time.
+
+        `backwards` is that work, the latest first.
+        """
         work: list[Activity] = []
         for one in backwards:
-            if work and work[-1].earliest - one.earliest - one.seconds >= self.clean_slate:
+            if work and self._are_apart(one, work[-1]):
                 break
             work.append(one)
         return work[::-1]
 
     def until_rest(self, forwards: Iterable[Activity]) -> list[Activity]:
-        """Of settled work: that for which the work before it counts."""
+        """The beginning of the settled work: as much as new work before it could make unlawful."""
         work: list[Activity] = []
         for one in forwards:
-            if work and one.earliest - work[-1].earliest - work[-1].seconds >= self.clean_slate:
+            if work and self._are_apart(work[-1], one):
                 break
             work.append(one)
         return work
+
+    def _are_apart(self, before: Activity, after: Activity) -> bool:
+        """Whether no limit counts both of these, so that each can be timed without the other."""
+        end = before.earliest + before.seconds
+        rested = after.earliest - end >= self.clean_slate
+        return rested and not self.duty.shares_km(end, after.earliest)
 
     def _clean_slate(self, shifts: Sequence[Span]) -> Seconds:
         rules = self.duty.rules
@@ -159,7 +176,7 @@ class Crew:
 
 
 def _shifts_of_a_week(hours: Hours) -> list[Span]:
-    """In seconds from Monday's midnight. Those that touch are one, also across the week's end."""
+    """The shifts in seconds from Monday's midnight. Those that touch are joined into one."""
     shifts: list[Span] = []
     for one in sorted(Span(p.day * DAY + p.start, p.day * DAY + p.end) for p in hours):
         if shifts and one.start <= shifts[-1].end:

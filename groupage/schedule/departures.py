@@ -2,13 +2,14 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable
-from datetime import date, datetime, time, timedelta
+from datetime import date, timedelta
 from typing import TypeAlias
 from zoneinfo import ZoneInfo
 
 from groupage.ontology.positions import Hop
 from groupage.ontology.scenario import Run
 from groupage.ontology.units import NEVER, Moment, Seconds
+from groupage.schedule.calendar import local_day, on_the_clock
 
 _Departure: TypeAlias = tuple[Moment, Moment, str, str, bool, bool]
 
@@ -44,7 +45,7 @@ class Departures:
             elif run.days:
                 self._repeating.append(run)
         self._dated.sort(reverse=True)
-        self._next_day = datetime.fromtimestamp(opens, self._zone).date()
+        self._next_day = local_day(opens, self._zone)
         self._complete = False
 
     def at(self, slot: int) -> Hop | None:
@@ -115,9 +116,7 @@ class Departures:
         return _departure(run, depart, arrive)
 
     def _moment(self, day: date, clock: Seconds) -> Moment:
-        # Adding to an aware datetime moves the wall clock, which is what a timetable means.
-        midnight = datetime.combine(day, time(), self._zone)
-        return round((midnight + timedelta(seconds=clock)).timestamp())
+        return on_the_clock(day, clock, self._zone)
 
 
 def _departure(run: Run, depart: Moment, arrive: Moment) -> _Departure:

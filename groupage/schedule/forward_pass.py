@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from groupage.compiling import entry, inner
+from groupage.ontology.cargo import TOLERANCE
 from groupage.ontology.units import DAY, NEVER
 from groupage.schedule.activities import ALWAYS, DRIVE, HANDLE, MARK, SECOND_LATE, record
 
@@ -20,10 +21,15 @@ Record: TypeAlias = Any
 Records: TypeAlias = NDArray[Any]
 
 MOST_STATES: Final = 12
+"""How many states are kept after each activity. Together they are its frontier."""
 MOST_BRANCHES: Final = 200
 """After this many states for one activity, the driver only pauses when the rules demand it."""
 MOST_DAYS_PUT_OFF: Final = 3
+"""How many later days are tried for a drive, to do it on one that is paid for anyway."""
+DAYS_LEFT_IN_AN_OLD_WEEK: Final = 2
+"""With less than this left of the week's driving or span, an early weekly rest is tried."""
 STEPS_A_STATE: Final = 4
+"""What one new state adds to `TALLY.steps`."""
 FIRST: Final[Any] = np.int64(0)
 NO_PAUSE: Final[Any] = np.int64(0)
 """Given a plain 0, numba would compile a function once more for that very value."""
@@ -35,7 +41,8 @@ ACTIVITY: Final = record(
         # all that follow allow, and the last that makes none of them late either.
         *("deadline", "on_time"),
         "soonest_end",  # The pass sets it, over all states.
-    )
+    ),
+    real=("km",),
 )
 STATE: Final = record(
     (
@@ -46,13 +53,15 @@ STATE: Final = record(
         *("day_driven", "day_start", "week_driven", "week_start"),
         "slack",  # How much later all the work since `day_start` could be done.
         *("days", "last_day"),  # The calendar days on which the driver has set off.
+        "km_day",  # The midnight that began the last day on which it drove.
         "penalty",
         "remaining",  # Of a drive that is cut by a pause.
         # The step that led here: a spell of one activity, and how far it put off the day's work.
         *("parent", "activity", "start", "delay", "begins_day"),
-    )
+    ),
+    real=("day_km",),  # Driven on `km_day`.
 )
-TALLY: Final = record(("states", "frontier", "miss", "steps"))
+TALLY: Final = record(("states", "frontier", "steps"))
 """`steps` adds up the work of all passes, in a measure that is the same on every machine."""
 
 
@@ -72,9 +81,10 @@ def workspace(states: int) -> Workspace:
 def forward_pass(
     activities: Records, count: int, duty: Record, periods: Records, work: Workspace, start: int
 ) -> int:
-    """The best last state: by penalty, then by days, then by time.
+    """Place the first `count` activities, and return the index of the best last state.
 
-    If activity n cannot be placed it gives -1 - n, and `tally.miss` has the least overrun.
+    The best has the least penalty, then the fewest days, then the soonest end. If activity n cannot
+    be placed, the result is -1 - n.
     """
     states, tally = work.states, work.tally[0]
     _note_deadlines(activities, count)
@@ -83,7 +93,7 @@ def forward_pass(
     work.frontiers[0, 0] = 0
     for index in range(count):
         size, fresh = tally.frontier, tally.states
-        tally.frontier, tally.miss = 0, NEVER
+        tally.frontier = 0
         activities[index].soonest_end = NEVER
         # The states in the middle of a drive come after those of the frontier.
         done = 0
@@ -144,7 +154,7 @@ def _rested(state: Record, start: int) -> None:
     state.idle_since = -NEVER
     state.since_break = state.first_part_taken = state.day_driven = state.week_driven = 0
     state.slack = state.days = state.last_day = state.penalty = state.remaining = 0
-    state.parent = -1
+    state.parent, state.km_day, state.day_km = -1, 0, 0.0
 
 
 @inner
@@ -161,8 +171,11 @@ def _branch(
     """Go on from one state: at once, and after each pause that might be better."""
     activity, state = activities[index], work.states[parent]
     start = _first_chance(activity, duty, periods, max(state.clock, activity.earliest))
+    if duty.km_days != ALWAYS and activity.kind == DRIVE:
+        today = period_from(periods, duty.km_days, start)
+        if _seconds_within_km(activity, duty, state, today) < 1:
+            start = _first_chance(activity, duty, periods, today.end + 1)
     if start > activity.latest and not state.remaining:
-        work.tally[0].miss = min(work.tally[0].miss, start - activity.latest)
         return
     placed = _step(activity, index, duty, periods, work, parent, start, NO_PAUSE)
     if not activity.seconds:
@@ -191,6 +204,7 @@ def _branch(
 
 @inner
 def _pauses(duty: Record, state: Record) -> tuple[int, int, int, int]:
+    """The lengths of pause that would count for this driver, the shortest first."""
     if state.first_part_taken:
         return 0, duty.second_part, duty.daily_rest, duty.weekly_rest
     return duty.first_part, duty.full_break, duty.daily_rest, duty.weekly_rest
@@ -212,8 +226,8 @@ def _may_gain(activity: Record, duty: Record, state: Record, wait: int, pause: i
         )
         return bool(wait > 0 or left <= duty.driving_before_break)
     week_is_old = (
-        state.week_driven + 2 * duty.daily_driving > duty.weekly_driving
-        or state.clock + 2 * DAY > state.week_start + duty.weekly_span
+        state.week_driven + DAYS_LEFT_IN_AN_OLD_WEEK * duty.daily_driving > duty.weekly_driving
+        or state.clock + DAYS_LEFT_IN_AN_OLD_WEEK * DAY > state.week_start + duty.weekly_span
     )
     return bool(week_is_old or 2 * wait > pause)
 
@@ -267,7 +281,6 @@ def _step(
     if start >= NEVER or tally.states == len(states):
         return False
     if begins and start > activity.latest:
-        tally.miss = min(tally.miss, start - activity.latest)
         return False
     tally.steps += STEPS_A_STATE + tally.frontier
     states[tally.states] = states[parent]
@@ -289,6 +302,8 @@ def _step(
     else:
         # It is no work, so the driver's pause goes on. Only the work before it can push it later.
         state.clock, state.slack = start, min(state.slack, leave_by - state.idle_since)
+        if activity.km and duty.km_days != ALWAYS:
+            _add_km(state, period_from(periods, duty.km_days, start), activity.km)
     if not state.remaining:
         activity.soonest_end = min(activity.soonest_end, state.clock)
     if state.remaining or _join_frontier(duty, work, work.frontiers[1 - index % 2]):
@@ -298,7 +313,10 @@ def _step(
 
 @inner
 def _end_pause(duty: Record, state: Record, start: int, pause: int) -> None:
-    """Count the time since the last work. What exceeds `pause` goes to starting the day later."""
+    """Credit the idle time before `start` as a break or a rest.
+
+    Idle time beyond `pause` is avoided, as far as the slack allows, by starting the day later.
+    """
     idle = start - state.idle_since
     if idle >= duty.daily_rest:
         if idle >= duty.weekly_rest:
@@ -334,6 +352,8 @@ def _work(
         duty.daily_driving - state.day_driven if counts_daily else NEVER,
         duty.weekly_driving - state.week_driven if counts_weekly else NEVER,
     )
+    if drives and duty.km_days != ALWAYS:
+        seconds = _drive_within_km(activity, duty, periods, state, start, seconds)
     if seconds < (1 if activity.kind == DRIVE else wanted):
         return False
     state.remaining = wanted - seconds
@@ -346,6 +366,39 @@ def _work(
         state.days += day.start != state.last_day
         state.last_day, state.slack = day.start, min(state.slack, day.end - start)
     return True
+
+
+@inner
+def _drive_within_km(
+    activity: Record, duty: Record, periods: Records, state: Record, start: int, seconds: int
+) -> int:
+    """Drive that long, or until a day's km are used up. Count the km, and return the seconds."""
+    clock, end = start, start + seconds
+    while clock < end:
+        day = period_from(periods, duty.km_days, clock)
+        midnight = day.end + 1
+        until = min(end, midnight, clock + _seconds_within_km(activity, duty, state, day))
+        _add_km(state, day, activity.km * (until - clock) / activity.seconds)
+        # To put this driving off beyond midnight would move its km to another day.
+        state.slack, clock = min(state.slack, midnight - until), until
+        if until < midnight:
+            break
+    return clock - start
+
+
+@inner
+def _seconds_within_km(activity: Record, duty: Record, state: Record, day: Record) -> int:
+    """For how long the vehicle may still drive on that day, at the speed of this drive."""
+    left = duty.max_km + TOLERANCE - (state.day_km if state.km_day == day.start else 0.0)
+    if left >= activity.km or not activity.km:
+        return NEVER
+    return int(max(0.0, left) * activity.seconds / activity.km)
+
+
+@inner
+def _add_km(state: Record, day: Record, km: float) -> None:
+    state.day_km = km + (state.day_km if state.km_day == day.start else 0.0)
+    state.km_day = day.start
 
 
 @inner
@@ -380,6 +433,8 @@ def _dominates(duty: Record, one: Record, other: Record) -> bool:
     """Whether `one` can do all that `other` can, as soon and as cheaply."""
     days = one.days + (one.last_day < other.last_day)
     if one.clock > other.clock or one.penalty > other.penalty or days > other.days:
+        return False
+    if one.km_day > other.km_day or (one.km_day == other.km_day and one.day_km > other.day_km):
         return False
     lead = other.idle_since - one.idle_since
     if lead >= duty.weekly_rest or not duty.daily_rest:

@@ -15,9 +15,9 @@ from msgspec import Struct
 from groupage.ontology.positions import Hop
 from groupage.ontology.units import MINUTE, NEVER, Moment, Seconds, Span
 from groupage.schedule.base import Impossible, Unbookable
-from groupage.schedule.crew import Crew, Move
+from groupage.schedule.crew import Crew, EmptyRun
 from groupage.schedule.handling import Site
-from groupage.schedule.spells import hop_of, pinned, spells_of
+from groupage.schedule.spells import hop_of, pinned_drive, spells_of
 from groupage.schedule.visits import Lift, LoadedTrip, check_turnaround, check_visit, in_turn
 from groupage.schedule.working_time import HANDLE, SPELL, Activity, Breach
 from groupage.travel.roads import Path
@@ -53,21 +53,18 @@ class _Sketch(Struct, frozen=True, gc=False):
     free: Span
     lifts: tuple[Lift, ...]
     """Those before the empty runs. Without any run, all of the visit's."""
-    moves: list[Move]
+    empty_runs: list[EmptyRun]
 
 
 def work_before(crew: Crew, gaps: Sequence[Gap], index: int) -> Iterator[Activity]:
-    """Latest first."""
+    """The driver's work before gap `index`, the latest first."""
     for gap in range(index - 1, -1, -1):
         yield from reversed(gaps[gap].work)
     yield from reversed(crew.past)
 
 
-class Connection:
-    """The gaps around `trips`, which follow `before` and take the place of `gaps[first:end]`.
-
-    The last of `trips` is None if they reach to the end of the schedule. Raises Impossible.
-    """
+class GapPlanner:
+    """Works out new gaps to take the place of `gaps[first:end]`, while all others stay."""
 
     def __init__(self, crew: Crew, gaps: Sequence[Gap], first: int, end: int) -> None:
         self._crew, self._gaps, self._first, self._end = crew, gaps, first, end
@@ -79,6 +76,10 @@ class Connection:
             self.paid_days |= gaps[end].days if end < len(gaps) else NO_DAYS
 
     def around(self, before: LoadedTrip, trips: Sequence[LoadedTrip | None]) -> list[Gap]:
+        """The gap before each of `trips`, which follow the trip `before`. Raises Impossible.
+
+        A None at the end of `trips` stands for the end of the schedule.
+        """
         crew, sketches = self._crew, []
         for trip in trips:
             if trip:
@@ -90,10 +91,10 @@ class Connection:
         check_visit(before.unloadings, self._site(before), before.hop.arrive, crew.closes)
         failure: Impossible = _blame(before, None, "it is not available then")
         if before.hop.arrive <= crew.closes:
-            for moves in crew.last_moves(before.road.head, free.start, self._arrived(before)):
+            for empty_runs in crew.last_runs(before.road.head, free.start, self._arrived(before)):
                 try:
                     return self._timed(
-                        [*sketches, _Sketch(before, None, free, before.unloadings, moves)]
+                        [*sketches, _Sketch(before, None, free, before.unloadings, empty_runs)]
                     )
                 except Impossible as error:
                     failure = error
@@ -107,19 +108,19 @@ class Connection:
             raise _blame(before, after, "it would not be at home between its shifts")
         free = Span(max(before.ends, crew.opens), after.begins)
         tail, head = before.road.head, after.road.tail
-        moves = crew.moves(tail, head, free, self._arrived(before), hop.depart)
+        empty_runs = crew.empty_runs(tail, head, free, self._arrived(before), hop.depart)
         for booking in after.bookings if after.staying else ():
             load = booking.load.id
-            if load in after.staying and (moves or not before.cargo.has(load)):
+            if load in after.staying and (empty_runs or not before.cargo.has(load)):
                 raise Unbookable(booking, "the load is not aboard on the trip before")
         lifts, site = before.unloadings_before(after), crew.sites[hop.origin]
-        if moves:
+        if empty_runs:
             check_visit(lifts, self._site(before), before.hop.arrive, NEVER)
             check_visit(after.loadings, site, 0, hop.depart)
         elif lifts or after.loadings:
             lifts = in_turn(lifts + after.loadings)
             check_turnaround(lifts, site, before, after, crew.vehicle.capacity)
-        return _Sketch(before, after, free, lifts, moves)
+        return _Sketch(before, after, free, lifts, empty_runs)
 
     def _site(self, arriving: LoadedTrip) -> Site:
         return self._crew.sites[arriving.hop.destination]
@@ -141,10 +142,14 @@ class Connection:
             fastest = [self._paths(sketch, fastest=True) for sketch in sketches]
             if any(fastest):
                 gaps = self._place(sketches, fastest, NEVER, earlier, later)
+            if isinstance(gaps, _Sketch) and crew.duty.max_km and fastest != cheapest:
+                # The fastest paths may be the longer ones.
+                gaps = self._place(sketches, cheapest, NEVER, earlier, later)
             if isinstance(gaps, _Sketch):
-                why = "that would break its shift or its driver's rules"
+                km = ", its max_km_per_day" if crew.duty.max_km else ""
+                why = f"that would break its shift{km} or its driver's rules"
                 raise _blame(gaps.before, gaps.after, why)
-            doubtful = [n for n, sketch in enumerate(sketches) if sketch.moves]
+            doubtful = [n for n, sketch in enumerate(sketches) if sketch.empty_runs]
         else:
             doubtful = [n for n, gap in enumerate(gaps) if self._own_days(gap, sketches, gaps, n)]
         for index in reversed(doubtful):
@@ -191,11 +196,11 @@ class Connection:
 
     def _paths(self, sketch: _Sketch, fastest: bool) -> list[Path]:
         roads, paths = self._crew.roads, []
-        for move in sketch.moves:
-            path = roads.within(move.tail, move.head, move.until - move.since)
+        for run in sketch.empty_runs:
+            path = roads.within(run.tail, run.head, run.until - run.since)
             if path is None:
                 raise _blame(sketch.before, sketch.after, "there is no time for the empty run")
-            paths.append(roads.fastest(move.tail, move.head) or path if fastest else path)
+            paths.append(roads.fastest(run.tail, run.head) or path if fastest else path)
         return paths
 
     def _place(
@@ -206,13 +211,16 @@ class Connection:
         earlier: list[Activity],
         later: list[Activity],
     ) -> list[Gap] | _Sketch:
-        """The gaps, or the one that fails. Runs to a loading may leave `lead` before they must."""
+        """Time the gaps' empty runs on these paths, or return the sketch that cannot be timed.
+
+        A run to a loading may leave `lead` earlier than it would have to with no pauses.
+        """
         work, starts = list(earlier), []
         for sketch, own in zip(sketches, paths, strict=True):
             starts.append(len(work))
-            work += handling(sketch.lifts)
-            for move, path in zip(sketch.moves, own, strict=True):
-                work += move.activities(path, _leaves(move, path, lead))
+            work += pinned_lifts(sketch.lifts)
+            for run, path in zip(sketch.empty_runs, own, strict=True):
+                work += run.activities(path, _leaves(run, path, lead))
             work += _settled_after(sketch)
         timing = self._crew.duty.place(work + later, work[0].earliest if work else 0, lead >= NEVER)
         if isinstance(timing, Breach):
@@ -226,7 +234,7 @@ class Connection:
             for path in own:
                 for road, spells in zip(path.roads, timing[at : at + len(path.roads)], strict=True):
                     runs.append(hop_of(road.origin, road.destination, spells, road.slot))
-                    settled += [pinned(SPELL, spell) for spell in spells]
+                    settled += pinned_drive(spells, road.km)
                 at += len(path.roads) + 1
             # What takes no time does not interrupt a rest.
             done = tuple([one for one in settled + work[at:end] if one.seconds])
@@ -240,7 +248,8 @@ class Connection:
         return frozenset(self._crew.duty.days(spells))
 
 
-def handling(lifts: Sequence[Lift]) -> list[Activity]:
+def pinned_lifts(lifts: Sequence[Lift]) -> list[Activity]:
+    """Loadings and unloadings as activities whose times are settled."""
     return [Activity(HANDLE, lift.end - lift.start, lift.start, lift.start) for lift in lifts]
 
 
@@ -248,27 +257,30 @@ def _settled_after(sketch: _Sketch) -> list[Activity]:
     after = sketch.after
     if after is None:
         return []
-    driving = [pinned(SPELL, spell) for spell in spells_of(after.hop)]
-    return handling(after.loadings) + driving if sketch.moves else driving
+    driving = pinned_drive(spells_of(after.hop), after.road.km)
+    return pinned_lifts(after.loadings) + driving if sketch.empty_runs else driving
 
 
 def _leads(sketch: _Sketch) -> Iterator[Seconds]:
     yield 0
-    lead, longest = FIRST_LEAD, max((x.until - x.since for x in sketch.moves if x.late), default=0)
+    lead, longest = (
+        FIRST_LEAD,
+        max((x.until - x.since for x in sketch.empty_runs if x.late), default=0),
+    )
     while lead < 2 * longest:
         yield lead
         lead *= 2
 
 
-def _leaves(move: Move, path: Path, lead: Seconds) -> Moment:
-    return max(move.since, move.until - path.seconds - lead) if move.late else move.since
+def _leaves(run: EmptyRun, path: Path, lead: Seconds) -> Moment:
+    return max(run.since, run.until - path.seconds - lead) if run.late else run.since
 
 
 def _unhindered(sketch: _Sketch, paths: list[Path]) -> Gap:
     """With no shift, no rules and no cost by the day, there is nothing to place."""
     runs = []
-    for move, path in zip(sketch.moves, paths, strict=True):
-        clock = _leaves(move, path, 0)
+    for run, path in zip(sketch.empty_runs, paths, strict=True):
+        clock = _leaves(run, path, 0)
         for road in path.roads:
             runs.append(Hop(road.origin, road.destination, clock, clock + road.seconds, road.slot))
             clock += road.seconds
@@ -289,7 +301,7 @@ def _gap(
 
 
 def _blame(before: LoadedTrip, after: LoadedTrip | None, why: str) -> Impossible:
-    """The booking that is loaded first after a gap, or else unloaded last before it."""
+    """The error for a gap. It names the next booking to be loaded, or else the last unloaded."""
     if after:
         return Unbookable(after.loadings[0].booking if after.loadings else after.bookings[-1], why)
     if before.unloadings:

@@ -47,8 +47,8 @@ class HiredSchedule(TerminalSchedule):
         if driving not in self._spells:
             timing = self._duty.place([Activity(DRIVE, driving)], depart)
             spells = (Span(depart, NEVER),) if isinstance(timing, Breach) else timing[0]
-            self._spells[driving] = _moved(spells, -spells[0].start)
-        return hop_of(leg.origin, leg.destination, _moved(self._spells[driving], depart), slot)
+            self._spells[driving] = _all_moved(spells, -spells[0].start)
+        return hop_of(leg.origin, leg.destination, _all_moved(self._spells[driving], depart), slot)
 
     def _book(self, booking: Booking) -> None:
         load, hop = booking.load, booking.hops[0]
@@ -123,5 +123,5 @@ class HiredSchedule(TerminalSchedule):
                 self._on_leg[hop.origin, hop.destination].remove(hop)
 
 
-def _moved(spells: tuple[Span, ...], by: Seconds) -> tuple[Span, ...]:
+def _all_moved(spells: tuple[Span, ...], by: Seconds) -> tuple[Span, ...]:
     return tuple(moved(spell, by) for spell in spells)

@@ -9,10 +9,10 @@ from groupage.ontology.positions import Booking, Hop
 from groupage.ontology.units import NEVER, Moment, Span
 from groupage.schedule.base import Impossible
 from groupage.schedule.crew import Crew
-from groupage.schedule.gaps import handling
-from groupage.schedule.spells import pinned, spells_of
+from groupage.schedule.gaps import pinned_lifts
+from groupage.schedule.spells import pinned, pinned_drive, spells_of
 from groupage.schedule.visits import LoadedTrip, check_visit
-from groupage.schedule.working_time import DRIVE, HANDLE, SPELL, Activity, Breach
+from groupage.schedule.working_time import DRIVE, HANDLE, MARK, SPELL, Activity, Breach
 from groupage.travel.roads import Road
 
 
@@ -29,19 +29,38 @@ def resumed(
     crew.last = last = _last_trip(crew, past[-1], bookings)
     stays = {(one.load.id, one.hops[0].origin) for one in bookings if one.aboard}
     lifts = [x for x in last.unloadings if (x.booking.load.id, last.hop.destination) not in stays]
-    work, pending = _work(past, bookings, stays), handling(lifts)
+    work, pending = _work(past, bookings, stays), pinned_lifts(lifts)
     crew.past = crew.since_rest(reversed(work)) if crew.duty.rules else []
     if not _breaches(crew, [*crew.past, *pending]):
         try:
             if lifts:
                 check_visit(lifts, crew.sites[last.hop.destination], last.hop.arrive, NEVER)
+            crew.past = [*crew.past, *_km_so_far(crew, past)]
             return crew, pending
         except Impossible:
             pass
     # A delay or an edited file has made the past unlawful. That must not block all that follows.
     crew.last = replace(last, unloadings=())
     crew.past, crew.opens = _made_good(crew, [*crew.past, *pending])
+    crew.past = [*crew.past, *_km_so_far(crew, past)]
     return crew, []
+
+
+def _km_so_far(crew: Crew, past: Sequence[Hop]) -> list[Activity]:
+    """A mark after the frozen work, with the km driven on that day, if there is a limit on them.
+
+    The frozen work itself carries no km. So a day that a delay has put over the limit is merely
+    used up, and does not make all later work unlawful.
+    """
+    if crew.duty.max_km is None:
+        return []
+    end = max([past[-1].arrive, *(one.earliest + one.seconds for one in crew.past)])
+    midnight, km = crew.duty.day(end).start, 0.0
+    for hop in past:
+        for spell in pinned_drive(spells_of(hop), crew.roads.km(hop.origin, hop.destination)):
+            if (today := min(spell.seconds, spell.earliest + spell.seconds - midnight)) > 0:
+                km += spell.km * today / spell.seconds
+    return [pinned(MARK, Span(end, end), km)] if km else []
 
 
 def _last_trip(crew: Crew, hop: Hop, bookings: Sequence[Booking]) -> LoadedTrip:

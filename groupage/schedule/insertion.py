@@ -4,7 +4,7 @@ Each leg is a new trip in a gap, or room on a trip that is booked. The times are
 work before them. Whether the work after them can still be done is for the schedule to find out.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple, TypeAlias
 
@@ -12,12 +12,12 @@ from groupage.ontology.positions import HandlingTimes, Hop
 from groupage.ontology.units import NEVER, Moment, Span
 from groupage.schedule.base import Request
 from groupage.schedule.crew import Crew
-from groupage.schedule.gaps import Gap, handling, work_before
+from groupage.schedule.gaps import Gap, pinned_lifts, work_before
 from groupage.schedule.screening import Opening, Screen, Stage
-from groupage.schedule.spells import hop_of, pinned, unless_at
+from groupage.schedule.spells import hop_of, pinned, pinned_drive, unless_at
 from groupage.schedule.visits import LoadedTrip, stop_is_made
-from groupage.schedule.working_time import DRIVE, HANDLE, MARK, SPELL, Activity, Breach
-from groupage.travel.roads import Road
+from groupage.schedule.working_time import DRIVE, HANDLE, MARK, Activity, Breach
+from groupage.travel.roads import Path, Road
 
 _Ride: TypeAlias = tuple[tuple[Hop, ...], Span | None, Span | None]
 """Trips, with the loading before them and the unloading after them."""
@@ -35,6 +35,8 @@ class Option(NamedTuple):
 
 
 class Insertion(Screen):
+    """Lists a request's options on one vehicle, timing those that pass the screen."""
+
     def __init__(
         self,
         crew: Crew,
@@ -58,7 +60,7 @@ class Insertion(Screen):
                 yield [self._options(self._joining(index), aboard=False, new=False)]
 
     def staying_aboard(self, index: int) -> Iterator[Option]:
-        """For a load that is on the trip before that gap."""
+        """The options for a load that is on the trip before gap `index`, and stays aboard."""
         for hops, _, unloading in self._onward_from(index, 0):
             new = index == len(self._trips) or hops[0] != self._trips[index].hop
             if hops[0].depart >= self.not_before:
@@ -134,7 +136,7 @@ class Insertion(Screen):
                 yield hops, loading, unloading
 
     def _loadings_onto(self, index: int) -> Iterator[Span]:
-        """When the crew is free: after or between the trip's loadings, or else before them."""
+        """Times to load onto a booked trip: after or between its loadings, or else before them."""
         trip, site, pickup_by = self._trips[index], self.origin, self.request.terms.pickup_by
         before, lifts = self._before(index), trip.loadings
         unloadings = () if self._gaps[index].runs else before.unloadings_before(trip)
@@ -150,7 +152,7 @@ class Insertion(Screen):
                 yield Span(start, start + seconds)
 
     def _unloading_from(self, index: int) -> Span | None:
-        """The first time that the crew is free after the trip."""
+        """The soonest time to unload after a booked trip, among its other unloadings."""
         trip, site, terms = self._trips[index], self.destination, self.request.terms
         lifts = trip.unloadings_before(
             self._trips[index + 1] if index + 1 < len(self._trips) else None
@@ -181,11 +183,18 @@ class Insertion(Screen):
             free = earlier[-1].earliest + earlier[-1].seconds
         elif not stage.boards:
             free = max([before.hop.arrive, crew.opens, *(lift.end for lift in lifts)])
+        # A daily limit on km may rule out the fastest path to the load, and allow the cheapest.
+        roads = crew.roads
+        detours = crew.duty.max_km and stage.boards and not roads.are_direct
+        choices = (roads.fastest, roads.cheapest) if detours else (roads.fastest,)
         for opening in self.openings(stage, self._trips, self._gaps, index, free):
             if earlier is None:
-                earlier = crew.since_rest(work_before(crew, self._gaps, index)) + handling(lifts)
-            if found := self._place(index, stage, opening, earlier, free):
-                yield found
+                earlier = crew.since_rest(work_before(crew, self._gaps, index)) + pinned_lifts(
+                    lifts
+                )
+            for path_of in choices:
+                if found := self._place(index, stage, opening, earlier, free, path_of):
+                    yield found
 
     def _place(
         self,
@@ -194,6 +203,7 @@ class Insertion(Screen):
         opening: Opening,
         earlier: list[Activity],
         free: Moment | None,
+        path_of: Callable[[int, int], Path | None],
     ) -> tuple[_Ride, list[Activity]] | None:
         crew, gap, terms, shift = self.crew, self._gaps[index], self.request.terms, opening.shift
         before, work = self._before(index), list(earlier)
@@ -202,12 +212,12 @@ class Insertion(Screen):
         if stage.boards:
             arrived, leaves = max(before.hop.arrive, crew.opens), shift.start if shift else 0
             span = Span(gap.since, NEVER)
-            moves = crew.moves(gap.tail, stage.roads[0].tail, span, arrived, leaves)
-            for move in moves:
-                if (path := crew.roads.fastest(move.tail, move.head)) is None:
+            empty_runs = crew.empty_runs(gap.tail, stage.roads[0].tail, span, arrived, leaves)
+            for run in empty_runs:
+                if (path := path_of(run.tail, run.head)) is None:
                     return None
-                work += move.activities(path, move.since)
-            made = not moves and stop_is_made(before.unloadings, self.origin)
+                work += run.activities(path, run.since)
+            made = not empty_runs and stop_is_made(before.unloadings, self.origin)
             seconds = self.loading + (0 if made else self.origin.location.stop_time)
             ready = max(self.ready, gap.since)
             hours, wish = self.origin.hours, ready if prompt else NEVER
@@ -215,7 +225,9 @@ class Insertion(Screen):
         first = len(work)
         leaves = max(self.not_before, free or 0, shift.start if shift else 0)
         wish = leaves if prompt else NEVER
-        work += [Activity(DRIVE, road.seconds, leaves, wish=wish) for road in stage.roads]
+        work += [
+            Activity(DRIVE, road.seconds, leaves, wish=wish, km=road.km) for road in stage.roads
+        ]
         last = len(work)
         work.append(Activity(MARK, latest=min(shift.end if shift else NEVER, gap.until)))
         if stage.alights:
@@ -232,12 +244,12 @@ class Insertion(Screen):
         loading = timing[first - 1][0] if stage.boards else None
         if stage.alights:
             return (hops, loading, timing[-1][0]), []
-        done = [
-            pinned(HANDLE if one.kind == HANDLE else SPELL, spell)
-            for one, spells in zip(work, timing, strict=True)
-            for spell in spells
-            if spell.seconds
-        ]
+        done: list[Activity] = []
+        for one, spells in zip(work, timing, strict=True):
+            if one.kind == DRIVE:
+                done += pinned_drive(spells, one.km)
+            elif one.seconds or one.km:
+                done.append(pinned(one.kind, spells[0], one.km))
         return (hops, loading, None), done
 
     def _before(self, index: int) -> LoadedTrip:

@@ -27,7 +27,7 @@ from groupage.schedule.base import (
     Unbookable,
 )
 from groupage.schedule.crew import Crew
-from groupage.schedule.gaps import NO_DAYS, Connection, Gap
+from groupage.schedule.gaps import NO_DAYS, Gap, GapPlanner
 from groupage.schedule.history import resumed
 from groupage.schedule.insertion import Insertion, Option
 from groupage.schedule.screening import Screen
@@ -200,6 +200,18 @@ class OwnSchedule(Schedule):
         draft._gaps[-1] = replace(draft._gaps[-1], until=NEVER)
         return draft, relaxed
 
+    def miss(self, request: Request) -> Miss | None:
+        """The limit on km is named if the vehicle could take the request but for that limit."""
+        if self.duty.max_km is None:
+            return super().miss(request)
+        draft = self.copy()
+        draft._crew, draft._found, draft._tried, draft._no_room = copy(self._crew), {}, {}, {}
+        draft.duty = draft._crew.duty = copy(self.duty)
+        draft.duty.max_km = None
+        if draft.earliest(request):
+            return Miss("max_km_per_day", 0)
+        return draft.miss(request)
+
     def _done(self, placement: Placement) -> Moment:
         last = self._gaps[-1]
         return last.runs[-1].arrive if last.runs else last.since
@@ -278,14 +290,20 @@ class OwnSchedule(Schedule):
         only_cargo = not (trip.loadings or trip.unloadings or booking.aboard)
         if only_cargo and len(trips) == end - first == 1:
             return _Change(first, end, trips, gaps[first : end + 1], 0)
-        connection = Connection(self._crew, gaps, first, end + 1)
+        planner = GapPlanner(self._crew, gaps, first, end + 1)
         before = booked[first - 1] if first else self._crew.last
-        new = connection.around(before, [*trips, booked[end] if end < len(booked) else None])
+        new = planner.around(before, [*trips, booked[end] if end < len(booked) else None])
+        added_days = 0
         for sign, own in ((1, new), (-1, gaps[first : end + 1])):
             running += sign * sum([gap.cost for gap in own])
             if self.duty.paid_by_the_day:
-                days = NO_DAYS.union(*(gap.days for gap in own)) - connection.paid_days
+                days = NO_DAYS.union(*(gap.days for gap in own)) - planner.paid_days
                 running += sign * len(days) * self.vehicle.tariff.per_day
+                added_days += sign * len(days)
+        if added_days < 0 and self.duty.max_km is not None:
+            # Timing a run of several days anew can save one. The platform does not know daily
+            # costs, and would take a bid that credits them for an impossible price.
+            running -= added_days * self.vehicle.tariff.per_day
         return _Change(first, end, trips, new, running + self._fixed_cost())
 
     def _fixed_cost(self) -> float:
@@ -321,7 +339,7 @@ class OwnSchedule(Schedule):
                     by_hop[hop] = self._with(by_hop.get(hop), booking, step)
         trips = sorted(by_hop.values(), key=lambda trip: trip.hop.depart)
         crew = self._crew
-        whole = Connection(crew, (), 0, 0)
+        whole = GapPlanner(crew, (), 0, 0)
         self._gaps: list[Gap] = whole.around(crew.last, [*trips, None]) if trips else [_idle(crew)]
         self.booked: list[LoadedTrip] = trips
         self._departs = [trip.hop.depart for trip in trips]
@@ -335,5 +353,5 @@ def _idle(crew: Crew) -> Gap:
     late.closes, late.nightly = NEVER, None
     for one in (crew, late):
         with suppress(Impossible):
-            return Connection(one, (), 0, 0).around(one.last, [None])[0]
+            return GapPlanner(one, (), 0, 0).around(one.last, [None])[0]
     return Gap(crew.last.road.head, None, max(crew.opens, crew.last.ends), crew.closes)

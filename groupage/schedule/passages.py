@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
-from math import ceil
+from math import ceil, inf
 
 from groupage.ontology.adverts import Line, Passage, Service
 from groupage.ontology.driver_rules import DRIVER_RULES, DriverRulesName
@@ -36,14 +36,17 @@ def driving_in_a_shift(shift: Hours, driver_rules: DriverRulesName | None) -> Se
     return bisect_right(range(longest + 1), longest, key=lambda d: trip_length(d, driver_rules)) - 1
 
 
-def days_of_work(vehicle: Vehicle, start: Moment, driving: Seconds, handling: Seconds) -> float:
+def days_of_work(
+    vehicle: Vehicle, start: Moment, driving: Seconds, handling: Seconds, km: float
+) -> float:
     """How many of the vehicle's working days that work fills, with no minute of them lost."""
     on_duty = vehicle.available_until - max(start, vehicle.available_from)
     day = min(DAY, max(1, on_duty), _longest_period(vehicle.shift) if vehicle.shift else DAY)
+    by_km = km / (vehicle.max_km_per_day or inf)
     if vehicle.driver_rules is None:
-        return (driving + handling) / day
+        return max((driving + handling) / day, by_km)
     daily = DRIVER_RULES[vehicle.driver_rules].daily
-    return max((driving + handling) / min(day, daily.span), driving / daily.driving)
+    return max((driving + handling) / min(day, daily.span), driving / daily.driving, by_km)
 
 
 @lru_cache(maxsize=1024)

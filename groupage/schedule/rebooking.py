@@ -9,10 +9,10 @@ from msgspec.structs import replace
 from groupage.ontology.positions import Booking, HandlingTimes, Hop
 from groupage.ontology.scenario import Order
 from groupage.ontology.shipments import Shipment
-from groupage.ontology.units import DAY, NEVER, Moment, Span
+from groupage.ontology.units import NEVER, Moment
 from groupage.schedule.appointments import Appointments
 from groupage.schedule.base import Request, Schedule, Unbookable
-from groupage.schedule.calendar import local_day, on_the_clock
+from groupage.schedule.calendar import day_around
 from groupage.schedule.handling import Site
 from groupage.schedule.hired import HiredSchedule
 from groupage.schedule.own import OwnSchedule
@@ -27,14 +27,14 @@ def as_kept(shipment: Shipment, order: Order, ride: Booking, timezone: str) -> S
     """The shipment, pinned to the vehicle of that ride and, at the order's origin, to its day."""
     ready, terms = shipment.ready, replace(shipment.terms, vehicle=(ride.carrier, ride.vehicle))
     if shipment.origin == order.origin:
-        day = _day_of(ride.loaded.start, timezone)
+        day = day_around(ride.loaded.start, ZoneInfo(timezone))
         ready = max(ready, day.start)
-        terms = replace(terms, pickup_by=min(terms.pickup_by, day.end))
+        terms = replace(terms, pickup_by=min(terms.pickup_by, day.end - 1))
     return replace(shipment, ready=ready, terms=terms, worth=max(shipment.worth, KEPT_WORTH))
 
 
 def latest_delivery(order: Order, delivered: Moment) -> Moment:
-    """A kept order does not become late, or later than it was."""
+    """The deadline of a kept order: its due time, or its planned delivery if that is later."""
     return min(max(order.due, delivered), NEVER - 1)
 
 
@@ -118,7 +118,8 @@ def book_again(ride: Booking, shipment: Shipment, schedule: Schedule, timezone: 
             request = Request(ride.load, stops, shipment.ready, terms=shipment.terms)
             # To be loaded just before midnight for the next day's departure is not to keep its day.
             first = shipment.terms.pickup_by < NEVER
-            leave_by = _day_of(ride.hops[0].depart, timezone).end if first else NEVER
+            midnight = day_around(ride.hops[0].depart, ZoneInfo(timezone)).end
+            leave_by = midnight - 1 if first else NEVER
             for not_before in (ride.hops[0].depart, 0):
                 found = schedule.earliest(request, not_before)
                 if (
@@ -141,12 +142,6 @@ def slotted(trips: Sequence[Hop], schedule: Schedule) -> dict[Hop, Hop]:
         assert isinstance(schedule, OwnSchedule)
         slots = _roads(trips, schedule)
     return {hop: replace(hop, slot=slot) for hop, slot in zip(trips, slots, strict=True)}
-
-
-def _day_of(moment: Moment, timezone: str) -> Span:
-    zone = ZoneInfo(timezone)
-    day = local_day(moment, zone)
-    return Span(on_the_clock(day, 0, zone), on_the_clock(day, DAY, zone) - 1)
 
 
 def _departure(hop: Hop, schedule: TimetabledSchedule) -> int:

@@ -38,6 +38,8 @@ class Opening(NamedTuple):
 
 
 class Screen:
+    """The bounds for one request on one vehicle."""
+
     def __init__(
         self, crew: Crew, request: Request, not_before: Moment = 0, end_by: Moment = NEVER
     ) -> None:
@@ -53,7 +55,7 @@ class Screen:
         """Those of the first leg."""
 
     def gaps_from(self, gaps: Sequence[Gap], first: int) -> Iterator[int]:
-        """Until the vehicle is free too late for the load."""
+        """The gaps' indices from `first` on, until the vehicle is free too late for the load."""
         if not self.roads or (self.crew.nightly and self._overrun() > 0):
             return
         seconds, pickup_by = self.roads[0].seconds, self.request.terms.pickup_by
@@ -97,7 +99,10 @@ class Screen:
         index: int,
         free: Moment | None = None,
     ) -> Iterator[Opening]:
-        """In gap `index`. A stage for which the load is aboard already begins when `free` says."""
+        """The stage's soonest times in gap `index`: one, or one for each shift that may hold it.
+
+        `free` is when it can begin, if the load is aboard already.
+        """
         crew, gap, terms = self.crew, gaps[index], self.request.terms
         tail, head = stage.roads[0].tail, stage.roads[-1].head
         there = gap.since + crew.seconds(gap.tail, tail) if free is None else free

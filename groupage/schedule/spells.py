@@ -1,11 +1,11 @@
-"""Between the times that bookings state and the spells of work that the forward pass places."""
+"""Conversions between trips and spells. A spell is a stretch of work with no pause in it."""
 
 from collections.abc import Sequence
 from itertools import pairwise
 
 from groupage.ontology.positions import Hop
 from groupage.ontology.units import Moment, Seconds, Span
-from groupage.schedule.activities import Activity
+from groupage.schedule.activities import SPELL, Activity
 
 
 def spells_of(hop: Hop) -> list[Span]:
@@ -22,13 +22,21 @@ def hop_of(origin: str, destination: str, spells: Sequence[Span], slot: int = 0)
     return Hop(origin, destination, spells[0].start, spells[-1].end, slot, pauses)
 
 
-def pinned(kind: int, span: Span) -> Activity:
+def pinned(kind: int, span: Span, km: float = 0) -> Activity:
     """Work whose time is settled."""
-    return Activity(kind, span.end - span.start, span.start, span.start)
+    return Activity(kind, span.end - span.start, span.start, span.start, km=km)
+
+
+def pinned_drive(spells: Sequence[Span], km: float) -> list[Activity]:
+    """A drive whose times are settled. Its spells share its km by their lengths."""
+    if len(spells) == 1:
+        return [pinned(SPELL, spells[0], km)]
+    driving = sum([spell.seconds for spell in spells])
+    return [pinned(SPELL, spell, km * spell.seconds / driving) for spell in spells]
 
 
 def unless_at(handling: Span | None, moment: Moment) -> Span | None:
-    """As a booking states it: not at all if it takes no time, at the departure or the arrival."""
+    """The handling as a booking states it: None if it takes no time and is at that moment."""
     return None if handling and handling.start == handling.end == moment else handling
 
 

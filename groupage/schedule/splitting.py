@@ -9,6 +9,10 @@ from groupage.ontology.cargo import Load
 
 MOST_PARTS: Final = 1000
 """More than this is a slip in the units rather than a plan."""
+ROUNDING: Final = 1e-12
+"""The relative error of floats, which must not cost a unit or add a part."""
+PART_STEP: Final = Decimal("0.001")
+"""A full part's quantity is rounded down to a multiple of this."""
 
 
 def part_of(load: Load, quantity: float, id: str | None = None) -> Load:
@@ -18,11 +22,11 @@ def part_of(load: Load, quantity: float, id: str | None = None) -> Load:
 
 
 def usable_size(room: float, whole_units: bool) -> float:
-    return floor(room * (1 + 1e-12)) if whole_units else room
+    return floor(room * (1 + ROUNDING)) if whole_units else room
 
 
 def parts_needed(quantity: float, size: float) -> int:
-    return ceil(quantity / size * (1 - 1e-12))
+    return ceil(quantity / size * (1 - ROUNDING))
 
 
 def fewest_parts(quantity: float, size: float) -> list[float]:
@@ -50,4 +54,4 @@ def _exact(amount: float) -> Decimal:
 
 
 def _rounded_down(size: float) -> Decimal:
-    return _exact(round(size, 10)).quantize(Decimal("0.001"), ROUND_DOWN)
+    return _exact(round(size, 10)).quantize(PART_STEP, ROUND_DOWN)

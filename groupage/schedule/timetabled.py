@@ -12,8 +12,8 @@ from groupage.schedule.departures import Departures
 from groupage.schedule.stowage import EMPTY, Cargo
 from groupage.schedule.terminals import TerminalSchedule
 
-PATTERN: Final = 15 * DAY
-"""A timetable repeats weekly, so what two empty weeks do not offer never comes."""
+TIMETABLE_REACH: Final = 15 * DAY
+"""How far ahead a timetable is searched. It repeats weekly, so later weeks offer nothing new."""
 
 
 class TimetabledSchedule(TerminalSchedule):
@@ -100,7 +100,7 @@ class TimetabledSchedule(TerminalSchedule):
 
     def first_on(self, leg: tuple[str, str]) -> Hop | None:
         """Its first departure on that leg."""
-        until = max(self.opens, self._last_dated) + PATTERN
+        until = max(self.opens, self._last_dated) + TIMETABLE_REACH
         return next((hop for hop, _ in self.spare_room(leg, self.opens, until)), None)
 
     def cost_of_first(self, count: int) -> float:
@@ -115,7 +115,9 @@ class TimetabledSchedule(TerminalSchedule):
         if request.stops[:2] not in self._served or ready >= NEVER:
             return None
         last_loaded = self.departures.hops[self.listed - 1].depart if self.listed else self.opens
-        until = min(max(ready, last_loaded, self._last_dated) + PATTERN, request.terms.deliver_by)
+        until = min(
+            max(ready, last_loaded, self._last_dated) + TIMETABLE_REACH, request.terms.deliver_by
+        )
         for hop, _ in self.spare_room(request.stops, ready, until):
             if found := self._from_slot(request, hop.slot, False):
                 return found

@@ -17,12 +17,17 @@ from groupage.schedule.tours import (
     continues_visit,
     copy_tour,
     first_start,
-    handling,
+    handling_time,
     has_room,
     insert,
     last_start,
     refresh,
 )
+
+COST_ROUNDING: Final = 1e-3
+"""By how much a screened cost and a timed one may differ, as paths have costs of 32 bits."""
+STEPS_A_SLOT: Final = 2
+"""What it adds to `steps` to work out one slot of a tour anew."""
 
 INSERTION: Final = record(
     whole=(
@@ -70,7 +75,7 @@ def scan_tour(model: Model, plan: Tours, number: int, shipment: int, best: Recor
             model.duties[vehicle.kind], here, detour, pickup.seconds
         ):
             continue
-        seconds = handling(pickup, continues_visit(model.stops, here, origin))
+        seconds = handling_time(pickup, continues_visit(model.stops, here, origin))
         start = first_start(model.periods, pickup, here.free_at + there.seconds)
         if start <= last_start(pickup, seconds) and start + seconds + onward.seconds <= bound:
             if vehicle.per_day and there.seconds and _is_day_off(model.stops, here, after):
@@ -91,7 +96,7 @@ def _may_follow(stops: Records, here: Record, after: Record, pickup: Record, dri
 
 @inlined
 def steps_to_refresh(model: Model, plan: Tours, number: int) -> int:
-    return int(plan.tours[number].length * 2)
+    return int(plan.tours[number].length * STEPS_A_SLOT)
 
 
 @inlined
@@ -123,14 +128,14 @@ def _scan_deliveries(
         total = cost + there.cost + onward.cost - skipped.cost
         if vehicle.per_day and (j > i or not day_paid) and destination != after.node:
             total += vehicle.per_day * _is_day_off(model.stops, slots[j], after)
-        end = start + handling(delivery, handled and node == destination)
+        end = start + handling_time(delivery, handled and node == destination)
         arrival = end + onward.seconds
         if end <= delivery.end_by and arrival <= (after.latest if best.late else after.wanted):
             penalty = lateness(start, delivery.due, delivery.wish)
             penalty += max(0, arrival - after.wanted) * best.late_second
             penalty *= 1 - best.careless
             driving, work = there.seconds + onward.seconds - skipped.seconds, delivery.seconds
-            if slots[j].day == slots[i].day:
+            if slots[j].shift == slots[i].shift:
                 driving, work = driving + detour, work + pickup.seconds
             if (penalty < best.penalty or (penalty == best.penalty and total < best.cost)) and (
                 not vehicle.by_shifts
@@ -144,16 +149,16 @@ def _scan_deliveries(
             break
         stop = model.stops[after.stop]
         start = first_start(model.periods, stop, clock + skipped.seconds)
-        clock = max(after.free_at, start + handling(stop, handled and node == after.node))
+        clock = max(after.free_at, start + handling_time(stop, handled and node == after.node))
         node, handled = after.node, not stop.anchor
 
 
 @inner
 def _fits_shift(duty: Record, slot: Record, driving: int, handling: int) -> bool:
     """Whether the slot's shift is long enough for that much more work, with the breaks it needs."""
-    in_all = slot.day_driving + driving
+    in_all = slot.shift_driving + driving
     breaks = (in_all - 1) // duty.driving_before_break * duty.full_break if in_all > 0 else 0
-    return bool(in_all <= duty.daily_driving and driving + handling + breaks <= slot.day_spare)
+    return bool(in_all <= duty.daily_driving and driving + handling + breaks <= slot.shift_spare)
 
 
 @inner
@@ -198,7 +203,7 @@ def confirm_shortlist(model: Model, plan: Tours, shipment: int, best: Record) ->
     """Time the listed positions, cheapest first. False if another scan may find a better one."""
     for index in range(best.listed):
         entry = plan.shortlist[index]
-        if not best.penalty and best.cost <= entry.cost + 1e-3:
+        if not best.penalty and best.cost <= entry.cost + COST_ROUNDING:
             return True
         _confirm(
             model, plan, entry.vehicle, shipment, entry.pickup_after, entry.delivery_after, best

@@ -1,7 +1,7 @@
 """Vehicles and shipments as the arrays of compiled tours, and a finished tour as bookings."""
 
 from collections.abc import Mapping, Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 from math import inf
 from typing import Any, Final, TypeAlias
 
@@ -17,6 +17,7 @@ from groupage.schedule.activities import ALWAYS, DUTY, Almanac
 from groupage.schedule.availability import Availability
 from groupage.schedule.forward_pass import ACTIVITY, forward_pass, workspace
 from groupage.schedule.handling import Site
+from groupage.schedule.spells import hop_of
 from groupage.schedule.stowage import accepts
 from groupage.schedule.tours import (
     LEG,
@@ -26,6 +27,7 @@ from groupage.schedule.tours import (
     SLOT,
     STOP,
     TOUR,
+    TRIP,
     VEHICLE,
     Model,
     Tours,
@@ -41,6 +43,10 @@ Stops: TypeAlias = NDArray[np.int64]
 TIE_BREAK: Final = 1e-8
 """A cost for each second of driving, so that a fleet with no rates still drives no detours."""
 STATES: Final = 8192
+STATES_AN_ACTIVITY: Final = 16
+"""The forward pass has room for this many states, and this many more for each activity."""
+PRODUCT_BITS: Final = 63
+"""Further products share a bit, which can only keep more of them apart."""
 _NO_LIMITS: Final = {"due": NEVER, "wish": NEVER, "end_by": NEVER}
 
 
@@ -60,17 +66,36 @@ class _Table:
         return self.column[ends[0]] if ends and len(ends) == 1 else self.ending[ends]
 
     def fill(self, legs: NDArray[Any], trips: NDArray[np.int16], fastest: bool) -> None:
+        """Enter each path's time and cost in `legs`, and its number of trips in `trips`."""
         count = len(self.nodes)
         seconds, cost, hops = self.roads.tables(self.nodes, fastest)
         missing = np.isinf(seconds)
         legs["seconds"][:count, :count] = np.where(missing, NO_ROAD, seconds)
         legs["cost"][:count, :count] = np.where(missing, NO_ROAD, cost + TIE_BREAK * seconds)
         trips[:count, :count] = np.where(missing, 0, hops)
+        self._fill_endings(legs, seconds)
+
+    def list_trips(
+        self, legs: NDArray[Any], trips: NDArray[np.int16], fastest: bool
+    ) -> tuple[NDArray[np.int32], NDArray[Any]]:
+        """For the tables that `fill` has filled: where each path's trips begin, and all trips."""
+        count = len(self.nodes)
+        first = (trips.cumsum().reshape(trips.shape) - trips).astype(np.int32)
+        listed = np.zeros(trips.sum(), TRIP)
+        for step, (paths, seconds, km) in enumerate(self.roads.legs_in_turn(self.nodes, fastest)):
+            rows = first[:count, :count][paths] + step
+            listed["seconds"][rows], listed["km"][rows] = seconds, km
+        self._fill_endings(first, legs["seconds"][:count, :count])
+        return first, listed
+
+    def _fill_endings(self, table: NDArray[Any], seconds: NDArray[Any]) -> None:
+        """A vehicle that may finish at several nodes takes the path to the nearest."""
+        count = len(self.nodes)
         for ends, column in self.ending.items():
             if ends:
                 choices = np.array([self.column[node] for node in ends])
                 nearest = choices[seconds[:, choices].argmin(axis=1)]
-                legs[:count, column] = legs[np.arange(count), nearest]
+                table[:count, column] = table[np.arange(count), nearest]
 
     def ride(self, shipment: Shipment) -> tuple[int, int] | None:
         """The columns of its ends. A circuit that calls at a place twice takes the shorter ride."""
@@ -82,7 +107,10 @@ class _Table:
 
 
 class TourModel:
-    """The anchors come first among its stops. Shipments can be added at any time."""
+    """Builds the `Model` for some vehicles, and turns its tours back into bookings.
+
+    The anchors come first among its stops. Shipments can be added at any time.
+    """
 
     def __init__(
         self,
@@ -98,7 +126,9 @@ class TourModel:
         since, until = min(v.opens for v in vehicles), max(v.closes for v in vehicles)
         self._almanac = Almanac(settings.timezone, since - DAY, until + DAY)
         self._groups = [set(group) for group in settings.keep_apart]
-        self._bits = {p: 1 << n % 63 for n, p in enumerate(sorted(set().union(*self._groups)))}
+        self._bits = {
+            p: 1 << n % PRODUCT_BITS for n, p in enumerate(sorted(set().union(*self._groups)))
+        }
         on_roads: dict[Roads, list[Availability]] = {}
         for one in vehicles:
             on_roads.setdefault(one.roads, []).append(one)
@@ -111,13 +141,16 @@ class TourModel:
         records = np.array([self._vehicle_row(one) for one in vehicles], VEHICLE)
         self.idle_tours = [self._kinds[_kind(one)][2] for one in vehicles]
         """By vehicle: its anchors."""
+        # Pickups have even indices, so an odd number of anchors is padded.
         if len(self._rows) % 2:
             self._rows.append(_row(STOP, anchor=1))
             self._columns.append([0] * len(self._tables))
         self._admits = [[False] * len(self._kinds)] * len(self._rows)
         self.shipments: dict[int, Shipment] = {}
         """By pickup."""
-        self._arrays = self._empty_model(records)
+        self._arrays = arrays = self._empty_model(records)
+        self._most_drives = int(arrays.trips.max()) if len(arrays.path_trips) else 1
+        """From one stop to the next."""
 
     @property
     def arrays(self) -> Model:
@@ -133,7 +166,7 @@ class TourModel:
         return self._arrays
 
     def add(self, shipment: Shipment, booked: tuple[Roads, int, int] | None = None) -> int:
-        """Its pickup's index. `booked` has the nodes between which it rides now, if it does."""
+        """Add a shipment, and return its pickup's index. `booked` has its present ride's nodes."""
         pickup = len(self._arrays.stops) + len(self._rows)
         self.shipments[pickup] = shipment
         rides = [table.ride(shipment) for table in self._tables]
@@ -158,13 +191,13 @@ class TourModel:
 
     def blank_tours(self, longest: int) -> Tours:
         rows = len(self.vehicles) + 1
-        activities = np.empty(2 * longest, ACTIVITY)
+        activities = np.empty((1 + self._most_drives) * longest, ACTIVITY)
         slots = np.empty((rows, longest), SLOT)
         return Tours(
             slots,
             np.zeros(rows, TOUR),
             activities,
-            workspace(STATES + 32 * longest),
+            workspace(STATES + STATES_AN_ACTIVITY * len(activities)),
             np.zeros(SHORTLIST, POSITION),
             np.zeros(rows, np.int64),
         )
@@ -225,7 +258,7 @@ class TourModel:
             best = forward_pass(plan.activities, count, duty, model.periods, work, start)
             timing = read_timing(count, work, best)
             for before, own in pairwise([-1, *slots["activity"][first + 1 : end + 1].tolist()]):
-                times.append((timing[own - 1] if own - before > 1 else (), timing[own][0]))
+                times.append((tuple(chain(*timing[before + 1 : own])), timing[own][0]))
         return times
 
     def _empty_model(self, vehicles: NDArray[Any]) -> Model:
@@ -238,10 +271,25 @@ class TourModel:
             legs_in = legs
         nodes, admits = np.zeros((count, 0), np.int64), np.zeros((len(self._kinds), 0), bool)
         duties = np.array([one.duty.row(self._almanac) for _, one, _ in self._kinds.values()], DUTY)
-        periods = self._almanac.periods
+        stops, periods = np.zeros(0, STOP), self._almanac.periods
+        paths = legs, legs_in, trips
         return Model(
-            np.zeros(0, STOP), vehicles, duties, nodes, admits, legs, legs_in, trips, periods
+            stops, vehicles, duties, nodes, admits, *paths, periods, *self._path_trips(legs, trips)
         )
+
+    def _path_trips(
+        self, legs: NDArray[Any], trips: NDArray[np.int16]
+    ) -> tuple[NDArray[np.int32], NDArray[Any]]:
+        """The model's `first_trips` and `path_trips`, for the roads on which km count."""
+        counted = {self._table_of[v.roads] for v in self.vehicles if v.duty.max_km is not None}
+        firsts, listed = (
+            np.zeros(trips.shape if counted else (0, 0, 0), np.int32),
+            np.zeros(0, TRIP),
+        )
+        for number in sorted(counted):
+            first, own = self._tables[number].list_trips(legs[number], trips[number], self._fastest)
+            firsts[number], listed = first + len(listed), np.concatenate([listed, own])
+        return firsts, listed
 
     def _vehicle_row(self, one: Availability) -> tuple[float, ...]:
         vehicle, tariff, shifts = one.vehicle, one.vehicle.tariff, one.shifts()
@@ -346,8 +394,5 @@ def _trips(path: Path, spells: Sequence[Span]) -> list[Hop]:
                 left.append(Span(spell.start + needed, spell.end))
             own.append(Span(spell.start, spell.start + min(needed, spell.seconds)))
             needed -= own[-1].seconds
-        pauses = tuple(Span(a.end, b.start) for a, b in pairwise(own) if a.end < b.start)
-        trips.append(
-            Hop(road.origin, road.destination, own[0].start, own[-1].end, road.slot, pauses)
-        )
+        trips.append(hop_of(road.origin, road.destination, own, road.slot))
     return trips

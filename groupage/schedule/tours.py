@@ -4,9 +4,10 @@ A tour runs from one anchor to another. An anchor is a stop that stays where it 
 end and, for a vehicle that sleeps at home, each night. Between them lie pickups and deliveries.
 A shipment goes by the index of its pickup, and its delivery is the stop after that.
 
-A plain tour is timed here, as early as its windows allow. One with shifts, driver rules or daily
-costs goes through the forward pass, section by section. A section ends at a night after which the
-driver is certain to be rested, so a change to Tuesday does not time Monday again.
+A plain tour is timed here, as early as its windows allow. One with shifts, driver rules, daily
+costs or a limit on its km goes through the forward pass, section by section. A section ends at a
+night after which the driver is certain to be rested, so a change to Tuesday does not time Monday
+again.
 """
 
 from typing import Final, NamedTuple
@@ -31,6 +32,9 @@ NO_ROAD: Final = 2**30
 """In seconds, this outlasts every tour's end, so no other test for a missing road is needed."""
 
 LEG: Final = np.dtype([("seconds", np.int32), ("cost", np.float32)])
+"""The whole path from one node to another."""
+TRIP: Final = record(whole=("seconds",), real=("km",))
+"""One of the trips along a path."""
 STOP: Final = record(
     whole=(
         *("earliest", "latest", "hours", "due", "wish"),  # As in an activity.
@@ -64,7 +68,7 @@ SLOT: Final = record(
         # They ignore rests, so they only screen a change.
         *("latest", "wanted"),
         "products",
-        *("day", "day_driving", "day_spare"),  # Of the shift that follows: see `_note_days`.
+        *("shift", "shift_driving", "shift_spare"),  # See `_note_shifts`.
         *("activity", "stale", "penalty", "days"),  # The last three are of a section, at its end.
     ),
     real=("quantity", "weight", "volume", "onward_cost"),  # On leaving.
@@ -93,6 +97,12 @@ class Model(NamedTuple):
     trips: NDArray[np.int16]
     """How many trips each path has."""
     periods: Records
+    first_trips: NDArray[np.int32]
+    path_trips: Records
+    """The trips of each path, one after another from the index in `first_trips`.
+
+    Both are empty unless a vehicle has a limit on its km.
+    """
 
 
 class Tours(NamedTuple):
@@ -149,7 +159,7 @@ def remove(plan: Tours, row: int, pickup: int) -> None:
 
 @inner
 def copy_tour(slots: Records, tour: Records, to_slots: Records, to_tour: Records) -> None:
-    """`tour` and `to_tour` are slices that begin at the tours meant."""
+    """Copy `tour[0]` and its slots to `to_tour[0]`. Slices are how numba assigns a record."""
     to_tour[0] = tour[0]
     for position in range(tour[0].length):
         to_slots[position] = slots[position]
@@ -169,14 +179,15 @@ def refresh(model: Model, plan: Tours, row: int, number: int) -> bool:
         return False
     if row == number:
         if vehicle.by_shifts:
-            _note_days(model, vehicle, slots, tour)
+            _note_shifts(model, vehicle, slots, tour)
         _note_latest(model, vehicle, slots, tour)
     tour.waits = _overlong_waits(model, vehicle, slots, tour) if vehicle.max_wait < NEVER else 0
     return bool(tour.waits <= vehicle.overlong_waits)
 
 
 @inner
-def handling(stop: Record, same_visit: bool) -> int:
+def handling_time(stop: Record, same_visit: bool) -> int:
+    """Only the first handling of a visit takes the place's time for a stop."""
     return int(stop.seconds if same_visit else stop.seconds + stop.stop_time)
 
 
@@ -240,7 +251,7 @@ def _load_and_price(model: Model, vehicle: Record, slots: Records, tour: Record)
 
 @inlined
 def _boards(model: Model, slots: Records, position: int) -> bool:
-    """False if the load was unloaded at this very visit, as that counts as staying aboard."""
+    """Whether the pickup is allowed. A load may not be unloaded and reloaded in one visit."""
     load, earlier = model.stops[slots[position].stop].load, position - 1
     while earlier > 0 and slots[earlier].node == slots[position].node:
         if model.stops[slots[earlier].stop].load == load:
@@ -256,7 +267,7 @@ def _time_plainly(model: Model, vehicle: Record, slots: Records, tour: Record) -
     for position in range(1, tour.length):
         before, slot = slots[position - 1], slots[position]
         stop = model.stops[slot.stop]
-        seconds = handling(stop, continues_visit(model.stops, before, slot.node))
+        seconds = handling_time(stop, continues_visit(model.stops, before, slot.node))
         start = first_start(
             model.periods, stop, before.free_at + legs[before.node, slot.node].seconds
         )
@@ -300,39 +311,44 @@ def list_activities(
     model: Model, vehicle: Record, slots: Records, first: int, last: int, activities: Records
 ) -> int:
     """The work from slot `first` to slot `last`. Each slot notes the index of its own activity."""
-    count = 0
+    count, counts_km = 0, model.duties[vehicle.kind].km_days != ALWAYS
     for position in range(first + 1, last + 1):
         before, slot = slots[position - 1], slots[position]
         stop, leave = model.stops[slot.stop], model.stops[before.stop].leave
         driving = model.legs[vehicle.roads, before.node, slot.node].seconds
-        if driving > 0:
+        # A path's trips differ in speed, so where km count, each is a drive of its own.
+        trip = model.first_trips[vehicle.roads, before.node, slot.node] if counts_km else 0
+        while driving > 0:
             drive = activities[count]
             drive.kind, drive.seconds, drive.earliest, drive.hours = DRIVE, driving, leave, ALWAYS
             drive.latest = drive.due = drive.wish = NEVER
-            count += 1
+            drive.km = 0.0
+            if counts_km:
+                drive.seconds, drive.km = model.path_trips[trip].seconds, model.path_trips[trip].km
+            driving, trip, count = driving - drive.seconds, trip + 1, count + 1
         activity, slot.activity = activities[count], count
         activity.kind, activity.hours = MARK if stop.anchor else HANDLE, stop.hours
-        activity.seconds = handling(stop, continues_visit(model.stops, before, slot.node))
+        activity.seconds = handling_time(stop, continues_visit(model.stops, before, slot.node))
         activity.earliest = max(stop.earliest, leave)
         activity.latest = last_start(stop, activity.seconds)
-        activity.due, activity.wish = stop.due, stop.wish
+        activity.due, activity.wish, activity.km = stop.due, stop.wish, 0.0
         count += 1
     return count
 
 
 @inner
-def _note_days(model: Model, vehicle: Record, slots: Records, tour: Record) -> None:
-    """For each slot: its shift's first slot, its driving, and its time that is not work."""
+def _note_shifts(model: Model, vehicle: Record, slots: Records, tour: Record) -> None:
+    """Note in each slot where its shift begins, and that shift's driving time and spare time."""
     first, driving, work = 0, 0, 0
     for position in range(1, tour.length):
         before, slot = slots[position - 1], slots[position]
         stop = model.stops[slot.stop]
         driving += model.legs[vehicle.roads, before.node, slot.node].seconds
-        work += handling(stop, continues_visit(model.stops, before, slot.node))
+        work += handling_time(stop, continues_visit(model.stops, before, slot.node))
         if stop.anchor:
             spare = stop.latest - model.stops[slots[first].stop].leave - driving - work
             for own in slots[first:position]:
-                own.day, own.day_driving, own.day_spare = first, driving, spare
+                own.shift, own.shift_driving, own.shift_spare = first, driving, spare
             first, driving, work = position, 0, 0
 
 
@@ -343,7 +359,7 @@ def _note_latest(model: Model, vehicle: Record, slots: Records, tour: Record) ->
     for position in range(tour.length - 1, 0, -1):
         before, slot = slots[position - 1], slots[position]
         stop = model.stops[slot.stop]
-        seconds = handling(stop, continues_visit(model.stops, before, slot.node))
+        seconds = handling_time(stop, continues_visit(model.stops, before, slot.node))
         as_good = max(min(stop.due, stop.wish), slot.free_at - seconds)
         # A stop that is put before this one makes it the first of its visit.
         longest = stop.seconds + stop.stop_time
@@ -360,7 +376,7 @@ def _note_latest(model: Model, vehicle: Record, slots: Records, tour: Record) ->
 
 @inner
 def _last_open(periods: Records, stop: Record, latest: int, wanted: int) -> tuple[int, int]:
-    """Each moment if the place is open then, or else when it last closed."""
+    """Move `latest` and `wanted` back to closing time, each if the place is closed then."""
     index = stop.period
     while periods[index + 1].start <= wanted:
         index += 1
@@ -372,7 +388,7 @@ def _last_open(periods: Records, stop: Record, latest: int, wanted: int) -> tupl
 
 @inner
 def _overlong_waits(model: Model, vehicle: Record, slots: Records, tour: Record) -> int:
-    """The visits at which a load is held up for longer than the MWT, for another to be ready."""
+    """Count the visits at which a load waits longer than `max_wait` for another to be ready."""
     waits, position = 0, 1
     while position < tour.length - 1:
         before, node = slots[position - 1], slots[position].node

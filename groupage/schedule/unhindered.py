@@ -36,8 +36,8 @@ def first_trip(
             arrive = depart + road.seconds
             head = crew.finish_from(road.head) if gap.head is None else gap.head
             if arrive <= end_by and (onward := network.within(road.head, head, gap.until - arrive)):
-                approach = network.within(gap.tail, road.tail, depart - gap.since)
-                cost = (approach.cost if approach else 0) + road.cost + onward.cost - gap.cost
+                empty_run = network.within(gap.tail, road.tail, depart - gap.since)
+                cost = (empty_run.cost if empty_run else 0) + road.cost + onward.cost - gap.cost
                 if best is None or (arrive, cost) < (best[0].arrive, best[1]):
                     best = Hop(origin, destination, depart, arrive, road.slot), cost, True
         if best:

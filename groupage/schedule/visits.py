@@ -24,18 +24,21 @@ class Lift(Struct, frozen=True, gc=False):
     end: Moment
     loads: bool
     needs: Seconds
-    """Without the stop time."""
+    """The handling time that the load needs, without the time for the stop."""
     may_lapse: bool
+    """It is an unloading that is left out if this vehicle also gets the load's next leg."""
     booking: Booking
 
 
 class LoadedTrip(Struct, frozen=True, gc=False):
+    """A trip with its cargo, the loadings before it and the unloadings after it."""
+
     hop: Hop
     road: Road
     begins: Moment
-    """With its first loading."""
+    """When its first loading begins."""
     ends: Moment
-    """With its last unloading."""
+    """When its last unloading ends."""
     cargo: Cargo = EMPTY
     bookings: tuple[Booking, ...] = ()
     staying: tuple[str, ...] = ()

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Iterable, Sequence
 from datetime import date
+from itertools import pairwise
 from typing import TYPE_CHECKING, Final, TypeAlias
 from zoneinfo import ZoneInfo
 
@@ -21,9 +22,9 @@ from groupage.schedule.activities import (
     Activity,
     Almanac,
     Breach,
-    duty_row,
+    rule_fields,
 )
-from groupage.schedule.calendar import calendar_of, local_day
+from groupage.schedule.calendar import calendar_of, day_around, local_day
 
 if TYPE_CHECKING:
     from groupage.schedule.forward_pass import Workspace
@@ -35,7 +36,9 @@ Timing: TypeAlias = list[tuple[Span, ...]]
 
 LOOK_AHEAD: Final = 120 * DAY
 """Work that shifts and opening hours would put off for longer than this counts as impossible."""
+FIRST_STATES: Final = 4096
 MOST_STATES_IN_ALL: Final = 2**20
+"""A workspace starts with room for the first number of states, and grows up to the second."""
 
 
 class _Scratch(threading.local):
@@ -55,7 +58,8 @@ class Duty:
     def __init__(self, vehicle: Vehicle, settings: Settings) -> None:
         self.shift = calendar_of(vehicle.shift, settings) if vehicle.crewed else None
         self.rules = DRIVER_RULES[vehicle.driver_rules] if vehicle.driver_rules else None
-        self.unrestricted = self.shift is None and self.rules is None
+        self.max_km = vehicle.max_km_per_day if vehicle.crewed else None
+        self.unrestricted = self.shift is None and self.rules is None and self.max_km is None
         self.paid_by_the_day = vehicle.crewed and vehicle.tariff.per_day > 0
         self._zone = ZoneInfo(settings.timezone)
 
@@ -79,13 +83,25 @@ class Duty:
         """The calendar days on which these spells of driving begin."""
         return {local_day(spell.start, self._zone) for spell in spells}
 
-    def row(self, almanac: Almanac) -> tuple[int, ...]:
-        """As a `DUTY` record, for a pass that counts the days if they are paid for."""
-        days = almanac.days() if self.paid_by_the_day else ALWAYS
-        return duty_row(almanac.number(self.shift), days, self.rules)
+    def day(self, moment: Moment) -> Span:
+        """The calendar day in which the moment lies, from its midnight to the next."""
+        return day_around(moment, self._zone)
+
+    def shares_km(self, end: Moment, start: Moment) -> bool:
+        """Whether work that ends at `end` and work from `start` count towards one day's km."""
+        return self.max_km is not None and end > self.day(start).start
+
+    def row(self, almanac: Almanac, thrifty: bool = True) -> tuple[float, ...]:
+        """As a `DUTY` record. A `thrifty` pass counts the days, if they are paid for."""
+        days = almanac.days() if thrifty and self.paid_by_the_day else ALWAYS
+        km_days = ALWAYS if self.max_km is None else almanac.days()
+        shift = almanac.number(self.shift)
+        return shift, days, km_days, *rule_fields(self.rules), self.max_km or 0
 
     def rests_between(self, shifts: Sequence[Span]) -> bool:
-        """Whether the rules are kept if they are kept in each of these shifts by itself."""
+        """Whether the limits are kept if they are kept in each of these shifts by itself."""
+        if any(self.shares_km(one.end, following.start) for one, following in pairwise(shifts)):
+            return False
         if self.rules is None:
             return True
         daily, weekly = self.rules.daily, self.rules.weekly
@@ -107,39 +123,22 @@ class Duty:
         from groupage.schedule.forward_pass import ACTIVITY, forward_pass, workspace
 
         almanac = self._almanac(start, end)
+        number = almanac.number
         rows = [
-            (
-                a.kind,
-                a.seconds,
-                a.earliest,
-                a.latest,
-                almanac.number(a.hours),
-                a.due,
-                a.wish,
-                0,
-                0,
-                0,
-            )
+            (a.kind, a.seconds, a.earliest, a.latest, number(a.hours), a.due, a.wish, 0, 0, 0, a.km)
             for a in activities
         ]
         records = np.array(rows, ACTIVITY)
-        calendars = almanac.number(self.shift), almanac.days() if counts_days else ALWAYS
-        duties = np.array([duty_row(*calendars, self.rules), duty_row(*calendars, None)], DUTY)
-        work = _scratch.workspace or workspace(4096)
+        duty = np.array([self.row(almanac, counts_days)], DUTY)[0]
+        work = _scratch.workspace or workspace(FIRST_STATES)
         while True:
             _scratch.workspace = work
-            last = forward_pass(records, len(rows), duties[0], almanac.periods, work, start)
-            used, _, miss, _ = work.tally.item(0)
+            last = forward_pass(records, len(rows), duty, almanac.periods, work, start)
+            used = work.tally.item(0)[0]
             if used < len(work.states) or used >= MOST_STATES_IN_ALL:
                 break
             work = workspace(4 * used)
-        if last >= 0:
-            return read_timing(len(activities), work, last)
-        by_shift = self.rules is None or (
-            self.shift is not None
-            and forward_pass(records, -last, duties[1], almanac.periods, work, start) < 0
-        )
-        return Breach(-1 - last, "shift" if by_shift else "driver_rules", min(miss, NEVER))
+        return read_timing(len(activities), work, last) if last >= 0 else Breach(-1 - last)
 
     def _almanac(self, since: Moment, end: Moment) -> Almanac:
         zone = self._zone.key
@@ -157,7 +156,7 @@ def _without_pauses(activities: Sequence[Activity], clock: Moment) -> Timing | B
         if activity.hours:
             start = activity.hours.next_open(start)
         if start > activity.latest or start >= NEVER:
-            return Breach(index, "window", NEVER if start >= NEVER else start - activity.latest)
+            return Breach(index)
         clock = start + activity.seconds
         timing.append((Span(start, clock),))
     return timing
@@ -169,7 +168,7 @@ def read_timing(count: int, work: "Workspace", last: int) -> Timing:
     delay = 0
     while last > 0:
         state = work.states.item(last)
-        end, (last, index, start, own_delay, begins_day) = state[0], state[-5:]
+        end, (last, index, start, own_delay, begins_day, _) = state[0], state[-6:]
         moved = delay if end > start else 0
         spells[index].insert(0, Span(start + moved, end + moved))
         delay = 0 if begins_day else delay + own_delay

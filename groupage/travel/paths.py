@@ -1,6 +1,6 @@
 """Shortest paths through a network, worked out for each target when it is first asked for."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Self, TypeAlias
 
 import numpy as np
@@ -55,16 +55,25 @@ class ShortestPaths:
 
     def totals(self, nodes: Sequence[int], measures: Sequence[Matrix]) -> list[Matrix]:
         """Each measure of the links, added up along the path between every two of these nodes."""
+        joined = np.equal.outer(nodes, nodes)
+        sums = [np.zeros(joined.shape) for _ in measures]
+        for moving, tails, heads in self.links(nodes):
+            joined |= moving
+            for total, measure in zip(sums, measures, strict=True):
+                total[moving] += measure[tails, heads]
+        return [np.where(joined, total, np.inf) for total in sums]
+
+    def links(self, nodes: Sequence[int]) -> Iterator[tuple[NDArray[np.bool_], Nodes, Nodes]]:
+        """The first links of the paths between every two of these nodes, then the second, and on.
+
+        Each comes as a matrix that says which paths have such a link, with their tails and heads.
+        """
         self._grow(nodes)
         onward = np.array([self._trees[node][1] for node in nodes])
         here, target = np.meshgrid(nodes, np.arange(len(nodes)), indexing="ij")
-        cut_off = (onward[target, here] < 0) & (here != np.asarray(nodes))
-        sums = [np.where(cut_off, np.inf, 0.0) for _ in measures]
         while (moving := (following := onward[target, here]) >= 0).any():
-            for total, measure in zip(sums, measures, strict=True):
-                total[moving] += measure[here[moving], following[moving]]
+            yield moving, here[moving], following[moving]
             here[moving] = following[moving]
-        return sums
 
     def _grow(self, targets: Sequence[int]) -> None:
         if new := sorted({target for target in targets if target not in self._trees}):

@@ -4,22 +4,30 @@ The graph's nodes are places for a free vehicle. For a circuit they are the stop
 which may visit a place twice; with that, the two kinds need no further telling apart.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import pairwise
 from typing import Final
 
 import numpy as np
 from msgspec import Struct
+from numpy.typing import NDArray
 
 from groupage.ontology.scenario import Vehicle
-from groupage.ontology.units import HOUR, Seconds
+from groupage.ontology.units import HOUR, MINUTE, Seconds
 from groupage.travel.paths import ShortestPaths
 from groupage.travel.table import Matrix, Travel
 
 LARGE_TABLE: Final = 300
 """A complete table of more places is taken to hold the best paths already, since to search it
 for short cuts takes seconds."""
+
+# Tiny weights that settle a tie. Of equally cheap paths, the shortest wins, then the fastest, then
+# the one with the fewest legs. Of equally fast ones, the one with the fewest legs wins.
+TIE_COST_A_KM: Final = 1e-4
+TIE_COST_A_SECOND: Final = 1e-7
+TIE_COST_A_LEG: Final = 1e-8
+TIE_SECONDS_A_LEG: Final = 1e-4
 
 
 class Road(Struct, frozen=True, gc=False):
@@ -37,6 +45,8 @@ class Road(Struct, frozen=True, gc=False):
 
 
 class Path(Struct, frozen=True, gc=False):
+    """Roads in a row, with their total driving time and running cost."""
+
     roads: tuple[Road, ...]
     seconds: Seconds
     cost: float
@@ -46,7 +56,10 @@ STAY: Final = Path((), 0, 0)
 
 
 class Roads:
-    """It serves all vehicles with the same movement, route, coefficient and running costs."""
+    """The graph of the legs that a vehicle may drive. A road leads from its `tail` to its `head`.
+
+    Vehicles with the same movement, route, coefficient and running costs share one.
+    """
 
     def __init__(self, vehicle: Vehicle, travel: Travel) -> None:
         self._vehicle, self._travel = vehicle, travel
@@ -103,6 +116,27 @@ class Roads:
         search = self._searches[0 if fastest else 1]
         return search.totals(nodes, self._measures(range(len(self.places))))
 
+    def legs_in_turn(
+        self, nodes: Sequence[int], fastest: bool = False
+    ) -> Iterator[tuple[NDArray[np.bool_], Matrix, Matrix]]:
+        """The first legs of the paths in `tables`, then their second legs, and so on.
+
+        Each comes as a matrix that says which paths have such a leg, with their seconds and km.
+        """
+        if self.are_direct:
+            seconds, km = self._measures(nodes)[0], self._of_nodes(self._travel.km, nodes)
+            joined = np.isfinite(seconds)
+            yield joined, seconds[joined], km[joined]
+            return
+        seconds, km = self._measures(range(len(self.places)))[0], self._of_nodes(self._travel.km)
+        for moving, tails, heads in self._searches[0 if fastest else 1].links(nodes):
+            yield moving, seconds[tails, heads], km[tails, heads]
+
+    def km(self, origin: str, destination: str) -> float:
+        """The length of that leg, on the vehicle's route or off it. 0 if there is no such leg."""
+        leg = self._travel.leg(origin, destination)
+        return leg.km if leg else 0
+
     def _road(self, tail: int, head: int) -> Road | None:
         if self._links is not None and (tail, head) not in self._links:
             return None
@@ -145,9 +179,10 @@ class Roads:
     @cached_property
     def _searches(self) -> tuple[ShortestPaths, ShortestPaths]:
         seconds, cost, legs = self._measures(range(len(self.places)))
-        # Distance, time and then the number of legs settle a tie.
-        by_cost = cost + 1e-4 * self._of_nodes(self._travel.km) + 1e-7 * seconds + 1e-8 * legs
-        return ShortestPaths.from_matrix(seconds + 1e-4 * legs), ShortestPaths.from_matrix(by_cost)
+        km = self._of_nodes(self._travel.km)
+        by_cost = cost + TIE_COST_A_KM * km + TIE_COST_A_SECOND * seconds + TIE_COST_A_LEG * legs
+        by_time = seconds + TIE_SECONDS_A_LEG * legs
+        return ShortestPaths.from_matrix(by_time), ShortestPaths.from_matrix(by_cost)
 
     def _measures(self, nodes: Sequence[int]) -> list[Matrix]:
         """Of the direct legs between these nodes: what `_road` gives, for all of them at once."""
@@ -156,7 +191,7 @@ class Roads:
         if self._links is not None:
             missing |= [[(tail, head) not in self._links for head in nodes] for tail in nodes]
         km = np.where(missing, 0, self._of_nodes(self._travel.km, nodes))
-        seconds = np.where(missing, 0, minutes) * 60 * self._vehicle.coefficient
+        seconds = np.where(missing, 0, minutes) * MINUTE * self._vehicle.coefficient
         seconds = np.maximum(1, np.rint(seconds))
         cost = tariff.per_trip + tariff.per_km * km + tariff.per_hour * seconds / HOUR
         return [np.where(missing, np.inf, measure) for measure in (seconds, cost, 1.0)]

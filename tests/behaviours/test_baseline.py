@@ -94,6 +94,12 @@ def test_orders_alone_fill_the_fewest_working_days_with_driving_and_handling(loa
     assert alone(orders(4, ready=7, load_time=load_time), vans).cost == days * 200
 
 
+@pytest.mark.parametrize(("limit", "days"), [(400, 1), (399, 2)])
+def test_orders_alone_pay_for_the_days_that_their_km_need(limit, days):
+    van = vehicle("V", home="A", end="A", per_day=200, max_km_per_day=limit)
+    assert alone(orders(4), carrier("c", both_ways("A", "B", km=50), [van])).cost == days * 200
+
+
 def test_an_order_alone_keeps_its_hard_limit_and_its_vehicle():
     express = hire("express", [leg("A", "B", 60)], per_trip=100)
     slow = hire("slow", [leg("A", "B", 600)], per_trip=40)

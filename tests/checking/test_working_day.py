@@ -162,6 +162,27 @@ def test_driver_rules(rules, lengths, code, words, movement):
         assert_one(found, code, words)
 
 
+@pytest.mark.parametrize(
+    ("trip", "zone", "words"),
+    [
+        (b.trip("T1", "A", "B", 8, 12), "UTC", "drives 400.0 km on 2027-03-01: 100.0 km over"),
+        (b.trip("T1", "A", "B", 21, 25), "UTC", None),
+        (b.trip("T1", "A", "B", 23, 27), "UTC", None),
+        (b.trip("T1", "A", "B", 23, 27), "Europe/Paris", "400.0 km on 2027-03-02"),
+        (paused(b.trip("T1", "A", "B", 8, 31), (11, 30)), "UTC", None),
+        (paused(b.trip("T1", "A", "B", 8, 31), (11.5, 30.5)), "UTC", "50.0 km over"),
+    ],
+)
+def test_km_count_on_the_local_day_on_which_they_are_driven(trip, zone, words):
+    truck = b.vehicle("V", home="A", max_km_per_day=300)
+    stated = b.scenario([], [b.carrier("c", [b.leg("A", "B", 240, 400)], [truck])], timezone=zone)
+    found = [str(v) for v in check(stated, b.plan([trip], [])) if v.code != "figure"]
+    if words is None:
+        assert found == []
+    else:
+        assert_one(found, "daily-km", words)
+
+
 def test_waiting_is_a_break_and_unloading_is_not():
     trips = [b.trip("T1", "A", "B", 0, 3), b.trip("T2", "B", "A", 4, 7)]
     day = {"minutes": 180, "driver_rules": "eu"}

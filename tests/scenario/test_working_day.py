@@ -45,6 +45,7 @@ EVERYTHING = (
         shift=["Mon-Fri 06:00-18:00"],
         overnight=["home"],
         driver_rules=["US"],
+        max_km_per_day=["450"],
     )
 )
 
@@ -85,7 +86,22 @@ def test_every_column_reaches_its_field(files):
         shift=tuple(Period(day, 6 * HOUR, 18 * HOUR) for day in range(5)),
         overnight="home",
         driver_rules="us",
+        max_km_per_day=450,
     )
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "km"),
+    [
+        ("Max km/day", "450", 450),
+        ("Max daily distance (miles)", "100", 160.9344),
+        ("max_km_per_day", "100 mi/day", 160.9344),
+        ("Max km pro Tag", "450 km", 450),
+    ],
+)
+def test_a_daily_limit_is_read_under_other_names_and_in_miles(files, header, cell, km):
+    read = files.read(added(VEHICLES, **{header: [cell]}))
+    assert read.carriers[0].vehicles[0].max_km_per_day == pytest.approx(km)
 
 
 @pytest.mark.parametrize(("write", "name"), [(write_scenario, "a"), (write_workbook, "a.xlsx")])
@@ -123,6 +139,7 @@ def test_all_of_it_reads_back_the_same(files, tmp_path, write, name):
             added(VEHICLES, shift=["Sat 08:00-12:00"], available_until=["2027-03-05"]),
             "column 'shift': the vehicle can never work",
         ),
+        (added(VEHICLES, max_km_per_day=["0", "450"]), "row 2, column 'max_km_per_day'"),
         (setting("holidays = [2027-03-08T10:00:00]"), "is not a whole day"),
         (setting("[roads]\nspeed_kmh = 0"), "line 3, setting 'roads.speed_kmh'"),
     ],
@@ -170,6 +187,8 @@ def test_deliver_by_is_still_the_due_time_where_no_other_column_is(files):
     [
         (added(VEHICLES, shift=["", "08:00-17:00"]), "does not apply to a vehicle that only runs"),
         (added(VEHICLES, movement=["hire"], fixed_cost=["5", "0"]), "does not apply to a hired"),
+        (added(VEHICLES, movement=["hire"], max_km_per_day=["450"]), "does not apply to a hired"),
+        (added(VEHICLES, max_km_per_day=["", "450"]), "does not apply to a vehicle that only runs"),
         (added(VEHICLES, pooled=["no", "yes"]), "does not apply to a vehicle that is not hired"),
         (added(VEHICLES, overnight=["home"]), "with no shift, this only makes it finish at home"),
         (added(VEHICLES, max_volume_m3=["9", "9"]), "no order has a value for volume_m3"),

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from groupage.ontology.driver_rules import DriverRules, Limit
 from groupage.ontology.scenario import Period, Settings, Tariff, Vehicle
-from groupage.ontology.units import DAY, HOUR, MINUTE, NEVER, Span
+from groupage.ontology.units import DAY, HOUR, NEVER, Span
 from groupage.schedule.calendar import Calendar
 from groupage.schedule.working_time import DRIVE, HANDLE, MARK, SPELL, Activity, Breach, Duty
 
@@ -70,20 +70,48 @@ def test_a_thrifty_timing_puts_two_days_of_work_into_one():
 
 
 @pytest.mark.parametrize(
-    ("fields", "deadline", "breach"),
+    ("fields", "soonest"),
     [
-        ({}, 11, Breach(1, "window", HOUR)),
-        ({"driver_rules": "eu"}, 12, Breach(1, "driver_rules", 45 * MINUTE)),
-        ({"driver_rules": "eu", "shift": daily(8, 20)}, 13, Breach(1, "shift", 105 * MINUTE)),
+        ({}, 12),
+        ({"driver_rules": "eu"}, 12.75),
+        ({"driver_rules": "eu", "shift": daily(8, 20)}, 14.75),
+        ({"max_km_per_day": 300}, 25),
     ],
 )
-def test_a_breach_names_the_limit_and_the_overrun(fields, deadline, breach):
-    assert duty(**fields).place([drive(6), Activity(MARK, latest=at(deadline))], at(6)) == breach
+def test_a_breach_names_the_activity_that_comes_a_second_too_late(fields, soonest):
+    def timed(deadline):
+        return duty(**fields).place([drive(6, km=360), Activity(MARK, latest=deadline)], at(6))
+
+    assert in_hours(timed(at(soonest)))[-1] == (soonest, soonest)
+    assert timed(at(soonest) - 1) == Breach(1)
+
+
+@pytest.mark.parametrize(
+    ("leaves", "fields", "spells"),
+    [
+        (6, {}, [(6, 11), (24, 27)]),
+        # 180 km before midnight and 300 km after it.
+        (21, {}, [(21, 29)]),
+        (22, {}, [(22, 29), (48, 49)]),
+        (6, {"shift": daily(6, 18)}, [(6, 11), (30, 33)]),
+    ],
+)
+def test_a_drive_pauses_when_the_days_km_are_used_up(leaves, fields, spells):
+    timing = duty(max_km_per_day=300, **fields).place([drive(8, km=480)], at(leaves))
+    assert in_hours(timing) == spells
+
+
+def test_a_later_start_of_the_day_moves_no_km_past_midnight():
+    work = [drive(2, km=200), Activity(HANDLE, HOUR, at(27), at(27)), drive(3, km=300)]
+    timing = duty(driver_rules="eu", max_km_per_day=300).place(work, at(20))
+    first, _, second = timing
+    assert first[-1].end <= at(24)
+    assert second[-1].end == at(31)
 
 
 def test_a_handling_that_no_shift_holds_is_never_possible():
     work = [Activity(HANDLE, 9 * HOUR)]
-    assert duty(shift=daily(8, 16)).place(work, at(0)) == Breach(0, "shift", NEVER)
+    assert duty(shift=daily(8, 16)).place(work, at(0)) == Breach(0)
 
 
 # Rules of the EU's form, with numbers small enough to try every way of spending every hour.

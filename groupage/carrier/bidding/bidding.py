@@ -86,7 +86,9 @@ class TeamBidding:
         """Its schedules changed since it last bid."""
         self._version = 0
         """How often they have."""
-        self._has_duties = any(v.crewed and (v.shift or v.driver_rules) for v in fleet.teams[team])
+        self._has_duties = any(
+            v.crewed and (v.shift or v.driver_rules or v.max_km_per_day) for v in fleet.teams[team]
+        )
         self._crowded = self._heard = False
         self._longest_queue: Seconds | None = None
 

@@ -8,7 +8,7 @@ from groupage.ontology.positions import Task
 from groupage.ontology.strategies import Queue, Rule
 from groupage.ontology.units import NEVER, Moment
 from groupage.schedule import Request, Schedule
-from groupage.schedule.timetabled import PATTERN
+from groupage.schedule.timetabled import TIMETABLE_REACH
 
 
 def holds_trips(rule: Rule) -> bool:
@@ -41,7 +41,7 @@ def held(
         if give_up == NEVER:
             # The rule's times may never fall in a shift.
             booked = (hop.arrive for schedule in schedules for hop, _ in schedule.loaded())
-            give_up = max([leaves, *booked]) + PATTERN
+            give_up = max([leaves, *booked]) + TIMETABLE_REACH
         if leaves > give_up:
             return None
     return best

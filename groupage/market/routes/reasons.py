@@ -151,6 +151,13 @@ def no_time(origin: str, destination: str, miss: Miss) -> Reason:
             f"Make deliver_by {later}, make the order ready sooner, "
             f"or check when {destination} is open.",
         )
+    if miss.limit == "max_km_per_day":
+        return Reason(
+            "no-time",
+            f"No vehicle can take it {way} within its max_km_per_day, empty runs included.",
+            "Raise a vehicle's max_km_per_day, add a vehicle, or allow more days: widen the "
+            "order's limits, or let a vehicle stay out overnight.",
+        )
     if miss.limit == "driver_rules":
         return Reason(
             "no-time",

@@ -75,6 +75,9 @@ DOUBTFUL: Final = {"tons": "tons are read as 1,000 kg; write t to be sure of it,
 WEIGHT: Final = Measure(_WEIGHTS)
 VOLUME: Final = Measure(_VOLUMES)
 DISTANCE: Final = Measure({_KM: 1, _MILES: _MILE_KM, "m metres meters meter metros": 0.001})
+DISTANCE_A_DAY: Final = Measure(
+    {f"{_KM} km/day km/d": 1, f"{_MILES} mi/day miles/day mi/d": _MILE_KM}
+)
 SPEED: Final = Measure({"km/h kph": 1, "mph": _MILE_KM})
 DURATION: Final = Measure(
     {_MINUTES: 1, _HOURS: 60, "s sec secs second seconds sekunden": 1 / 60, _DAYS: 24 * 60}

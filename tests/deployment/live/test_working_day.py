@@ -124,3 +124,18 @@ async def test_a_frozen_load_keeps_its_times_when_the_one_with_the_stop_time_is_
         await world.settle()
         assert "handling-time" in [one.code for one in world.violations()]
         assert world.violations(live=True) == []
+
+
+@simulated
+async def test_frozen_km_count_towards_the_day_also_after_a_delay():
+    async with simulation(haulier(120, max_km_per_day=150, shift=hours((6, 20)))) as world:
+        await booked(world, order("out", ready=6))
+        world.jump_to(7)
+        world.report("c", Delay("V", at(7), 30 * MINUTE))
+        await world.settle()
+        world.jump_to(10)
+        await booked(world, order("back", "B", "A", ready=12))
+
+        # 50 km are left of the day, which is an hour. The other hour waits for the next shift.
+        assert booking_of(world, "back").hops[0].pauses == (Span(at(13), at(30)),)
+        assert world.violations() == []
