@@ -20,10 +20,13 @@ EXAMPLE_SITE = Site("freight.example.org", "0.0.0.0", 5222)
 INTRODUCTION = """\
 # Messages
 
-Every content of the ontology `{ontology}`, generated from the source by `make docs`.
-[protocol.md](protocol.md) says how they travel and in what order.
-[messages.schema.json](../messages.schema.json) is their JSON Schema, and describes the nested
-types. A field in **bold** is required.
+Look up here the fields of each message in `{ontology}`. [The protocol](protocol.md) says how
+messages travel and in what order. A field in **bold** is required, and the
+[JSON Schema](../messages.schema.json) has the types of all fields. `make docs` writes this page
+from the source.
+
+The *environment* is the platform, a *vehicle agent* is a carrier, and an *order agent* is a
+shipper. A *team* is a group of one carrier's vehicles that bid together.
 """
 
 
@@ -72,7 +75,7 @@ def reference() -> str:
     page = INTRODUCTION.format(ontology=acl.ONTOLOGY)
     for module, rows in topics.items():
         if module is acl:
-            page += "\n## Any exchange\n\n"
+            page += "\n## Any conversation\n\n"
         else:
             title = module.__name__.rpartition(".")[2].replace("_", " ").capitalize()
             page += f"\n## {title}\n\n{first_paragraph(module)}\n\n"
