@@ -98,7 +98,9 @@ def _file_events(books: CarrierBooks, events: Iterable[Event], carrier: Carrier)
             books.reports.put(key, replace(report, taken_back=True))
     for event in missing:
         booking = next(filter(event.is_about, bookings), None)
+        # Its booking or its vehicle may have gone since, but who signed for what still holds.
+        arrival = event.at
         if booking and event.vehicle in vehicles:
-            sighting = Sighting(event, implied_arrival(event, booking, vehicles[event.vehicle]))
-            number = books.next_number() if books.reports.get(str(event.number)) else event.number
-            books.file(Report(number, event.at, sighting=sighting))
+            arrival = implied_arrival(event, booking, vehicles[event.vehicle])
+        number = books.next_number() if books.reports.get(str(event.number)) else event.number
+        books.file(Report(number, event.at, sighting=Sighting(event, arrival)))

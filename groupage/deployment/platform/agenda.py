@@ -140,8 +140,10 @@ class Clerk:
                 stays = id in ledger.frozen and haul.journeys
                 hauls[id] = haul if stays else Haul(haul.order, dict(journeys))
             elif (reason := ledger.reasons.get(id)) and reason != out_of_time():
-                if away and before.state == "waiting" and self.now < before.since + grace:
-                    after = replace(after, notices=(WAITS_FOR_CARRIERS,))
+                # It may have waited long for other reasons, as while the platform was down.
+                since = before.since if WAITS_FOR_CARRIERS in before.notices else self.now
+                if away and before.state == "waiting" and self.now < since + grace:
+                    after = replace(after, since=since, notices=(WAITS_FOR_CARRIERS,))
                 else:
                     hauls[id] = Haul(haul.order, reason=_with_absences(reason, len(away)))
         if hauls == before.hauls:

@@ -19,6 +19,7 @@ from groupage.deployment.carrier import reporting
 from groupage.deployment.carrier.commitments import order_label
 from groupage.deployment.carrier.incidents import Breakdown, Delay, Repair
 from groupage.deployment.errands import Errands
+from groupage.deployment.platform.agenda import WAITS_FOR_CARRIERS
 from groupage.deployment.platform.consignments import key_of
 from groupage.deployment.platform.operating import request_cancellation
 from groupage.deployment.restored import restored
@@ -106,6 +107,8 @@ class _Schedule:
         self.world, self.chance, self.happened = world, chance, Counter()
         self._orders, self._cancelled, self._maybe_cancelled = {}, set(), set()
         self._disrupted = False
+        self._out_of_grace = set()
+        """Orders that were waiting for an absent carrier when the clock jumped by hours."""
         self._backups = []
         self._switchboard = asyncio.Lock()
         """Held by whoever stops or starts a party."""
@@ -121,6 +124,8 @@ class _Schedule:
                     await self._do(self._cancel, self._quote, self._switch_off, self._back_up)
             if chance.random() < 0.6:
                 await world.until(self._has_bookings, PATIENCE)
+                orders = world.books().consignments.items()
+                self._out_of_grace = {key for key, c in orders if WAITS_FOR_CARRIERS in c.notices}
                 world.jump_to(chance.choice([5, 7.5, 8.5, 9, 10.25]))
                 for _ in range(chance.randint(2, 6)):
                     await self._do(
@@ -131,9 +136,7 @@ class _Schedule:
             await crashes
         off = [name for name in SHIPPERS if name not in world.agents]
         if off and not self._backups:
-            await world.settle(PATIENCE)
-            waiting = [k for k, c in world.books().consignments.items() if c.state == "waiting"]
-            assert not waiting, f"{waiting} wait for a shipper"
+            await world.until(self._none_waits, PATIENCE)
         await world.start(*off)
         if self._backups:
             await self._restore()
@@ -146,6 +149,8 @@ class _Schedule:
             states = {"unserved" if one.destination == ISLAND.id else "booked"}
             if self._disrupted:
                 states |= {"stranded", "unserved"}
+            if key in self._out_of_grace:
+                states.add("unserved")
             if key in self._maybe_cancelled:
                 states.add("cancelled")
             if key in self._cancelled:
@@ -170,6 +175,9 @@ class _Schedule:
     def _has_bookings(self):
         """Or else there is nothing to wait for."""
         return bool(self._busy_carriers()) or not self.world.disagreement()
+
+    def _none_waits(self):
+        return all(one.state != "waiting" for one in self.world.books().consignments.values())
 
     def _busy_carriers(self):
         return [one for one in self.world.carriers if self.world.books(one).committed().bookings]

@@ -238,6 +238,18 @@ async def test_an_order_waits_for_a_carrier_that_is_away_but_not_for_ever():
 
 
 @simulated
+async def test_the_wait_for_an_absent_carrier_begins_when_the_order_is_first_tried():
+    async with simulation(network(NORTH, RAIL), start=False, grace_min=5) as world:
+        await world.start("platform", "north", "mill")
+        world.submit(order("O1", "A", "C", ready=8))
+        while not world.books().consignments:
+            await asyncio.sleep(0.01)
+        world.jump_to(0)
+        await world.until(lambda: world.told("O1") and world.told("O1").notices)
+        assert world.told("O1").state == "waiting"
+
+
+@simulated
 async def test_a_carrier_that_leaves_keeps_its_bookings_and_gets_no_more_until_it_joins():
     async with simulation(network(NORTH, SPOT), rounds=None) as world:
         for id, left in (("before", False), ("left", True), ("joined", False)):
