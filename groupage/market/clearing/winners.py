@@ -26,6 +26,7 @@ from groupage.market.clearing.offer_book import OfferBook
 from groupage.market.clearing.relaxation import Relaxed
 from groupage.market.clearing.tables import columns, table
 from groupage.schedule.forward_pass import Records
+from groupage.schedule.temporal_network import NONE
 
 HOT: Final = 0.03
 COLD: Final = 0.0075
@@ -82,6 +83,8 @@ class Winners:
         # A load that only hires trucks is inserted last, where it can share them.
         timetabled = won[np.diff(bids.cuts)[won] > 0]
         legs, cost = bids.legs[np.isin(bids.bid_of_leg, timetabled)], book.cost
+        # A bid may be older than this solution, and a hired trip that it had may be gone.
+        legs["trip"][book.solution.lanes["hired"][legs["lane"]] == 1] = NONE
         return rebook(book.solution, book.search, bids.shipments[won], legs) and book.cost < cost
 
     def _contest(

@@ -23,7 +23,7 @@ BY_TRUCK = {"B": 12, "C": 20, "D": 35}
 UNHURRIED = Stopwatch(None, lambda: False)
 
 
-def first_come_first_served(orders, **limits):
+def first_come_first_served(orders, in_turn=None, **limits):
     barge = vehicle("barge", 20, timetable=[once("A", "H", 5)], per_unit=1, **limits)
     trucks = [
         vehicle(f"{origin}{to}", 2, movement="hire", route=f"{origin}>{to}", per_unit=rate)
@@ -36,7 +36,8 @@ def first_come_first_served(orders, **limits):
     offers = make_offers(fleet, Enquiry(START, at(48), (), None))
     market = Market(stated.settings, stated.locations, {"c": lines(fleet)})
     book = OfferBook([opened(one, {}, ()) for one in orders], [offers], market, (START, at(48)))
-    assert rebook(book.solution, book.search, np.arange(len(orders)), book.legs([]))
+    in_turn = np.arange(len(orders)) if in_turn is None else in_turn
+    assert rebook(book.solution, book.search, in_turn, book.legs([]))
     return book
 
 
@@ -85,3 +86,17 @@ def test_any_rents_give_a_bound():
 
 def test_there_are_no_rents_when_time_is_up():
     assert relax(first_come_first_served(some_orders(0)), Stopwatch(None, lambda: True)) is None
+
+
+def test_winners_hire_new_trucks_since_those_of_an_old_bid_may_be_gone():
+    orders = [order(f"O{n}", "A", to, quantity=5) for n, to in enumerate("DDDCBBB")]
+    good = first_come_first_served(orders)
+    relaxed = relax(good, UNHURRIED)
+    assert (relaxed.favourites["trip"] >= len(good.offered)).any()
+    # The same shipments again, but those for B have the barge, and the hired trips are others.
+    bad = first_come_first_served(orders, in_turn=np.arange(len(orders))[::-1].copy())
+    assert Winners(bad, relaxed, Random(0)).determine([(0, 1000)])
+    assert bad.cost == pytest.approx(good.cost)
+    lanes, trips = bad.lanes.all, bad.solution.trips
+    ends = [lanes[trips["lane"][way[-1]]].destination for way in bad.itineraries()]
+    assert ends == [one.destination for one in orders]
