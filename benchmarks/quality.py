@@ -7,10 +7,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks import central
-from benchmarks.instances import Instance, choose_instances
-from benchmarks.runs import Planned, parser_for, plan, progress
+from benchmarks.instances import Instance
+from benchmarks.runs import Planned, parser_for, plan, run_sets
 from benchmarks.tables import cost_cell, gap, markdown, mean_and_worst, percent, publish, score
-from groupage.ontology.errors import GroupageError
 
 
 class Row(NamedTuple):
@@ -46,18 +45,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("sets", nargs="*", metavar="SET[/INSTANCE]", help="default: all")
     parser.add_argument("--no-central", action="store_true", help="skip the central MIP")
     options = parser.parse_args(arguments)
-    faults = 0
-    try:
-        for name, instances in choose_instances(options.folder, options.sets).items():
-            rows = []
-            for instance in instances:
-                progress(f"{name}: {instance.name}")
-                rows.append(measure(instance, options))
-            faults += sum(bool(row.ours.fault) for row in rows)
-            publish(name, table(rows), options)
-    except (GroupageError, OSError) as error:
-        parser.error(str(error))
-    return 1 if faults else 0
+
+    def report(name: str, rows: Sequence[Row]) -> int:
+        publish(name, table(rows), options)
+        return sum(bool(row.ours.fault) for row in rows)
+
+    return run_sets(parser, options, measure, report)
 
 
 def _cells(row: Row) -> dict[str, str]:

@@ -11,14 +11,14 @@ from statistics import geometric_mean
 from typing import Final, NamedTuple
 
 from benchmarks import central
-from benchmarks.instances import Instance, choose_instances
-from benchmarks.runs import parser_for, progress
+from benchmarks.instances import Instance
+from benchmarks.runs import parser_for, progress, run_sets
 from benchmarks.tables import markdown, publish
 from groupage.checking import check
 from groupage.market.budget import Budget
 from groupage.market.clearing.warm_up import warm_up
 from groupage.market.kpis import measure
-from groupage.ontology.errors import GroupageError, InputError
+from groupage.ontology.errors import InputError
 from groupage.ontology.scenario import Scenario
 from groupage.runtime.garbage import collect_rarely
 from groupage.runtime.local import Options, negotiate
@@ -98,17 +98,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("folder", type=Path, help="holds one folder for each set of instances")
     parser.add_argument("sets", nargs="+", metavar="SET[/INSTANCE]")
     parser.set_defaults(time_limit=20)
-    options, rows = parser.parse_args(arguments), []
+    options, every = parser.parse_args(arguments), list[Row]()
+
+    def report(name: str, rows: Sequence[Row]) -> int:
+        every.extend(rows)
+        publish("sooner", table(every, options.time_limit), options)
+        return 0
+
     collect_rarely()
-    try:
-        for name, instances in choose_instances(options.folder, options.sets).items():
-            for instance in instances:
-                progress(f"{name}: {instance.name}")
-                rows.append(race(instance, options))
-    except (GroupageError, OSError) as error:
-        parser.error(str(error))
-    publish("sooner", table(rows, options.time_limit), options)
-    return 0
+    return run_sets(parser, options, race, report)
 
 
 def _cells(row: Row, limit: float) -> dict[str, str]:

@@ -13,6 +13,7 @@ from groupage.behaviours.renegotiation.offers import load_ahead
 from groupage.behaviours.renegotiation.price_limits import keep_price_limits
 from groupage.behaviours.trials import try_groups
 from groupage.market.budget import Budget
+from groupage.market.clearing.taking_over import auctions_part, left_by_the_auction
 from groupage.market.kpis import totals
 from groupage.market.ledger import Ledger
 from groupage.market.rating import Rater
@@ -108,9 +109,12 @@ class EnvironmentAgent(GroupageAgent):
         if baselines and own_plans and budget.rounds != 0 and flexible is market:
             tried = await try_groups(link, market, ledger, budget)
 
-        for_auction = {id: agent for id, agent in agent_of.items() if id not in planned}
-        auctioneer = Auctioneer(link, market, ledger, for_auction)
-        await auctioneer.run(parties.path_finder, budget, progress.cycle)
+        for_auction, its_budget = [id for id in agent_of if id not in planned], budget
+        if flexible is market:
+            for_auction, its_budget = auctions_part(market, ledger, for_auction, budget)
+        auctioneer = Auctioneer(link, market, ledger, {id: agent_of[id] for id in for_auction})
+        await auctioneer.run(parties.path_finder, its_budget, progress.cycle)
+        left = left_by_the_auction(ledger)
         itineraries = await collect_itineraries(link, market)
         plan = ledger.plan(itineraries)
         auction_alone = totals(plan, self._locations)
@@ -126,6 +130,7 @@ class EnvironmentAgent(GroupageAgent):
             or ledger.record.rounds
         ):
             itineraries = await collect_itineraries(link, market)
+        ledger.record.taken_over = len(left & ledger.journeys.keys())
         if baselines and ledger.reasons.keys() != unserved:
             alone = await shipped_alone(link, market, ledger)
         if baselines:

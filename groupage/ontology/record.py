@@ -196,3 +196,5 @@ class Record(Struct):
     strategies: Lineup | None = None
     yardsticks: Yardsticks | None = None
     bound: Bound | None = None
+    taken_over: int = 0
+    """The orders that renegotiation placed because the auction had run out of time."""

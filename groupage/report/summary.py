@@ -41,7 +41,7 @@ def summary(
         list(payoff_lines(plan.settlement, kpis.cost, record, results.words))
         if plan.settlement
         else [],
-        list(_comparison(settings, orders, plan, kpis)),
+        [*_comparison(settings, orders, plan, kpis), *_taken_over(record)],
         bound_sentences(record.bound, results.words),
         [f"Note: {notice}" for notice in [*_haste(settings, kpis, record), *notices(results)]],
         list(_unserved(plan)),
@@ -104,6 +104,14 @@ def _comparison(
     yield from _aligned(rows)
     if kpis.co2_kg is not None and kpis.km_without_co2:
         yield f"CO2e leaves out {kpis.km_without_co2:,.0f} km by vehicles with no co2_g_per_km."
+
+
+def _taken_over(record: Record) -> Iterator[str]:
+    if record.taken_over:
+        yield (
+            f"The auction had no time for {counted(record.taken_over, 'order')} that "
+            "renegotiation then placed, so its figures cover fewer orders."
+        )
 
 
 def _aligned(rows: Sequence[Sequence[str]]) -> Iterator[str]:

@@ -38,14 +38,17 @@ class Clearing:
         self._query["random"] = rng.getrandbits(62)
         self._rents = np.zeros(len(spare_room(book)))
         self._winners: Winners | None = None
-        self._rents_are_for: list[int] | None = None
-        """The service at the time. Other orders or other deliveries have other rents."""
+        self._rents_are_for: tuple[list[int], bytes] | None = None
+        """The service and the served shipments at the time. Other orders have other rents."""
         self._for_winners = FOR_WINNERS
+        self._filled = False
 
     def run(self, effort: Effort) -> Result:
         """Leave the solution in the best state found."""
         book, cost, service = self._book, self._book.cost, self._book.service
         allowance = Allowance(effort, self._over)
+        if not self._filled:
+            self._fill()
         if self._query["timetables"]:
             self._serve_more(allowance)
             if self._determine_winners(allowance):
@@ -78,6 +81,16 @@ class Clearing:
                     if rebook(book.solution, book.search, np.array(guests), legs):
                         itineraries[first:end] = book.itineraries(first, end)
 
+    def _fill(self) -> None:
+        """Insert each unserved order that fits as things are, the highest priority first."""
+        book, orders, no_legs = self._book, self._book.solution.orders, self._book.legs([])
+        waiting = orders[orders["absent"] > 0]
+        for order in waiting[waiting["level"].argsort(kind="stable")]:
+            if not self._over():
+                parts = np.arange(order["first_part"], order["end_part"])
+                rebook(book.solution, book.search, parts, no_legs)
+        self._filled = True
+
     def _serve_more(self, allowance: Allowance) -> None:
         """Look for room for the unserved orders, one priority after another from the highest."""
         book, shipments = self._book, self._book.solution.shipments
@@ -91,8 +104,8 @@ class Clearing:
         book = self._book
         if book.served().sum() <= FEW_LOADS:
             return False
-        if self._rents_are_for != book.service:
-            self._rents_are_for, self._winners = book.service, None
+        if self._rents_are_for != (now := (book.service, book.served().tobytes())):
+            self._rents_are_for, self._winners = now, None
             if relaxed := relax(book, allowance.share_of_the_time(FOR_WINNERS)):
                 self._rents = relaxed.rents
                 self._winners = Winners(book, relaxed, self._rng) if self._rents.any() else None

@@ -11,6 +11,8 @@ from msgspec.structs import replace
 from groupage.behaviours.renegotiation.offers import OfferRounds
 from groupage.market.budget import Budget
 from groupage.market.clearing import clearing, selection
+from groupage.market.clearing.taking_over import auctions_part, left_by_the_auction
+from groupage.market.ledger import Ledger
 from groupage.ontology.acl import NoAnswer
 from groupage.ontology.messages.renegotiation import (
     AmendmentPriced,
@@ -20,7 +22,7 @@ from groupage.ontology.messages.renegotiation import (
 )
 from groupage.ontology.positions import Hop
 from groupage.runtime.faults import Faults
-from groupage.runtime.local import Options, negotiate
+from groupage.runtime.local import Options, Silent, negotiate
 from groupage.runtime.pooling import Pooling
 from tests.behaviours.renegotiation.table import Table
 from tests.builders import at, carrier, leg, order, scenario, scenarios, vehicle
@@ -235,3 +237,26 @@ def test_a_carrier_hears_only_of_the_loads_and_bookings_that_are_its_own():
     assert len(amendments) == 2
     for to, amendment in amendments.items():
         assert {booking.carrier for booking in amendment.release + amendment.book} == {to}
+
+
+def test_the_clearing_places_the_orders_that_the_auction_had_no_time_for():
+    class SlowAuction(Silent):
+        now = 0
+
+        def cycle(self, number, loads_in_play):
+            self.now = 600
+
+    auction = SlowAuction()
+    budget = Budget(deadline=1000, clock=lambda: auction.now)
+    made = asyncio.run(negotiate(two_legs(), Options("memory", budget, progress=auction)))
+    assert (made.plan.auction_alone.cost, made.record.taken_over) == (0, 2)
+    assert sum(trip.cost for trip in made.plan.trips) == 200
+
+
+def test_an_auction_with_no_time_to_open_every_order_gets_the_most_important():
+    stated = two_legs()
+    ledger = Ledger({one.id: replace(one, priority=n) for n, one in enumerate(stated.orders)})
+    budget = Budget(deadline=0.002, clock=lambda: 0)
+    orders, shorter = auctions_part(Table(stated).market, ledger, ["O0", "O1"], budget)
+    assert (orders, shorter.deadline) == (["O1"], 0.001)
+    assert left_by_the_auction(ledger) == {"O0"}
