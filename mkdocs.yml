@@ -1,7 +1,7 @@
 site_name: Groupage
 strict: true
 use_directory_urls: false
-exclude_docs: "*.py"
+exclude_docs: "*.py*"
 theme:
   name: material
   font: false
@@ -12,11 +12,14 @@ plugins:
       handlers:
         python:
           options:
-            docstring_style: null
+            docstring_style: google
+            extensions: [docs/field_tables.py]
+            filters: ["!^_"]
             heading_level: 3
             members_order: source
+            merge_init_into_class: true
             separate_signature: true
-            show_if_no_docstring: true
+            show_bases: false
             show_root_full_path: false
             show_root_heading: true
             show_signature_annotations: true

@@ -11,11 +11,15 @@ from groupage.ontology.strategies import Feedback, Pricing
 
 
 class LearningMarkup(Pricing):
-    """An epsilon-greedy bandit, with one arm for each of the `rates`.
+    """The pricing `learning`, which learns what mark-up earns most: an epsilon-greedy bandit.
 
-    It keeps a rate until it hears an outcome, and notes its profit for each order on offer. It
-    tries every rate once. Then it takes the one with the best mean over its last `memory` uses,
-    or with the chance `explore` any.
+    It asks one mark-up until it hears an outcome, and then notes its profit for each order that was
+    put to it. It tries every mark-up once. After that it mostly takes the one with the best mean.
+
+    Args:
+        rates: The mark-ups to choose from. 0.1 adds a tenth to the cost.
+        explore: The chance that it picks one at random in place of the best.
+        memory: How many of a mark-up's latest outcomes count towards its mean.
     """
 
     def __init__(
@@ -34,11 +38,11 @@ class LearningMarkup(Pricing):
             raise ValueError("memory must be a whole number from 1")
         self.rates, self.explore, self.memory = tuple(rates), explore, memory
         self.history: dict[str, list[tuple[float, float]]] = defaultdict(list)
-        """By carrier, for each outcome: the rate that it asked, and its profit an order."""
+        """By carrier, for each outcome: the mark-up that it asked, and its profit per order."""
         self._rate: dict[str, float] = {}
 
     def best(self, carrier: str) -> float:
-        """The rate that has earned that carrier most so far."""
+        """Return the mark-up with the best mean profit for that carrier so far."""
         means = self._means(carrier)
         return max(means, key=means.__getitem__, default=self.rates[0])
 

@@ -14,7 +14,10 @@ from groupage.ontology.units import MINUTE, Moment
 
 
 class FixedWsd(Rule):
-    """Leaves by the timetable; first come, first served."""
+    """The rule `fixed-wsd`: leave by the timetable, and take first the load that is ready first.
+
+    WSD is the wished start date, which is `Task.ready`.
+    """
 
     by_timetable = True
 
@@ -23,14 +26,17 @@ class FixedWsd(Rule):
 
 
 class FixedMargin(FixedWsd):
-    """Leaves by the timetable; the load with the least time to spare goes first."""
+    """The rule `fixed-margin`: as `FixedWsd`, but the least time to spare goes first."""
 
     def priority(self, task: Task) -> float:
         return margin(task)
 
 
 class DemandWsd(Rule):
-    """Leaves when full or when its waiting time is up; first come, first served."""
+    """The rule `demand-wsd`: leave on demand, and take first the load that is ready first.
+
+    A vehicle waits up to its `max_wait` for more loads, while they fit and none gets late.
+    """
 
     def priority(self, task: Task) -> float:
         return wsd(task)
@@ -40,7 +46,7 @@ class DemandWsd(Rule):
 
 
 class DemandMargin(DemandWsd):
-    """Leaves when full or when its waiting time is up; the least time to spare goes first."""
+    """The rule `demand-margin`: as `DemandWsd`, but the least time to spare goes first."""
 
     def priority(self, task: Task) -> float:
         return margin(task)

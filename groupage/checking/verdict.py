@@ -21,7 +21,14 @@ from groupage.ontology.scenario import Scenario
 
 
 def check(scenario: Scenario, plan: Plan) -> list[Violation]:
-    """Every broken rule, and every figure of a trip that its carrier's files do not bear out."""
+    """List what is wrong with a plan. The list is empty if the plan is valid.
+
+    It finds every broken rule, and every figure that the scenario does not bear out.
+
+    Args:
+        scenario: What the plan was made for. For a result's plan, pass `Result.scenario`.
+        plan: The plan to check.
+    """
     if dangling := list(dangling_references(scenario, plan)):
         return dangling
     audit = Audit(scenario, plan)

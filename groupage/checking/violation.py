@@ -69,8 +69,12 @@ Code: TypeAlias = Literal[
 
 
 class Violation(Struct, frozen=True):
+    """One fault that `check` has found in a plan."""
+
     code: Code
+    """The kind of fault, such as `over-capacity`."""
     message: str
+    """What is wrong and where, in words."""
 
     def __str__(self) -> str:
         return f"{self.code}: {self.message}"

@@ -35,33 +35,50 @@ class VehicleKpis(Struct, frozen=True):
 
 
 class Kpis(Struct, frozen=True):
+    """A plan's key figures. Trips and distances count each hired truck."""
+
     cost: float
-    """Of the trips and the hand-overs."""
+    """The cost of all trips and hand-overs."""
     hand_over_cost: float
+    """The part of `cost` that is for hand-overs."""
     hand_overs: int
+    """How often a load changes vehicle."""
     cmax: Moment | None
-    """The last delivery, if there is one."""
+    """The moment of the last delivery, if there is one."""
     tmax_min: float
+    """The most minutes by which an order is late."""
     emax_min: float
+    """The most minutes by which an order is early."""
     avg_tardiness_min: float
-    """Over the late orders alone, as the earliness is over the early ones."""
+    """The mean minutes past `due`, over the late orders only."""
     avg_earliness_min: float
+    """The mean minutes before `due`, over the early orders only."""
     late_orders: int
+    """How many orders are delivered after `due`."""
     unserved_orders: int
+    """How many orders are not carried."""
     on_time_ratio: float
-    """Over all orders, so an unserved order counts against it."""
+    """The share of all orders, unserved ones included, that are delivered by `due`."""
     tasks: int
+    """The orders aboard each trip, summed over the trips."""
     consolidated_tasks: int
+    """How many of those share their trip with another order."""
     trips: int
+    """How many trips there are, loaded or empty."""
     loaded_trips: int
+    """How many trips carry a load."""
     total_km: float
+    """The distance of all trips."""
     loaded_km: float
+    """The distance driven with a load."""
     empty_km: float
+    """The distance driven empty."""
     co2_kg: float | None
-    """Of the trips whose carrier reports it; None if none does."""
+    """The emissions of the trips whose carrier reports them, or None if none does."""
     km_without_co2: float
     """The distance that `co2_kg` leaves out."""
     vehicles: tuple[VehicleKpis, ...]
+    """Figures for each vehicle that drives, such as its `km`, `load_factor` and `cost`."""
 
     @property
     def totals(self) -> Totals:

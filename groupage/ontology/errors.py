@@ -2,11 +2,11 @@
 
 
 class GroupageError(Exception):
-    """The base of every error whose message is written for the user."""
+    """The base of `InputError` and `RunError`. Its message is written for the user."""
 
 
 class InputError(GroupageError):
-    """The user's files or arguments are wrong. The message names the place and the fix."""
+    """A file or an argument is wrong. The message says where, and how to mend it."""
 
 
 class RunError(GroupageError):

@@ -14,6 +14,7 @@ class Award:
     """Who has won which orders, and at what prices. Amounts are in the scenario's currency."""
 
     plan: Plan = field(repr=False)
+    """The plan that was negotiated."""
     prices: Mapping[str, float]
     """By carrier: what it asks for its vehicles' work."""
     won: Mapping[str, frozenset[str]]
@@ -23,41 +24,58 @@ class Award:
     shares: Mapping[str, float]
     """By served order: its share of the prices and of the transfer costs."""
     transfer_cost: float
+    """What the places charge for all changes of vehicle."""
     _again: Callable[[str, Collection[str] | None], Awaitable["Award"]] = field(repr=False)
 
     @property
     def total(self) -> float:
+        """The sum of `prices` and `transfer_cost`."""
         return fsum(self.prices.values()) + self.transfer_cost
 
     async def without(self, carrier: str, orders: Collection[str] | None = None) -> "Award":
-        """What the others agree on if that carrier stays away, with its own customers' orders.
+        """Negotiate again without that carrier and its own customers' orders.
 
-        With `orders`, they negotiate over just those, as if shippers had sent them. Each call is
-        a whole negotiation, with copies of the strategies as they were at the start.
+        With `orders`, the other carriers negotiate over just those, as if shippers had sent them.
+        Each call is a whole negotiation, or a whole simulation. It uses copies of the strategies as
+        they were at the start, so the originals learn nothing from it.
         """
         return await self._again(carrier, orders)
 
 
 class Mechanism:
-    """As it stands: the lowest prices win, winners get their prices, and the saving is shared."""
+    """The platform's side of the game: who wins, and who pays what.
+
+    Subclass it and override any of its hooks. Unchanged, it is `first-price`: the lowest prices
+    win, and each winner is paid what it asked. `admits` and `score` cannot be used on a carrier
+    whose bids come from your own SPADE agent.
+    """
 
     asks_alone: ClassVar[bool] = True
     """Whether carriers are asked what their own orders would cost them alone."""
 
     def admits(self, task: Task, carrier: str) -> bool:
-        """Whether that carrier may win the task."""
+        """Say whether that carrier may win the task. By default every carrier may."""
         return True
 
     def score(self, task: Task, carrier: str, price: float) -> float:
-        """The price by which an offer is ranked. It does not change what is paid."""
+        """Return the price by which the carrier's offer is ranked. The default is `price`.
+
+        It holds in every phase, and an order's `max_price` is compared with it. The carrier is
+        still paid its own price. A simulation refuses a mechanism that overrides this hook.
+        """
         return price
 
     async def prices(self, award: Award) -> Mapping[str, float]:
-        """By carrier: what its work is paid at, before any saving is shared. The orders bear it."""
+        """Return what each carrier's work is paid at. The default is `award.prices`.
+
+        The orders bear these amounts, and the sharing rule then divides the saving that is left.
+        """
         return award.prices
 
     async def payments(self, award: Award, shared: Mapping[str, float]) -> Mapping[str, float]:
-        """By carrier: its net payment. The platform bears any difference from `shared`, which
-        is what each would receive at those prices under the sharing rule.
+        """Return each carrier's net payment. The default is `shared`.
+
+        `shared` is what each would receive under the sharing rule. The platform bears any
+        difference.
         """
         return shared

@@ -120,12 +120,19 @@ class Totals(Struct, frozen=True):
 
 
 class Plan(Struct, frozen=True):
+    """Every trip, and what becomes of every order."""
+
     trips: tuple[Trip, ...]
-    """In order of departure."""
+    """The trips in order of departure. Each is one vehicle on one leg, and has an `id`, `carrier`,
+    `vehicle`, `origin`, `destination`, `depart`, `arrive`, `km` and `cost`."""
     orders: tuple[Outcome, ...]
+    """For each order, its `id` and either the `reason` why it is unserved, or the moment when it is
+    `delivered` and its `parts`. A part has a `quantity` and the ids of its `trips`."""
     auction_alone: Totals | None = None
-    """The plan as the auction left it."""
+    """The cost, distance and emissions of the plan before renegotiation."""
     shipped_alone: Totals | None = None
-    """Each served order shipped by itself."""
+    """The same totals if each served order were shipped by itself."""
     settlement: Settlement | None = None
+    """Who pays whom, in whole cents."""
     live: Live | None = None
+    """For a plan that was made in waves: its `as_of` moment, and its `disruptions`."""

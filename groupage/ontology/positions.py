@@ -18,23 +18,32 @@ priority go first. waiting: it waits for other loads.
 
 
 class Task(Struct, frozen=True, omit_defaults=True, gc=False):
-    """One leg of a load's route, or several that meet where it may not change vehicle."""
+    """What carriers bid for: carrying one load over one leg of its route.
+
+    Legs that meet where the load may not change vehicle make one task.
+    """
 
     load: Load
+    """An order or a part of one, with an `id`, `quantity`, `weight_kg`, `volume_m3` and
+    `product`."""
     step: int
-    """Its place on the route, from 0."""
+    """The task's place on the load's route, from 0."""
     stops: tuple[str, ...]
+    """The ids of the places that it passes, from the first to the last."""
     ready: Moment
-    """When the load gets to the first stop, before any hand-over: the wished start."""
+    """When the load gets to the first stop, before any hand-over there."""
     margin: Seconds
+    """The seconds that the load has to spare before its order is late."""
     latest: Moment
     """To end after this makes the order late, or later than it already is."""
     wanted: Moment
     """Any end up to this serves the order's objective equally well."""
     objective: Objective = "early"
+    """The order's objective."""
     confirmable: bool = False
     """False for a later leg, which is announced so that vehicles can plan for it."""
     divisible: bool = False
+    """Whether the load may still be split."""
     terms: Terms = NO_TERMS
     """Those of the order's demands that bear on this task."""
     unloaded: Moment = 0

@@ -44,85 +44,128 @@ class RoadSettings(Struct, frozen=True, omit_defaults=True):
 
 
 class Settings(Struct, frozen=True, omit_defaults=True):
+    """What holds for a whole scenario."""
+
     start: Moment
+    """No vehicle leaves before this moment."""
     name: str = ""
+    """A label for the plan."""
     timezone: str = "UTC"
+    """The zone of the local clock, such as `Europe/Paris`."""
     currency: str = ""
+    """A label for amounts of money."""
     keep_apart: tuple[tuple[str, ...], ...] = ()
+    """Lists of products. Two products from one list never share a trip."""
     holidays: tuple[date, ...] = ()
     """No period of opening hours or of a shift begins on these days."""
     roads: RoadSettings = RoadSettings()
+    """The `detour` and `speed_kmh` by which a leg is estimated from coordinates."""
     objective: Objective = "early"
-    """For the rows of a file of orders that state none. An `Order` always has its own."""
+    """The objective for rows of a file of orders that state none. An `Order` always has its own."""
 
 
 class Location(Struct, frozen=True, omit_defaults=True):
+    """A place where loads are collected, are delivered or change vehicle."""
+
     id: str
+    """What orders, legs and vehicles call it."""
     name: str = ""
+    """What the report calls it."""
     lat: float | None = None
+    """Its latitude in degrees."""
     lon: float | None = None
+    """Its longitude in degrees."""
     transfer: bool = True
+    """Whether loads may change vehicle here."""
     transfer_time: Seconds = 0
+    """The seconds that a change of vehicle takes."""
     transfer_cost: float = 0
-    """For each unit of quantity that changes vehicle here."""
+    """The cost for each unit of quantity that changes vehicle here."""
     x: float | None = None
+    """A coordinate in km on a plane, in place of `lat` and `lon`."""
     y: float | None = None
-    """In km on a plane, in place of `lat` and `lon`."""
+    """The other coordinate on that plane."""
     open: Hours = ()
-    """When a handling may begin."""
+    """The weekly periods in which loading and unloading may begin, or none for always. Each has a
+    `day` (Monday is 0), and a `start` and an `end` in seconds after local midnight."""
     stop_time: Seconds = 0
-    """Handling time for each visit."""
+    """Seconds of handling for each visit."""
     unit_time: float = 0
     """Seconds of handling for each unit of quantity that is loaded or unloaded."""
     address: str = ""
+    """Its address, for the drivers' sheets."""
     contact: str = ""
+    """Whom to ask for, for the drivers' sheets."""
     note: str = ""
-    """These three are for the drivers' sheets, and do not affect the plan."""
+    """A note for the drivers' sheets."""
     zone: str = ""
     """Its name in rate cards, which it may share with other places."""
 
 
 class Order(Struct, frozen=True, omit_defaults=True):
+    """A request to carry goods from one place to another."""
+
     id: str
+    """Its number or name."""
     origin: str
+    """The id of the place where it is collected."""
     destination: str
+    """The id of the place where it is delivered."""
     ready: Moment
+    """The earliest moment of pickup."""
     due: Moment
+    """A delivery after this moment is late, but allowed."""
     quantity: float
+    """Its size in the unit of the vehicles' `capacity`, such as pallets."""
     shipper: str = ""
+    """Who sends it."""
     weight_kg: float = 0
+    """Its total weight."""
     volume_m3: float = 0
+    """Its total volume."""
     product: str | None = None
+    """The kind of goods. None fits any vehicle."""
     objective: Objective = "early"
+    """`early` asks for the earliest delivery. `cost` asks for the cheapest one that is on time, or
+    as little late as possible."""
     split: Splitting = "oversize"
+    """Whether it may travel in parts: `no`, `yes`, or `oversize` for only if it is too large."""
     pickup_by: Moment = NEVER
+    """Loading must begin by this moment."""
     deliver_from: Moment = 0
+    """Unloading must not begin before this moment."""
     deliver_by: Moment = NEVER
-    """These three are hard limits on when loading and unloading begin."""
+    """Unloading must begin by this moment."""
     load_time: Seconds | None = None
+    """Seconds to load the whole order, in place of its origin's `unit_time`."""
     unload_time: Seconds | None = None
-    """For the whole order at its origin and its destination, in place of their `unit_time`."""
+    """Seconds to unload the whole order, in place of its destination's `unit_time`."""
     vehicle: tuple[str, str] | None = None
     """The only carrier and vehicle that may carry it."""
     max_hand_overs: int | None = None
+    """How often it may change vehicle. None means no limit."""
     priority: int = 0
-    """When not all orders can be served, one outranks any number of lower ones."""
+    """If not all orders can be served, one goes before any number with a lower priority."""
     carrier: str | None = None
-    """The carrier whose customer it is."""
+    """The carrier whose customer it is. Others may still carry it."""
     private: bool = False
-    """Only its `carrier` carries it, and no other party hears of it."""
+    """If true, only its `carrier` carries it, and no other party hears of it."""
     note: str = ""
+    """A note for the drivers' sheets."""
     pickup_address: str = ""
+    """Where to collect it, for the drivers' sheets."""
     pickup_contact: str = ""
+    """Whom to ask for at pickup."""
     delivery_address: str = ""
+    """Where to deliver it, for the drivers' sheets."""
     delivery_contact: str = ""
-    """These five are for the drivers' sheets, and do not affect the plan."""
+    """Whom to ask for at delivery."""
     loading_metres: float = 0
     """The length of floor that it takes. It counts in rate cards, and not against a capacity."""
     max_price: float | None = None
     """The most that it will pay. If its card price or its share is more, it is not served."""
     announced: Moment = 0
-    """In a simulation, no agent knows of it earlier."""
+    """The moment when it becomes known in a simulation."""
 
     def terms(self, quantity: float) -> Terms:
         """For a part of that quantity."""
@@ -140,24 +183,31 @@ ORDER_MOMENTS: Final = ("ready", "due", "pickup_by", "deliver_from", "deliver_by
 
 
 class Leg(Struct, frozen=True, omit_defaults=True, gc=False):
+    """A stretch from one place to another that may be driven. The way back is another leg."""
+
     origin: str
+    """The id of the place where it begins."""
     destination: str
+    """The id of the place where it ends."""
     minutes: float
+    """The driving time."""
     km: float = 0
+    """The distance."""
 
 
 class Run(Struct, frozen=True, omit_defaults=True):
-    """One row of a timetable.
-
-    Without `days` it runs once, and `departure` and `arrival` are moments. With `days` (Monday
-    is 0) it repeats without end, and they are seconds after midnight on the local clock.
-    """
+    """One row of a vehicle's timetable: a departure on one leg."""
 
     origin: str
+    """The id of the place that it leaves."""
     destination: str
+    """The id of the place that it goes to."""
     departure: int
+    """A moment if it runs once. With `days`, seconds after midnight on the local clock."""
     arrival: int | None = None
+    """Stated in the same way as `departure`. None means after the leg's driving time."""
     days: tuple[int, ...] | None = None
+    """The weekdays on which it repeats without end (Monday is 0). With None it runs once."""
     pickup: bool = True
     """Loads may board at its origin. Otherwise it carries only those that stay aboard."""
     drop_off: bool = True
@@ -165,10 +215,16 @@ class Run(Struct, frozen=True, omit_defaults=True):
 
 
 class Tariff(Struct, frozen=True, omit_defaults=True):
+    """What a vehicle costs its carrier."""
+
     per_trip: float = 0
+    """For each leg that it drives."""
     per_km: float = 0
+    """For each km."""
     per_hour: float = 0
+    """For each hour of driving."""
     per_unit: float = 0
+    """For each unit of quantity that it carries over one leg."""
     fixed: float = 0
     """Once, if the vehicle drives at all."""
     per_day: float = 0
@@ -180,37 +236,57 @@ class Tariff(Struct, frozen=True, omit_defaults=True):
 
 
 class Vehicle(Struct, frozen=True, omit_defaults=True):
+    """A vehicle of a carrier, or a kind of truck that the carrier hires."""
+
     id: str
+    """Its name, which is unique within its carrier."""
     capacity: float
+    """How many units of quantity it holds."""
     max_weight_kg: float | None = None
+    """The most weight that it carries. None means no limit."""
     max_volume_m3: float | None = None
+    """The most volume that it carries. None means no limit."""
     products: tuple[str, ...] | None = None
+    """The kinds of goods that it takes. None means any."""
     rule: RuleName | None = None
-    """None means `fixed-wsd` with a timetable and `demand-wsd` without."""
+    """Its consolidation rule. None means `fixed-wsd` with a timetable and `demand-wsd` without."""
     movement: Movement | None = None
-    """As the carrier stated it; `mode` applies the defaults and the rule."""
+    """`free` drives wherever its loads take it, `circuit` goes round its `route`, and `hire` stands
+    for any number of one-way trucks. None means `circuit` with a route, and otherwise `free`."""
     route: tuple[str, ...] = ()
+    """The ids of its stops, in order. With a route, it drives no other legs."""
     home: str | None = None
+    """Where it starts. None means the first stop of its route."""
     end: str | None = None
+    """Where it must finish. None means anywhere."""
     coefficient: float = 1
+    """A factor on its driving times: 1.1 is 10% slower."""
     max_wait: Seconds | None = None
-    """None means no waiting in the auction and no limit in renegotiation."""
+    """Seconds for which it may hold a ready load so that others can join. None means no waiting in
+    the auction, and no limit in renegotiation."""
     available_from: Moment = 0
+    """It is not used before this moment."""
     available_until: Moment = NEVER
+    """It is not used after this moment."""
     tariff: Tariff = Tariff()
+    """What it costs."""
     co2_g_per_km: float | None = None
+    """Its emissions. None means that they are not reported."""
     timetable: tuple[Run, ...] = ()
+    """Its departures, if it can run by a timetable."""
     shift: Hours = ()
-    """Outside these hours it neither drives nor handles loads."""
+    """Its working hours, in the form of a place's `open`. Outside them it neither drives nor
+    handles loads."""
     overnight: Literal["anywhere", "home"] = "anywhere"
     """With `home`, it is there outside its shifts, and finishes there unless it has an `end`."""
     driver_rules: DriverRulesName | None = None
+    """`eu` or `us`, to plan the driver's breaks and rests."""
     pooled: bool = True
     """Hired trucks that leave together may share their capacity."""
     count_runs: Literal["used", "all"] = "used"
     """With `all`, the outputs also say what every run of its timetable costs over the period."""
     max_km_per_day: float | None = None
-    """The most that a crewed vehicle drives from one local midnight to the next."""
+    """The most that a `free` or `circuit` vehicle drives from one local midnight to the next."""
 
     @property
     def mode(self) -> Movement | Literal["timetable"]:
@@ -248,25 +324,38 @@ class Vehicle(Struct, frozen=True, omit_defaults=True):
 
 
 class Carrier(Struct, frozen=True):
+    """A company that carries loads."""
+
     id: str
+    """Its name."""
     legs: tuple[Leg, ...]
-    """Its own table. With none it drives the scenario's `legs`, or goes by coordinates."""
+    """The legs that its vehicles may drive. With none, it drives the scenario's `legs`, or goes by
+    the places' coordinates."""
     vehicles: tuple[Vehicle, ...]
+    """Its fleet."""
 
     def with_rule(self, rule: RuleName) -> Self:
         return replace(self, vehicles=tuple(replace(v, rule=rule) for v in self.vehicles))
 
 
 class Scenario(Struct, frozen=True):
+    """Everything that a plan is made from: places, orders, and carriers with their vehicles."""
+
     settings: Settings
+    """What holds for the whole scenario, such as its start and time zone."""
     locations: tuple[Location, ...]
+    """The places."""
     orders: tuple[Order, ...]
+    """What is to be carried."""
     carriers: tuple[Carrier, ...]
+    """Who can carry it."""
     legs: tuple[Leg, ...] = ()
-    """One table for every carrier that has none of its own. The platform knows it too."""
+    """The legs of every carrier that has none of its own. The platform knows them too."""
     rate_cards: tuple[RateCard, ...] = ()
+    """Price lists for orders, as `load` reads them from the files."""
     start_stated: bool = True
-    """False where the start was taken from orders, some of which are announced only later."""
+    """False if the start was taken from the orders and some of those are announced later. A
+    simulation then takes its start from the orders that are known."""
 
     def with_rule(self, rule: RuleName | None) -> Self:
         """The same scenario with every vehicle under one rule; None changes nothing."""

@@ -23,7 +23,10 @@ S = TypeVar("S", bound="Strategy")
 
 
 class Feedback(Struct, frozen=True):
-    """What came of a negotiation for one party. An amount that it is not told is None."""
+    """What came of a negotiation for one party, as given to `on_outcome`.
+
+    An amount that the party is not told is None. A shipper is told only `receives`.
+    """
 
     won: tuple[str, ...]
     """The orders that a carrier carries, or a shipper's orders that are served."""
@@ -60,7 +63,11 @@ class _OfTheSeat:
 
 
 class Strategy:
-    """What rules, pricings and choices share. A strategy may keep state in its attributes."""
+    """What rules, pricings and choices have in common.
+
+    A strategy may keep state in its attributes. `party`, `random` and `random_for` work inside the
+    hooks, from `on_start` on.
+    """
 
     __slots__ = ("__dict__", "_seat")
     _seat: _Seat
@@ -80,113 +87,141 @@ class Strategy:
                 object.__setattr__(self, name, value)
 
     def random_for(self, *key: str | float) -> Random:
-        """Random numbers that are the same whenever this party asks with that key in a run."""
+        """Return a generator that starts the same whenever this party gives that key in a run."""
         return Random(f"{self._seat.seed} {key!r}")
 
     def on_start(self) -> None:
-        """A run begins."""
+        """Override this to prepare for a run. It is called as the run begins."""
         return
 
     def on_outcome(self, feedback: Feedback) -> None:
-        """A plan is settled, or a wave has taken effect."""
+        """Override this to learn. It is called when a plan is settled or a wave takes effect."""
         return
 
 
 class Queue(Struct, frozen=True):
-    """The tasks for one leg, as a vehicle sees them when it plans a new trip."""
+    """The tasks that wait for one leg, as a vehicle sees them when it plans a new trip."""
 
     vehicle: Vehicle
+    """The vehicle that would make the trip."""
     first: Task
-    """The task that sets the trip going."""
+    """The task for which the trip is planned."""
     ready: Moment
-    """When that can be loaded, after any hand-over."""
+    """When that task's load can be loaded, after any hand-over."""
     earliest: Moment
-    """When the vehicle can leave with it."""
+    """The earliest moment at which the vehicle can leave with it."""
     others: Callable[[], Iterator[Task]]
-    """The leg's other tasks that the vehicle could carry, present and future, by priority."""
+    """Call it for the leg's other tasks that the vehicle could carry, in order of priority. They
+    include those that are not ready yet."""
 
 
 class Rule(Strategy):
-    """How a vehicle consolidates loads. As it stands: first come, first served, and no waiting.
+    """A carrier's consolidation rule: which loads a vehicle takes first, and when it leaves.
 
-    A vehicle on a timetable is asked only for `priority`.
+    Subclass it and override any of its hooks. Unchanged, it is first come, first served, with no
+    waiting. A vehicle that runs by its timetable is asked only for `priority`.
     """
 
     by_timetable: ClassVar[bool] = False
-    """Whether a vehicle that can run both ways keeps to its timetable."""
+    """Whether a vehicle that can run either by timetable or on demand keeps to its timetable."""
 
     def priority(self, task: Task) -> float:
-        """The lowest goes first."""
+        """Rank a task. The lowest number goes first, and the default is `task.ready`."""
         return task.ready
 
     def leave_at(self, queue: Queue) -> Moment:
-        """Hold the trip until then, even if it is full or that makes a load late."""
+        """Return the moment until which a new trip is held, even if it is full or a load gets late.
+
+        The default is `queue.earliest`, and no answer may be before that. A vehicle also bids what
+        it could do for the task alone, and for that this is asked with no `others()`. If every
+        vehicle is busy at the moment returned, it is asked again with a later `earliest`.
+        """
         return queue.earliest
 
     def wait_until(self, queue: Queue) -> Moment:
-        """Also wait for the loads that are ready by then, while they fit and none gets late."""
+        """Return a moment: a new trip waits for other loads that are ready by then.
+
+        Unlike with `leave_at`, it waits only while they fit and no load gets late. The default is
+        `queue.ready`, which is no waiting.
+        """
         return queue.ready
 
 
 class Offer(Struct, frozen=True):
-    """What a carrier is about to offer: a bid for a task, a tour, or room on a trip."""
+    """What a carrier is about to offer, as given to `Pricing.offers`."""
 
     phase: Phase
+    """In the `auction` it is a bid for one task. In the `exchange` it is a tour with a bundle of
+    loads. In the `clearing` it is room on hired trips or on one run of a timetable."""
     vehicle: Vehicle
+    """The vehicle that would do the work."""
     legs: tuple[tuple[str, str], ...]
-    """Where each of the loads goes from and to, or where the trip does."""
+    """An origin and a destination for each load, or those of the trip if there are no loads."""
     loads: tuple[Load, ...]
-    """In the clearing there are none: the platform fills the room."""
+    """The loads. In the clearing there are none, since the platform fills the room."""
     price: float
+    """What the carrier would ask."""
 
 
 class Pricing(Strategy):
-    """How a carrier acts in the market. As it stands: it offers all that it can, at cost."""
+    """How a carrier acts in the market: what it offers, and at what price.
+
+    Subclass it and override any of its hooks. Unchanged, it offers all that it can, at cost.
+    """
 
     def price(self, task: Task, cost: float, vehicle: Vehicle) -> float:
-        """Every price that the carrier states is made of these.
+        """Return what to ask for a task, as a finite number from 0. The default is `cost`.
 
-        `cost` is what the task adds to the vehicle's costs, or its share of its trips.
+        `cost` is what the task adds to the vehicle's costs, or its share of the vehicle's trips.
+        Every price that the carrier states is made up of these answers.
         """
         return cost
 
     def accepts(self, task: Task) -> bool:
-        """Whether it would carry that load on that way at all."""
+        """Say whether the carrier would carry this load between these stops at all."""
         return True
 
     def offers(self, offer: Offer) -> bool:
-        """Whether to make this offer."""
+        """Say whether to send this offer. By default every offer is sent."""
         return True
 
     def pools(self, order: Order) -> bool:
-        """Whether others may bid for this order of its own customer. If not, it is private."""
+        """Say whether others may bid for an order of its own customer. If not, it is private."""
         return True
 
     def report_alone(self, cost: float) -> float:
-        """What it tells the settlement that its own orders would cost it alone."""
+        """Return what to tell the settlement that the carrier's own orders would cost it alone.
+
+        `cost` is the true figure, and the default.
+        """
         return cost
 
 
 class Option(Struct, frozen=True, gc=False):
-    """A position that was bid for one task, and what it comes to for the whole route."""
+    """A bid for one task, with what it would mean for the order's whole route."""
 
     carrier: str
+    """The id of the carrier that bids."""
     vehicle: str
+    """The id of its vehicle."""
     start: Moment
+    """When the vehicle would leave with the load."""
     end: Moment
+    """When it would arrive."""
     price: float
+    """The price of this task."""
     delivery: Moment
-    """If the later legs go as advertised."""
+    """When the order would be delivered, if its later legs go as the carriers advertise."""
     total: float
-    """What was paid so far, this price, and the later legs' list prices."""
+    """The prices of the earlier legs, this price, and the advertised prices of the later legs."""
 
 
 class Choice(Strategy, ABC):
-    """How an order picks among the bids for a task."""
+    """How a shipper's order picks among the bids for a task. A subclass must define `score`."""
 
     @abstractmethod
     def score(self, order: Order, option: Option) -> Score:
-        """The lowest wins."""
+        """Rate a bid with a number or a tuple of numbers. The lowest wins."""
 
 
 @dataclass(frozen=True)

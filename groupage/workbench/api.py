@@ -1,4 +1,4 @@
-"""The functions that `import groupage` offers. docs/researcher/python.md describes them."""
+"""The functions that `import groupage` offers. Their docstrings are the manual's reference."""
 
 import os
 import tempfile
@@ -27,7 +27,12 @@ from groupage.workbench.yardsticks import yardsticks_named
 
 
 def load(path: str | os.PathLike[str], *, orders: str | os.PathLike[str] | None = None) -> Scenario:
-    """Read a scenario's folder or workbook. The file `orders` replaces its own orders."""
+    """Read a scenario from its files. A doubt about the files is given as a Python warning.
+
+    Args:
+        path: The scenario's folder or workbook.
+        orders: A file of orders to use in place of the scenario's own.
+    """
     doubts: list[str] = []
     other_orders = None if orders is None else Path(orders)
     scenario = read_scenario(Path(path), orders=other_orders, warn=doubts.append)
@@ -53,13 +58,34 @@ def plan(
     against: str | Iterable[str] = (),
     agent: Agents = None,
 ) -> Result:
-    """Let the agents negotiate, and return their checked plan.
+    """Let the agents negotiate over all the scenario's orders, and return their checked plan.
 
-    With `rounds=0` they stop after the auction. A strategy is a name or an
-    instance, or a mapping to those from carriers (from shippers for `choice`). `keep` is an
-    earlier result or a plan's folder, whose unchanged orders keep their vehicles and days.
-    `against` names yardsticks, "central" and "truthful", whose runs add to the result's figures.
-    `agent` is a subclass of `spade.Agent` that bids for a carrier, or a mapping to those.
+    It also works where an event loop is already running, as in a notebook.
+
+    `rule`, `pricing` and `choice` each take a strategy's name, such as `"markup(rate=0.2)"`, or an
+    instance. A mapping gives each party its own, and `"*"` in it stands for all the others.
+
+    Args:
+        scenario: What to plan. One built in Python gets the checks and defaults of one from files.
+        rule: The carriers' consolidation rule. By default each vehicle keeps its own.
+        pricing: How the carriers bid. By default they ask their cost.
+        choice: How the shippers pick among bids. By default each order follows its objective.
+        rounds: The most rounds of renegotiation, which improves the auction's plan. With 0 the
+            auction's plan is returned. By default it goes on until the gains dry up.
+        seed: Fixes the random choices of renegotiation and of the strategies.
+        time_limit: Seconds for the negotiation. The plan then depends on the machine's speed.
+        transport: How messages travel. `"xmpp"` starts a server, and gives the same plan.
+        trace: Whether to keep every message in `Result.trace`.
+        sharing: How carriers divide their saving: `"shapley"`, `"equal"` or `"proportional"`.
+        keep: An earlier result, or a plan's folder, to start from. Orders that have not changed
+            keep their vehicles and days.
+        mechanism: Who wins and who pays what: `"first-price"`, `"second-price"`, `"vcg"`, or a
+            `Mechanism` or its name.
+        against: Further runs to compare this one with, which add to `Result.figures()`.
+            `"central"` is one planner who knows everything. `"truthful"` repeats the run for each
+            carrier that has a pricing, with that carrier bidding its cost.
+        agent: A subclass of `spade.Agent` that makes the carriers' bids, or its name, or a mapping
+            from carriers to those.
     """
     return finish(
         plan_async(
@@ -99,7 +125,10 @@ async def plan_async(
     agent: Agents = None,
     _engine: Engine | None = None,
 ) -> Result:
-    """`plan`, with the agents on the caller's event loop. Cancelling it stops them."""
+    """Do what `plan` does, with the agents on the caller's event loop.
+
+    It takes the same arguments. Cancelling it stops the agents.
+    """
     budget = budget_for(rounds, seed, time_limit)
     if transport not in ("memory", "xmpp"):
         raise InputError(f'transport must be "memory" or "xmpp", not {transport!r}.')
@@ -123,17 +152,41 @@ async def plan_async(
 
 
 def simulate(scenario: Scenario, **options: Any) -> Result:
-    """Play the orders as they are announced, and return what was driven.
+    """Give the agents each order only when it is announced, and return what was then driven.
 
-    It takes the keywords of `plan` but `keep`, and `notice_min`, `every_min`, `renegotiate_min`,
-    `frozen_min`, `least_saving`, `delays`, `delay_min`, `breakdowns`, `repair_min` and
-    `cancellations`.
+    Orders are negotiated in waves, as in a deployment, on a simulated clock. A chance is a number
+    from 0 to 1.
+
+    Args:
+        scenario: What to simulate.
+        **options: The arguments of `plan` except `keep`, and those below.
+
+    Other Parameters:
+        notice_min (float): An order with no `announced` is announced this many minutes before it is
+            ready. By default it is known from the start.
+        every_min (float): Orders and cancellations are gathered, and negotiated at these intervals
+            from midnight. With the default, 0, each gets a wave at once.
+        renegotiate_min (float): The least time between renegotiations while orders trickle in. The
+            default is 60.
+        frozen_min (float): Trips that leave within this time no longer change. With the default, 0,
+            only those that have left are fixed.
+        least_saving (float): What a change must save for each booked order that it moves. The
+            default is 0.
+        delays (float): The chance that a trip is delayed. The default is 0.
+        delay_min (float): The mean of a delay, which is exponentially distributed. The default
+            is 45.
+        breakdowns (float): The chance that a vehicle breaks down on a trip. The default is 0.
+        repair_min (float): How long it is then out of service. The default is 240.
+        cancellations (float): The chance that a shipper cancels an order. The default is 0.
     """
     return finish(simulate_async(scenario, **options))
 
 
 async def simulate_async(scenario: Scenario, **options: Any) -> Result:
-    """`simulate`, with the agents on the caller's event loop. Cancelling it stops them."""
+    """Do what `simulate` does, with the agents on the caller's event loop.
+
+    It takes the same arguments. Cancelling it stops the agents.
+    """
     # Imported here so that planning does not load a whole deployment.
     from groupage.simulation.engine import Simulation
 

@@ -23,10 +23,25 @@ LARGEST: Final = 1e9
 
 
 class MarketEnv(ParallelEnv):
-    """A step is one day's negotiation, and the reward is the carrier's profit from it.
+    """A PettingZoo `ParallelEnv` in which carriers compete by setting their mark-ups.
 
-    `scenario` is the same for every day, or a function from a seed to that day's. The `carriers`
-    are the agents, by default all. Other keywords are those of `groupage.plan`.
+    A step is one day. Each agent's action is its mark-up, a plan is negotiated, and the reward is
+    that carrier's profit. Days are independent: every vehicle starts where the scenario puts it.
+
+    An observation has six numbers. The first two are of the coming day: how many orders the carrier
+    can know of, and their total quantity. The rest are of the last day: how many orders it won and
+    lost, its cost and its profit. `infos[agent]["feedback"]` is that day's whole `Feedback`.
+
+    Args:
+        scenario: The scenario for every day, or a function from a seed to that day's scenario. It
+            must always have the agents among its carriers.
+        carriers: The carriers that are agents, by default all. Others follow `pricing`, or bid at
+            cost.
+        days: The number of steps after which an episode is truncated.
+        markups: The least and the most mark-up. An action outside this range is clipped.
+        alone: If given, an action has a second number in this range: the share by which the carrier
+            overstates what its own orders would cost it alone.
+        **options: Arguments of `plan`, such as `mechanism` and `rounds`. The seed goes to `reset`.
     """
 
     metadata = {"name": "groupage_market_v0", "render_modes": []}

@@ -37,19 +37,26 @@ FIGURES: Final = (
 
 @dataclass(frozen=True)
 class Result:
+    """What `plan` and `simulate` return: the plan, its figures and who pays whom."""
+
     scenario: Scenario = field(repr=False)
-    """With each vehicle under the rule that it followed, which is what to check the plan by."""
+    """The scenario, with each vehicle under the rule that it followed. Pass this one to `check`."""
     plan: Plan = field(repr=False)
+    """Every trip, and what becomes of every order."""
     kpis: Kpis
+    """The plan's key figures."""
     accounts: Mapping[str, Account]
-    """By carrier."""
+    """By carrier: its `revenue` and its `cost`."""
     cycles: int
+    """How many cycles of bidding the auction took."""
     rounds: int
+    """How many rounds of renegotiation were run."""
     messages: int
+    """How many messages the agents sent."""
     bytes: int
-    """Of the messages' contents, before compression."""
+    """The size of those messages' contents, before compression."""
     trace: tuple[Mapping[str, Any], ...] = field(repr=False)
-    """Every message, as in trace.jsonl. Empty unless it was asked for."""
+    """Every message, as in trace.jsonl. It is empty unless the run had `trace=True`."""
     _record: Record = field(repr=False)
 
     @property
@@ -64,7 +71,10 @@ class Result:
         return self._record.strategies or Lineup()
 
     def figures(self) -> dict[str, Figure]:
-        """One flat row, for a table or a data frame. A mean over nothing is None."""
+        """Return the run's measures as one flat row. A mean over nothing is None.
+
+        `pandas.DataFrame(result.figures() for result in results)` makes a table of several runs.
+        """
         kpis, plan = self.kpis, self.plan
         orders = {order.id: order for order in self.scenario.orders}
         served = [(orders[o.id], o.delivered) for o in plan.orders if o.delivered is not None]
@@ -100,13 +110,14 @@ class Result:
         return {name: tidy(x) if isinstance(x, float) else x for name, x in row.items()}
 
     def changes(self) -> list[OrderChange]:
-        """The rows of changes.csv. There are none unless an earlier plan was kept."""
+        """List what differs from the plan given as `keep`, as changes.csv does."""
         stated, revision = self.scenario, self._record.revision
         results = Results(stated.settings, stated.locations, stated.orders, self.plan)
         return changes(results, revision) if revision else []
 
     def save(self, out: str | PathLike[str]) -> None:
-        """Write the files of `groupage plan` to that folder."""
+        """Write the files of `groupage plan` to the folder `out`, with the trace if there is
+        one."""
         # Imported here so that planning does not load the spreadsheet library and the page.
         from groupage.report.output import write_outputs
         from groupage.workbench.trace.recording import check_trace_file, save_trace

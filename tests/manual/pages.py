@@ -33,6 +33,11 @@ def rows_of(table):
     return [[text_of(cell) for cell in row.children] for row in table.walk() if row.type == "tr"]
 
 
+def described_in(page):
+    """The Python names whose docstrings the site shows on that page."""
+    return re.findall(r"^::: (\S+)$", page.read_text("utf-8"), re.M)
+
+
 def commands_in(script):
     """The arguments of each `groupage` command in some lines of shell."""
     lines = re.findall(r"^(?:\$ )?(?:\S*/)?groupage (.*)", script.replace("\\\n", " "), re.M)

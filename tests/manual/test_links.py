@@ -5,15 +5,16 @@ from urllib.parse import unquote, urlsplit
 
 import pytest
 
-from tests.manual.pages import PAGES, ROOT, name_of, nodes, text_of
+from tests.manual.pages import PAGES, ROOT, described_in, name_of, nodes, text_of
 
 
 @cache
 def anchors(page):
-    """As GitHub makes them."""
+    """As GitHub makes them, and mkdocstrings for each name that it describes."""
     titles = (text_of(heading).lower() for heading in nodes(page, "heading"))
     slugs = Counter(re.sub(r"[^\w -]", "", title).replace(" ", "-") for title in titles)
-    return {f"{slug}-{n}" if n else slug for slug, count in slugs.items() for n in range(count)}
+    headings = {f"{slug}-{n}" if n else slug for slug, count in slugs.items() for n in range(count)}
+    return headings | set(described_in(page))
 
 
 def links(page):

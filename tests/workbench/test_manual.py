@@ -1,13 +1,17 @@
+import inspect
 import re
 from dataclasses import replace
+from pkgutil import resolve_name
 
+import griffe
 import pytest
 
+from groupage import __all__ as exported
 from groupage.workbench.experiment.conduct import Experiment, on_cores
 from groupage.workbench.experiment.design import MEASURES, read_design
 from groupage.workbench.experiment.runs import Runs
 from groupage.workbench.experiment.setups import Setup
-from tests.manual.pages import DOCS, commands_in
+from tests.manual.pages import DOCS, commands_in, described_in
 
 
 def page(name):
@@ -30,6 +34,34 @@ def test_the_python_examples_run(name, lines, tmp_path, monkeypatch, capsys):
     for block in blocks(name, "python"):
         exec(block, {"__name__": "__main__"})
     assert len(capsys.readouterr().out.splitlines()) == lines
+
+
+PUBLIC = [*(f"groupage.{name}" for name in exported), "groupage.env.MarketEnv"]
+
+
+def test_every_public_name_is_in_the_reference():
+    assert set(PUBLIC) - set(described_in(DOCS / "researcher/python.md")) == set()
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_a_public_name_describes_itself_and_each_field_and_argument(name):
+    """The site leaves out whatever has no docstring."""
+    value = resolve_name(name)
+    source = griffe.visit("source", None, inspect.getsource(value), docstring_parser="google")
+    public = source[value.__name__]
+    assert public.docstring
+    fields = [
+        member
+        for member in public.attributes.values()
+        if member.name in inspect.get_annotations(value) and not member.is_private
+    ]
+    assert [field.name for field in fields if not field.docstring] == []
+
+    called = public if public.is_function else public.members.get("__init__")
+    if called and not name.endswith("_async"):
+        [arguments] = [part.value for part in public.docstring.parsed if part.kind == "parameters"]
+        described = [argument.name.lstrip("*") for argument in arguments]
+        assert described == list(inspect.signature(value).parameters)
 
 
 @pytest.mark.parametrize(("command", "made"), [("generate", "synthetic"), ("trace", "out")])

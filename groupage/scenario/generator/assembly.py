@@ -41,17 +41,29 @@ def generate(
     private_share: float = 0,
     timetable_load: float | None = None,
 ) -> Scenario:
-    """A synthetic scenario. The same arguments give the same one.
+    """Make a synthetic scenario. The same arguments give the same one.
 
-    `shuttles` work the busiest road, and fewer the others. `load` is the expected demand on the
-    fullest road over its timetabled capacity, 0.4 by default; it sets the period over which the
-    orders come, unless `days` does. `tightness` goes from 0, about a day to spare, to 1, none.
-
-    With `trucks`, each carrier has that many at a depot in place of shuttles, and they drive every
-    road. `own_share` of the orders are the carriers' own, and `private_share` of those private.
-
-    With `timetable_load`, each road's timetable is sized so that the expected demand fills that
-    share of its room.
+    Args:
+        orders: How many orders, up to 100,000.
+        places: How many places, from 2 to 100.
+        carriers: How many carriers, up to 50. One that gets no vehicle is left out.
+        shuttles: How many vehicles work the busiest road, up to 60. Other roads get fewer.
+        topology: The shape of the network. `"corridor"` is a chain, `"hub"` a ring of hubs with up
+            to four spokes each, and `"mesh"` a grid.
+        load: The expected demand on the fullest road, over its timetabled capacity. It sets the
+            period in which the orders come, and is 0.4 unless `days` is given. Above 1 the queues
+            grow, and the most is 10.
+        days: The period in which the orders come, up to 1,500 days, in place of `load`.
+        tightness: How tight the due times are: 0 leaves a day to spare on average, and 1 nothing.
+        seed: Fixes the random choices.
+        trucks: Gives each carrier this many trucks, up to 200, in place of the shuttles. They drive
+            any road, so every carrier can serve any order alone. Set the period with `days`.
+        own_share: The share of the orders that come from the carriers' own customers. They are
+            dealt out evenly.
+        private_share: The share of those that are private, so that only their own carrier may
+            carry them. A larger share keeps the same orders private, and adds more.
+        timetable_load: Sizes each road's timetable so that the expected demand fills this share of
+            it, from 0.1 to 1. It cannot go with `load` or `trucks`.
     """
     for name, count, least, most in (
         ("orders", orders, 1, 100_000),
