@@ -14,7 +14,7 @@ from msgspec.structs import asdict
 from groupage.cli.inputs import read_input, warn
 from groupage.ontology.errors import InputError
 from groupage.ontology.scenario import Scenario
-from groupage.runtime.garbage import collect_rarely, leave_to_the_system
+from groupage.runtime.garbage import collect_rarely, leave_to_the_system, release_agents
 
 if TYPE_CHECKING:
     from groupage.ontology.settlement import Sharing
@@ -59,6 +59,7 @@ def carry_out(run: Run, engine: "Engine | None" = None) -> None:
     with warming_up(run.transport == "xmpp"):
         scenario, options = _prepare(run)
         negotiated = _negotiate(scenario, options, run.out if run.trace else None, engine)
+    release_agents(len(scenario.orders))
     _report(run, scenario, negotiated)
 
 

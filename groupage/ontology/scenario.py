@@ -169,10 +169,9 @@ class Order(Struct, frozen=True, omit_defaults=True):
 
     def terms(self, quantity: float) -> Terms:
         """For a part of that quantity."""
-        load, unload = (
-            None if seconds is None else round(seconds * quantity / self.quantity)
-            for seconds in (self.load_time, self.unload_time)
-        )
+        load, unload = self.load_time, self.unload_time
+        load = load and round(load * quantity / self.quantity)
+        unload = unload and round(unload * quantity / self.quantity)
         terms = Terms(
             self.pickup_by, self.deliver_from, self.deliver_by, load, unload, self.vehicle
         )

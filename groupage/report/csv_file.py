@@ -52,11 +52,13 @@ class _Fields(dict[Cell, str]):
 
     def __missing__(self, cell: Cell) -> str:
         if isinstance(cell, datetime):
-            text = cell.isoformat()
-            # In the hour that comes twice when the clocks go back, two times can compare equal.
-            if cell.replace(fold=1 - cell.fold).utcoffset() != cell.utcoffset():
-                return text
-        else:
-            text = as_text(cell) if isinstance(cell, str) else "" if cell is None else str(cell)
+            return _as_iso(cell, cell.tzinfo, cell.fold)
+        text = as_text(cell) if isinstance(cell, str) else "" if cell is None else str(cell)
         self[cell] = text
         return text
+
+
+@lru_cache(maxsize=1 << 16)
+def _as_iso(moment: datetime, *_: object) -> str:
+    """The zone and the fold are part of the key, as times that differ in them can compare equal."""
+    return moment.isoformat()

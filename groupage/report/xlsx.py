@@ -8,7 +8,7 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import datetime, timedelta
+from datetime import datetime
 from html import escape
 from itertools import chain, count, islice
 from operator import getitem
@@ -16,6 +16,7 @@ from pathlib import Path
 from string import ascii_uppercase
 from typing import Final, NamedTuple
 
+from groupage.ontology.units import DAY, HOUR, MINUTE
 from groupage.report import xlsx_parts as parts
 from groupage.report.tables import Cell, Row, Table
 
@@ -31,8 +32,8 @@ _BARRED_IN_TEXT: Final = re.compile(
     r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)"
 )
 
-_DAY_ZERO: Final = datetime(1899, 12, 30)
-_DAY: Final = timedelta(days=1)
+_DAY_ZERO: Final = datetime(1899, 12, 30).toordinal()
+_ROWS_AT_ONCE: Final = 1000
 _ROWS_MEASURED: Final = 200
 _WIDEST_COLUMN: Final = 50
 
@@ -54,7 +55,10 @@ def write_xlsx(file: Path, sheets: Iterable[Sheet], category: str) -> None:
         for sheet in sheets:
             for rows in _pages(sheet.table.rows):
                 names.append(_free_name(sheet.name, names))
-                archive.writestr(parts.sheet_path(len(names)), _worksheet(sheet, rows, texts))
+                pieces = _worksheet(sheet, rows, texts)
+                with archive.open(parts.sheet_path(len(names)), "w") as part:
+                    for first in range(0, len(pieces), _ROWS_AT_ONCE):
+                        part.write("".join(pieces[first : first + _ROWS_AT_ONCE]).encode())
         for path, markup in parts.package(names, map(_markup, texts), category).items():
             archive.writestr(path, markup)
 
@@ -76,7 +80,7 @@ def _pages(rows: Iterable[Row]) -> Iterator[Iterator[Row]]:
         yield chain([first], islice(remaining, MOST_ROWS - 1))
 
 
-def _worksheet(sheet: Sheet, rows: Iterator[Row], texts: dict[str, int]) -> bytes:
+def _worksheet(sheet: Sheet, rows: Iterator[Row], texts: dict[str, int]) -> list[str]:
     columns, measured = sheet.table.columns, list(islice(rows, _ROWS_MEASURED))
     header, heading, plain = (
         [_Cells(column, style, texts) for column in ascii_uppercase]
@@ -87,7 +91,7 @@ def _worksheet(sheet: Sheet, rows: Iterator[Row], texts: dict[str, int]) -> byte
         lines.append(_row(number, row, heading if sheet.grouped and row[0] is not None else plain))
     cells = f"A1:{ascii_uppercase[len(columns) - 1]}{len(lines)}"
     before, after = parts.worksheet(cells, _widths([columns, *measured]), filtered=sheet.filtered)
-    return "".join([before, *lines, after]).encode()
+    return [before, *lines, after]
 
 
 class _Cells(dict[Cell, str]):
@@ -103,7 +107,8 @@ class _Cells(dict[Cell, str]):
             markup = f'{self._text} t="s"><v>{self._texts.setdefault(cell, len(self._texts))}'
         elif isinstance(cell, datetime):
             # Excel counts days on the wall clock, and knows no zones.
-            markup = f"{self._time}><v>{(cell.replace(tzinfo=None) - _DAY_ZERO) / _DAY}"
+            clock = cell.hour * HOUR + cell.minute * MINUTE + cell.second
+            markup = f"{self._time}><v>{((cell.toordinal() - _DAY_ZERO) * DAY + clock) / DAY}"
         else:
             markup = f"{self._number}><v>{cell}"
         self[cell] = markup = f"{markup}</v></c>"

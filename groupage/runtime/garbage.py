@@ -2,6 +2,9 @@
 
 import atexit
 import gc
+from typing import Final
+
+MANY_ORDERS: Final = 5_000
 
 
 def collect_rarely() -> None:
@@ -9,6 +12,12 @@ def collect_rarely() -> None:
     gc.set_threshold(100_000, 50, 100)
     # Python would otherwise search them all once more as it ends.
     atexit.register(gc.freeze)
+
+
+def release_agents(orders: int) -> None:
+    """They refer to each other, and after a large run the writers can use their memory."""
+    if orders >= MANY_ORDERS:
+        gc.collect()
 
 
 def leave_to_the_system(data: object) -> None:

@@ -73,7 +73,10 @@ class Stowage:
                 self._shunned.setdefault(product, set()).update(group - {product})
 
     def takes(self, load: Load) -> bool:
-        return accepts(self.hold, load.product) and (self.hold.pools or self.has_room(EMPTY, load))
+        hold = self.hold
+        if load.product is not None and not accepts(hold, load.product):
+            return False
+        return hold.pools or self.has_room(EMPTY, load)
 
     def has_room(self, cargo: Cargo, load: Load, trucks: int = 1) -> bool:
         return (

@@ -101,7 +101,7 @@ class TeamBidding:
             known = self._tasks.pop(load, [None])[0]
             for task in own:
                 opened = self._tasks.setdefault(load, [])
-                onward = any(other.step == task.step + 1 for other in own)
+                onward = len(own) > 1 and any(other.step == task.step + 1 for other in own)
                 opened.append(self._opened(task, opened[-1] if opened else None, onward))
             if own:
                 self._fleet.prices.hear(own[0], self._fleet.teams[self._team])

@@ -4,6 +4,7 @@ The two priorities and the MWT make up the four rules in behaviours/rules.py. Th
 drafts.py apply a rule to a team's tasks, by way of NDD, the MWT set and the capacity set.
 """
 
+from bisect import bisect_right
 from collections.abc import Iterator
 from itertools import accumulate
 from typing import Final
@@ -48,19 +49,18 @@ class PriorityList:
 
     def __init__(self, tasks: list[OpenTask]) -> None:
         self._tasks = tasks
-        # These two spare a long list from being read in full for every trip.
+        # These spare a long list from being read in full for every trip.
         self._head = 0
-        self._soonest_from = list(accumulate((wsd(x.task) for x in reversed(tasks)), min))[::-1]
+        self._ready = [wsd(one.task) for one in tasks]
+        self._soonest_from = list(accumulate(reversed(self._ready), min))[::-1]
 
     def mwt_set(self, until: Moment) -> Iterator[OpenTask]:
         """SetMWT: the tasks that have no place yet and are ready before the waiting time is up."""
         tasks = self._tasks
         while self._head < len(tasks) and tasks[self._head].drafted:
             self._head += 1
-        for index in range(self._head, len(tasks)):
-            if self._soonest_from[index] > until:
-                return
-            if wsd(tasks[index].task) <= until and not tasks[index].drafted:
+        for index in range(self._head, bisect_right(self._soonest_from, until)):
+            if self._ready[index] <= until and not tasks[index].drafted:
                 yield tasks[index]
 
 

@@ -60,7 +60,9 @@ class Progress:
     def price_with(self, price: float, stays: bool) -> float:
         """Of the whole route, if this section has that price."""
         later = self.route.sections[self.step + 1 :]
-        if later and not stays:
+        if not later:
+            return self.paid + price
+        if not stays:
             price += later[0].saving
         return self.paid + price + sum([section.price for section in later])
 

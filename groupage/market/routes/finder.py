@@ -65,7 +65,11 @@ def _best_routes(search: Search) -> tuple[Route, ...]:
 def _route(search: Search, label: Label) -> Route:
     network, quantity = search.network, search.query.load.quantity
     groups: list[tuple[bool, list[Edge]]] = []
-    for step, edge in zip(label.steps(), label.edges(), strict=True):
+    rough = False
+    for step in label.steps():
+        edge = step.edge
+        assert edge
+        rough |= edge.roams and network.lines[edge.line][0].mode == "free"
         if len(step.stops) == 2:
             groups.append((step.aboard, []))
         groups[-1][1].append(edge)
@@ -79,11 +83,11 @@ def _route(search: Search, label: Label) -> Route:
         for edge in edges:
             price += search.price(edge)
             alone += edge.trip_price * search.trucks[edge.hold] + edge.unit_price * quantity
-        rivals = (search.rivals(edge.origin, edge.destination) for edge in edges)
+        rivals = [search.rivals(edge.origin, edge.destination) for edge in edges]
         sections.append(
             Section(
                 (place.id, *(edge.destination for edge in edges)),
-                tuple(tuple(sorted({rival.passage for rival in leg})) for leg in rivals),
+                tuple([tuple(sorted({rival.passage for rival in leg})) for leg in rivals]),
                 price,
                 place.transfer_time if sections else 0,
                 _driving_on(network, sections[-1].stops[-2], edges[0]) if aboard else (),
@@ -91,7 +95,6 @@ def _route(search: Search, label: Label) -> Route:
             )
         )
     delivery = search.dwell.delivered(label.place, label.time)
-    rough = any(e.roams and network.lines[e.line][0].mode == "free" for e in label.edges())
     return Route(tuple(sections), delivery, label.price, alone, rough)
 
 

@@ -120,7 +120,7 @@ class Search:
         listed = self.network.along.get((origin, destination), ())
         barred = self._barred if self.query.terms.vehicle else frozenset()
         own = [e for e in listed if self._usable[e.hold] and e.line not in barred]
-        return own + self._roaming(origin, [destination], barred)
+        return own + self._roaming(origin, [destination], barred) if self._kinds else own
 
     def _search(self) -> list[Label]:
         query = self.query
