@@ -16,4 +16,5 @@ if __name__ == "__main__":
     try:
         main()
     finally:
+        # Only a run that sent nothing gets here, and it must not pass for a quick one.
         sys.exit("No message was sent.")

@@ -135,7 +135,7 @@ def main() -> None:
         folder, runs = Path(scratch), {}
         for orders in (START_UP, *sorted(set(options.orders))):
             scenario = SHAPES[options.shape](orders)
-            compile_if_needed(scenario.carriers, progress)
+            compile_if_needed(scenario.carriers, progress, auction_only=True)
             write_scenario(scenario, folder / str(orders))
             del scenario
             runs[orders] = plan(OURS, folder / str(orders))
