@@ -7,7 +7,7 @@ repeated questions and large messages as it does for itself.
 
 import asyncio
 from collections.abc import Callable, Coroutine
-from typing import TYPE_CHECKING, Any, Final
+from typing import Any, Final, Protocol
 
 from msgspec.structs import replace
 
@@ -26,16 +26,27 @@ from groupage.ontology.messages.auction import (
 )
 from groupage.ontology.strategies import Pricing
 
-if TYPE_CHECKING:
-    from groupage.agents.base import GroupageAgent
-
 ANSWER_WITHIN: Final = 60
+
+
+class Keeper(Protocol):
+    """What a guest needs of the carrier's agent."""
+
+    address: str
+    container: Any
+
+    @property
+    def question(self) -> Message: ...
+
+    def spawn(self, work: Coroutine[Any, Any, None], doing: str) -> asyncio.Task[None]: ...
+
+    def fail(self, error: Exception, doing: str, who: str | None = None) -> None: ...
 
 
 class Guest:
     """It also takes the part of SPADE's container for that agent."""
 
-    def __init__(self, keeper: "GroupageAgent", carrier: str, pricing: AsBid) -> None:
+    def __init__(self, keeper: Keeper, carrier: str, pricing: AsBid) -> None:
         self._keeper, self._pricing = keeper, pricing
         self._name = f"{pricing.agent.__name__} of the carrier {carrier}"
         self._office = BackOffice(carrier, pricing)
@@ -45,7 +56,7 @@ class Guest:
         self._answer: asyncio.Future[Message] | None = None
 
     @classmethod
-    def of(cls, keeper: "GroupageAgent", carrier: str, pricing: Pricing | None) -> "Guest | None":
+    def of(cls, keeper: Keeper, carrier: str, pricing: Pricing | None) -> "Guest | None":
         """A carrier that has a guest is known by its pricing."""
         return cls(keeper, carrier, pricing) if isinstance(pricing, AsBid) else None
 
