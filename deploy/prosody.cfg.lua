@@ -1,4 +1,4 @@
--- Prosody 0.12 for Groupage. Start it in this folder, which also holds the accounts:
+-- Prosody 0.12 or 13 for Groupage. Start it in this folder, which also holds the accounts:
 --     prosody -F --config "$PWD/prosody.cfg.lua"
 
 data_path = "."

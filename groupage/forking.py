@@ -28,7 +28,7 @@ def spare_cores() -> int:
 def aside(job: Callable[[], T], wanted: bool = True) -> Iterator[Callable[[], T]]:
     """Start the job in a child, and give a function to call once for its result."""
     started = _start(job) if wanted and spare_cores() else None
-    if started is None:
+    if sys.platform == "win32" or started is None:
         yield job
         return
     child, answer = started
@@ -81,6 +81,8 @@ def side_by_side(jobs: Sequence[Callable[[], object]], helpers: int) -> None:
 
 def _start(job: Callable[[], object]) -> tuple[int, int] | None:
     """The child, and the pipe on which its result comes. None if the system refuses."""
+    if sys.platform == "win32":
+        return None
     answer, entry = os.pipe()
     try:
         # Python 3.12 warns of the idle threads of libraries such as HiGHS, which no job calls.
