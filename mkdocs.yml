@@ -24,6 +24,8 @@ plugins:
             show_root_heading: true
             show_signature_annotations: true
             show_source: false
+            show_symbol_type_heading: true
+            signature_crossrefs: true
 markdown_extensions:
   - toc:
       permalink: true

@@ -87,7 +87,7 @@ class Strategy:
                 object.__setattr__(self, name, value)
 
     def random_for(self, *key: str | float) -> Random:
-        """Return a generator that starts the same whenever this party gives that key in a run."""
+        """Return random numbers that repeat whenever this party gives that key in a run."""
         return Random(f"{self._seat.seed} {key!r}")
 
     def on_start(self) -> None:
