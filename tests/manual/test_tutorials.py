@@ -99,7 +99,7 @@ def test_plan_from_a_spreadsheet(follow):
 
 def test_write_a_strategy(follow, monkeypatch):
     # Starting a worker for each core would take longer than these runs.
-    monkeypatch.setattr(parallel, "_cores", lambda: 1)
+    monkeypatch.setattr(parallel, "cores", lambda: 1)
     follow("researcher/tutorial.md")
     assert listed() == {"idea.py", "small", "comparison", "patience.toml", "patience-results"}
 
