@@ -11,6 +11,8 @@ def test_its_commands_run(groupage, tmp_path, monkeypatch):
     assert "Pau" in results[-1].stdout
 
 
-def test_it_leads_to_every_page():
-    linked = {ROOT / link.attrs["href"].partition("#")[0] for link in nodes(README, "link")}
-    assert set(DOCS.rglob("*.md")) - linked == set()
+def test_it_leads_to_the_manual_whose_front_page_leads_to_every_page():
+    front = DOCS / "index.md"
+    assert "docs/index.md" in {link.attrs["href"] for link in nodes(README, "link")}
+    linked = {DOCS / link.attrs["href"].partition("#")[0] for link in nodes(front, "link")}
+    assert set(DOCS.rglob("*.md")) - linked == {front}

@@ -9,8 +9,11 @@ from groupage.deployment.carrier.commitments import order_label
 from groupage.deployment.platform import billing
 
 
-def audit(world, outcomes):
-    """`outcomes` has, by key, each submitted order and the states in which it may end."""
+def audit(world, outcomes, withdrawn):
+    """`outcomes` has, by key, each submitted order and the states in which it may end.
+
+    `withdrawn` are the keys of those that were cancelled at some time.
+    """
     books = world.books()
     assert not world.disagreement(), world.disagreement()
     assert books.consignments.keys() == outcomes.keys()
@@ -18,7 +21,7 @@ def audit(world, outcomes):
         _check_order(world, key, submitted, states)
     violations = world.violations(live=True)
     assert not violations, violations
-    _check_events(world, books)
+    _check_events(world, books, withdrawn)
     _check_money(world, books)
 
 
@@ -37,13 +40,17 @@ def _check_order(world, key, submitted, states):
             assert isclose(sign * (out - back), submitted.quantity), (key, place, out, back)
 
 
-def _check_events(world, books):
-    """One about a booking that has since been given up may be gone from the order."""
+def _check_events(world, books, withdrawn):
+    """One about a booking that has since been given up may be gone from the order.
+
+    That holds too if the order was cancelled, submitted again and given the same booking.
+    """
     stored = Counter(event for one in books.consignments.values() for event in one.events)
     assert max(stored.values(), default=1) == 1, "an event counts twice"
     reported = {one.event for name in world.carriers for one in world.books(name).sightings()}
     assert stored.keys() <= reported, "the platform has an event that no carrier stands by"
-    bookings = [booking for one in books.consignments.values() for booking in one.bookings()]
+    standing = (one for key, one in books.consignments.items() if key not in withdrawn)
+    bookings = [booking for one in standing for booking in one.bookings()]
     lost = [event for event in reported - stored.keys() if any(map(event.is_about, bookings))]
     assert not lost, lost
 

@@ -90,7 +90,7 @@ async def _morning(seed):
     ) as world:
         schedule = _Schedule(world, chance)
         await schedule.play()
-        audit(world, schedule.outcomes())
+        audit(world, schedule.outcomes(), schedule.withdrawn)
         books = world.books()
         crewed = "east" in world.carriers
         schedule.happened["with shifts and driver rules"] += crewed
@@ -106,6 +106,7 @@ class _Schedule:
     def __init__(self, world, chance):
         self.world, self.chance, self.happened = world, chance, Counter()
         self._orders, self._cancelled, self._maybe_cancelled = {}, set(), set()
+        self.withdrawn = set()
         self._disrupted = False
         self._out_of_grace = set()
         """Orders that were waiting for an absent carrier when the clock jumped by hours."""
@@ -206,12 +207,14 @@ class _Schedule:
         key = self.chance.choice(sorted(self._orders))
         self.world.cancel(self._orders[key].id, by=self._orders[key].shipper)
         self._cancelled.add(key)
+        self.withdrawn.add(key)
         return "cancellations"
 
     async def _cancel_as_operator(self):
         key = self.chance.choice(sorted(self._orders))
         request_cancellation(self.world.books(), key, self.world.now())
         self._maybe_cancelled.add(key)
+        self.withdrawn.add(key)
         return "cancellations by the operator"
 
     async def _quote(self):
