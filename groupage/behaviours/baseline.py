@@ -5,7 +5,7 @@ from collections import defaultdict
 from groupage.behaviours.link import Handlers, Link
 from groupage.carrier import charters
 from groupage.carrier.fleet import Fleet
-from groupage.market.baseline import Ride, ShippedAlone
+from groupage.market.baseline import PricedCharter, ShippedAlone
 from groupage.market.directory import Market
 from groupage.market.ledger import Ledger
 from groupage.ontology.messages.baseline import (
@@ -20,7 +20,7 @@ from groupage.ontology.plan import Totals
 async def shipped_alone(link: Link, market: Market, ledger: Ledger) -> Totals:
     """Two questions to each vehicle agent, however many orders there are."""
     alone = ShippedAlone(market, ledger)
-    rides = defaultdict[str, list[Ride]](list)
+    rides = defaultdict[str, list[PricedCharter]](list)
     for ride in alone.rides:
         rides[market.address_of_team[ride.line.carrier, ride.line.team]].append(ride)
     enquiries = {to: CharterEnquiry(tuple(r.charter for r in own)) for to, own in rides.items()}

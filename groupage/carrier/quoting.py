@@ -8,9 +8,9 @@ from groupage.carrier.prices import Prices
 from groupage.ontology.offers import (
     Departure,
     HireOffer,
+    LanePrice,
     OfferedTrip,
     Offers,
-    Quote,
     Taken,
     TimetableOffer,
 )
@@ -65,7 +65,7 @@ def make_offers(fleet: Fleet, enquiry: Enquiry) -> Offers:
 
 def _hire(schedule: HiredSchedule, enquiry: Enquiry, prices: Prices) -> HireOffer:
     vehicle = schedule.vehicle
-    quotes: list[Quote] = []
+    quotes: list[LanePrice] = []
     trips: list[OfferedTrip] = []
     for ends in sorted(_legs_to_quote(schedule, enquiry)):
         planned = list(schedule.spare_room(ends, enquiry.since, enquiry.until))
@@ -75,7 +75,7 @@ def _hire(schedule: HiredSchedule, enquiry: Enquiry, prices: Prices) -> HireOffe
         if not (planned or prices.offers(Offer("clearing", vehicle, (ends,), (), price))):
             continue
         trips += [OfferedTrip(one, len(quotes), enquiry.taken(cargo)) for one, cargo in planned]
-        quotes.append(Quote(*ends, hop.arrive, price, unit_price, hop.pauses))
+        quotes.append(LanePrice(*ends, hop.arrive, price, unit_price, hop.pauses))
     opens, closes = max(schedule.opens, enquiry.since), min(schedule.closes, enquiry.until)
     return HireOffer(
         vehicle.id, vehicle.hold, opens, closes, tuple(quotes), tuple(trips), vehicle.max_wait

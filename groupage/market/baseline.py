@@ -29,13 +29,13 @@ from groupage.schedule.stowage import accepts, largest_part, trucks_for
 DEPOTS_ASKED: Final = 2
 """Their list prices include the empty runs, so the dearer ones stand next to no chance."""
 
-Stops: TypeAlias = tuple[str, ...]
+Places: TypeAlias = tuple[str, ...]
 Pin: TypeAlias = tuple[str, str] | None
 """The only carrier and vehicle that may carry an order."""
 
 
 @dataclass(eq=False)
-class Ride:
+class PricedCharter:
     """A charter, with its price once that is known and the use that orders make of it."""
 
     line: Line
@@ -58,7 +58,7 @@ class Ride:
 class _Stage(NamedTuple):
     """One order, or one part of it, on one ride."""
 
-    ride: Ride
+    ride: PricedCharter
     trucks: int
     quantity: float
     departures: Sequence[Moment]
@@ -77,11 +77,11 @@ class ShippedAlone:
     def __init__(self, market: Market, ledger: Ledger) -> None:
         self._market, self._ledger = market, ledger
         self._sites = {place: site for place, site in market.sites.items() if not site.instant}
-        self._rides: dict[tuple[int, Stops, str], Ride] = {}
-        self._along: dict[tuple[Stops, Pin], list[Ride]] = {}
-        self._floors: dict[tuple[Stops, Pin], float] = {}
+        self._rides: dict[tuple[int, Places, str], PricedCharter] = {}
+        self._along: dict[tuple[Places, Pin], list[PricedCharter]] = {}
+        self._floors: dict[tuple[Places, Pin], float] = {}
         self._times: dict[Passage, PassageTimes] = {}
-        self._routes: dict[str, list[Stops]] = {}
+        self._routes: dict[str, list[Places]] = {}
         self._planned: dict[str, list[_Stage]] = {}
         self._taken = defaultdict[tuple[str, str, Moment], float](float)
         lines = market.lines
@@ -105,7 +105,7 @@ class ShippedAlone:
                         self._add_rides(stops[first:last], order.vehicle)
 
     @property
-    def rides(self) -> list[Ride]:
+    def rides(self) -> list[PricedCharter]:
         return [ride for _, ride in sorted(self._rides.items(), key=lambda item: item[0])]
 
     def choose(self) -> float:
@@ -156,7 +156,7 @@ class ShippedAlone:
             )
 
     def _cheapest(
-        self, order: Order, stops: Stops, deadline: Moment, below: float
+        self, order: Order, stops: Places, deadline: Moment, below: float
     ) -> tuple[float, list[_Stage]] | None:
         pin, end = order.vehicle, len(stops) - 1
         if self._floor(stops, pin) >= below:
@@ -179,7 +179,7 @@ class ShippedAlone:
         return (found[0], found[2]) if found else None
 
     def _stages(
-        self, order: Order, stops: Stops, first: int, time: Moment
+        self, order: Order, stops: Places, first: int, time: Moment
     ) -> Iterator[tuple[_Stage, Moment]]:
         """Each ride that the order can take from that stop, with its arrival or its delivery."""
         place, terms = self._market.locations[stops[first]], order.terms(order.quantity)
@@ -209,7 +209,9 @@ class ShippedAlone:
     def _dwell(self, order: Order, quantity: float) -> Dwell:
         return Dwell(self._sites, quantity, order.terms(quantity))
 
-    def _arrival(self, ride: Ride, time: Moment, quantity: float) -> tuple[Moment, list[Moment]]:
+    def _arrival(
+        self, ride: PricedCharter, time: Moment, quantity: float
+    ) -> tuple[Moment, list[Moment]]:
         line, departures = ride.line, []
         room = line.hold.capacity * len(line.vehicles) - quantity + TOLERANCE
         for times in ride.times:
@@ -222,7 +224,7 @@ class ShippedAlone:
             time = trip.end
         return time, departures
 
-    def _floor(self, stops: Stops, pin: Pin) -> float:
+    def _floor(self, stops: Places, pin: Pin) -> float:
         """No order travels along these stops for less."""
         if len(stops) < 2:
             return 0
@@ -237,7 +239,7 @@ class ShippedAlone:
             )
         return self._floors[stops, pin]
 
-    def _add_rides(self, stops: Stops, pin: Pin) -> None:
+    def _add_rides(self, stops: Places, pin: Pin) -> None:
         if (stops, pin) not in self._along:
             market = self._market
             serving = map(market.coverage.serving if pin else self._worth_asking, stops, stops[1:])
@@ -263,11 +265,11 @@ class ShippedAlone:
                 break
         return numbers
 
-    def _services(self, number: int, stops: Stops) -> list[Service]:
+    def _services(self, number: int, stops: Places) -> list[Service]:
         service = self._market.coverage.service
         return [one for leg in pairwise(stops) if (one := service(number, *leg))]
 
-    def _ride(self, number: int, stops: Stops, pin: Pin) -> Ride:
+    def _ride(self, number: int, stops: Places, pin: Pin) -> PricedCharter:
         key = number, stops, pin[1] if pin else ""
         if key not in self._rides:
             line, services = self._market.lines[number], self._services(number, stops)
@@ -275,7 +277,9 @@ class ShippedAlone:
             if line.working_day and len(charter.vehicles) > 1:
                 charter = Charter(line.vehicles[:1], stops, whole_line=True)
             times = [self._times_of(passage_of(line, service)) for service in services]
-            self._rides[key] = Ride(line, charter, times, fsum(s.unit_price for s in services))
+            self._rides[key] = PricedCharter(
+                line, charter, times, fsum(s.unit_price for s in services)
+            )
         return self._rides[key]
 
     def _times_of(self, passage: Passage) -> PassageTimes:

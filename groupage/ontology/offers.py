@@ -16,7 +16,7 @@ class Taken(Struct, frozen=True, omit_defaults=True, gc=False):
     products: tuple[str, ...] = ()
 
 
-class Quote(Struct, frozen=True, omit_defaults=True, gc=False):
+class LanePrice(Struct, frozen=True, omit_defaults=True, gc=False):
     """The price of one more trip on a leg."""
 
     origin: str
@@ -44,7 +44,7 @@ class HireOffer(Struct, frozen=True, omit_defaults=True):
     hold: Hold
     opens: Moment
     closes: Moment
-    quotes: tuple[Quote, ...]
+    quotes: tuple[LanePrice, ...]
     trips: tuple[OfferedTrip, ...] = ()
     max_wait: Seconds | None = None
 

@@ -14,7 +14,7 @@ from groupage.schedule.handling import Site
 from groupage.schedule.journeys import free_to_load
 
 
-class Ends:
+class TerminalTimes:
     """When a load can leave its first terminal, and what an arrival at its last one means.
 
     It comes off the booking `before` and goes on to the booking `after`, which both stay as they

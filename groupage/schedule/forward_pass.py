@@ -17,8 +17,8 @@ from groupage.ontology.cargo import TOLERANCE
 from groupage.ontology.units import DAY, NEVER
 from groupage.schedule.activities import ALWAYS, DRIVE, HANDLE, MARK, SECOND_LATE, record
 
-Record: TypeAlias = Any
-Records: TypeAlias = NDArray[Any]
+Row: TypeAlias = Any
+Rows: TypeAlias = NDArray[Any]
 
 MOST_STATES: Final = 12
 """How many states are kept after each activity. Together they are its frontier."""
@@ -66,10 +66,10 @@ TALLY: Final = record(("states", "frontier", "steps"))
 
 
 class Workspace(NamedTuple):
-    states: Records
+    states: Rows
     frontiers: NDArray[np.int64]
     """The states after the last activity and after this one take turns in its two rows."""
-    tally: Records
+    tally: Rows
 
 
 def workspace(states: int) -> Workspace:
@@ -79,7 +79,7 @@ def workspace(states: int) -> Workspace:
 
 @entry
 def forward_pass(
-    activities: Records, count: int, duty: Record, periods: Records, work: Workspace, start: int
+    activities: Rows, count: int, duty: Row, periods: Rows, work: Workspace, start: int
 ) -> int:
     """Place the first `count` activities, and return the index of the best last state.
 
@@ -115,13 +115,13 @@ def forward_pass(
 
 
 @inner
-def period_from(periods: Records, calendar: int, moment: int) -> Record:
+def period_from(periods: Rows, calendar: int, moment: int) -> Row:
     """The calendar's period in which the moment lies, or else its next."""
     return periods[period_index(periods, calendar, moment)]
 
 
 @inner
-def period_index(periods: Records, calendar: int, moment: int) -> int:
+def period_index(periods: Rows, calendar: int, moment: int) -> int:
     low, high = calendar + 1, periods[calendar].end
     while low < high:
         middle = (low + high) >> 1
@@ -139,7 +139,7 @@ def lateness(start: int, due: int, wish: int) -> int:
 
 
 @inner
-def _note_deadlines(activities: Records, count: int) -> None:
+def _note_deadlines(activities: Rows, count: int) -> None:
     deadline = on_time = NEVER
     for index in range(count - 1, -1, -1):
         activity = activities[index]
@@ -149,7 +149,7 @@ def _note_deadlines(activities: Records, count: int) -> None:
 
 
 @inner
-def _rested(state: Record, start: int) -> None:
+def _rested(state: Row, start: int) -> None:
     state.clock = state.start = state.day_start = state.week_start = start
     state.idle_since = -NEVER
     state.since_break = state.first_part_taken = state.day_driven = state.week_driven = 0
@@ -159,11 +159,11 @@ def _rested(state: Record, start: int) -> None:
 
 @inner
 def _branch(
-    activities: Records,
+    activities: Rows,
     count: int,
     index: int,
-    duty: Record,
-    periods: Records,
+    duty: Row,
+    periods: Rows,
     work: Workspace,
     parent: int,
     roomy: bool,
@@ -203,7 +203,7 @@ def _branch(
 
 
 @inner
-def _pauses(duty: Record, state: Record) -> tuple[int, int, int, int]:
+def _pauses(duty: Row, state: Row) -> tuple[int, int, int, int]:
     """The lengths of pause that would count for this driver, the shortest first."""
     if state.first_part_taken:
         return 0, duty.second_part, duty.daily_rest, duty.weekly_rest
@@ -211,7 +211,7 @@ def _pauses(duty: Record, state: Record) -> tuple[int, int, int, int]:
 
 
 @inner
-def _may_gain(activity: Record, duty: Record, state: Record, wait: int, pause: int) -> bool:
+def _may_gain(activity: Row, duty: Row, state: Row, wait: int, pause: int) -> bool:
     """Whether a pause that the rules do not demand yet is worth a state of its own.
 
     It may be if it uses up a wait, or if it takes the place of a shorter one that is demanded.
@@ -233,13 +233,13 @@ def _may_gain(activity: Record, duty: Record, state: Record, wait: int, pause: i
 
 
 @inner
-def _is_new_day(duty: Record, periods: Records, state: Record, moment: int) -> bool:
+def _is_new_day(duty: Row, periods: Rows, state: Row, moment: int) -> bool:
     return bool(period_from(periods, duty.days, moment).start != state.last_day)
 
 
 @inner
 def _next_working_day(
-    activities: Records, count: int, index: int, duty: Record, periods: Records, moment: int
+    activities: Rows, count: int, index: int, duty: Row, periods: Rows, moment: int
 ) -> int:
     """The midnight of the next day for which a later activity has to wait."""
     tonight = period_from(periods, duty.days, moment).end
@@ -250,7 +250,7 @@ def _next_working_day(
 
 
 @inner
-def _first_chance(activity: Record, duty: Record, periods: Records, moment: int) -> int:
+def _first_chance(activity: Row, duty: Row, periods: Rows, moment: int) -> int:
     """When the place is open and the shift has room for the activity, from that moment on."""
     if activity.kind == MARK:
         return moment
@@ -266,10 +266,10 @@ def _first_chance(activity: Record, duty: Record, periods: Records, moment: int)
 
 @inner
 def _step(
-    activity: Record,
+    activity: Row,
     index: int,
-    duty: Record,
-    periods: Records,
+    duty: Row,
+    periods: Rows,
     work: Workspace,
     parent: int,
     start: int,
@@ -312,7 +312,7 @@ def _step(
 
 
 @inner
-def _end_pause(duty: Record, state: Record, start: int, pause: int) -> None:
+def _end_pause(duty: Row, state: Row, start: int, pause: int) -> None:
     """Credit the idle time before `start` as a break or a rest.
 
     Idle time beyond `pause` is avoided, as far as the slack allows, by starting the day later.
@@ -336,9 +336,7 @@ def _end_pause(duty: Record, state: Record, start: int, pause: int) -> None:
 
 
 @inner
-def _work(
-    activity: Record, duty: Record, periods: Records, state: Record, start: int, shift_ends: int
-) -> bool:
+def _work(activity: Row, duty: Row, periods: Rows, state: Row, start: int, shift_ends: int) -> bool:
     """Do as much of the activity as the limits allow. Only a drive may be left unfinished."""
     drives = activity.kind != HANDLE
     counts_daily, counts_weekly = drives or duty.daily_handling, drives or duty.weekly_handling
@@ -370,7 +368,7 @@ def _work(
 
 @inner
 def _drive_within_km(
-    activity: Record, duty: Record, periods: Records, state: Record, start: int, seconds: int
+    activity: Row, duty: Row, periods: Rows, state: Row, start: int, seconds: int
 ) -> int:
     """Drive that long, or until a day's km are used up. Count the km, and return the seconds."""
     clock, end = start, start + seconds
@@ -387,7 +385,7 @@ def _drive_within_km(
 
 
 @inner
-def _seconds_within_km(activity: Record, duty: Record, state: Record, day: Record) -> int:
+def _seconds_within_km(activity: Row, duty: Row, state: Row, day: Row) -> int:
     """For how long the vehicle may still drive on that day, at the speed of this drive."""
     left = duty.max_km + TOLERANCE - (state.day_km if state.km_day == day.start else 0.0)
     if left >= activity.km or not activity.km:
@@ -396,13 +394,13 @@ def _seconds_within_km(activity: Record, duty: Record, state: Record, day: Recor
 
 
 @inner
-def _add_km(state: Record, day: Record, km: float) -> None:
+def _add_km(state: Row, day: Row, km: float) -> None:
     state.day_km = km + (state.day_km if state.km_day == day.start else 0.0)
     state.km_day = day.start
 
 
 @inner
-def _join_frontier(duty: Record, work: Workspace, frontier: NDArray[np.int64]) -> bool:
+def _join_frontier(duty: Row, work: Workspace, frontier: NDArray[np.int64]) -> bool:
     """Enter the newest state in place of those that it dominates, unless one dominates it."""
     states, tally = work.states, work.tally[0]
     state, kept, worst = states[tally.states], 0, 0
@@ -424,12 +422,12 @@ def _join_frontier(duty: Record, work: Workspace, frontier: NDArray[np.int64]) -
 
 
 @inner
-def _is_behind(one: Record, other: Record) -> bool:
+def _is_behind(one: Row, other: Row) -> bool:
     return bool((one.penalty, one.clock) > (other.penalty, other.clock))
 
 
 @inner
-def _dominates(duty: Record, one: Record, other: Record) -> bool:
+def _dominates(duty: Row, one: Row, other: Row) -> bool:
     """Whether `one` can do all that `other` can, as soon and as cheaply."""
     days = one.days + (one.last_day < other.last_day)
     if one.clock > other.clock or one.penalty > other.penalty or days > other.days:

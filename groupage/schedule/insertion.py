@@ -13,7 +13,7 @@ from groupage.ontology.units import NEVER, Moment, Span
 from groupage.schedule.base import Request
 from groupage.schedule.crew import Crew
 from groupage.schedule.gaps import Gap, pinned_lifts, work_before
-from groupage.schedule.screening import Opening, Screen, Stage
+from groupage.schedule.screening import NewTrips, Opening, Screen
 from groupage.schedule.spells import hop_of, pinned, pinned_drive, unless_at
 from groupage.schedule.visits import LoadedTrip, stop_is_made
 from groupage.schedule.working_time import DRIVE, HANDLE, MARK, Activity, Breach
@@ -23,7 +23,7 @@ _Ride: TypeAlias = tuple[tuple[Hop, ...], Span | None, Span | None]
 """Trips, with the loading before them and the unloading after them."""
 
 
-class Option(NamedTuple):
+class Fit(NamedTuple):
     """The fields of a booking, and whether its first trip is new."""
 
     hops: tuple[Hop, ...]
@@ -49,7 +49,7 @@ class Insertion(Screen):
         super().__init__(crew, request, not_before, end_by)
         self._trips, self._gaps, self._legs = trips, gaps, len(request.stops) - 1
 
-    def by_gap(self, first: int) -> Iterator[list[Iterator[Option]]]:
+    def by_gap(self, first: int) -> Iterator[list[Iterator[Fit]]]:
         """For each gap its new trips, road by road, and then the room on the trip after it."""
         for index in self.gaps_from(self._gaps, first):
             gap = self._gaps[index]
@@ -59,14 +59,14 @@ class Insertion(Screen):
             if index < len(self._trips) and self.may_join(self._trips[index], 0):
                 yield [self._options(self._joining(index), aboard=False, new=False)]
 
-    def staying_aboard(self, index: int) -> Iterator[Option]:
+    def staying_aboard(self, index: int) -> Iterator[Fit]:
         """The options for a load that is on the trip before gap `index`, and stays aboard."""
         for hops, _, unloading in self._onward_from(index, 0):
             new = index == len(self._trips) or hops[0] != self._trips[index].hop
             if hops[0].depart >= self.not_before:
                 yield from self._options(iter([(hops, None, unloading)]), aboard=True, new=new)
 
-    def _options(self, rides: Iterator[_Ride], aboard: bool, new: bool) -> Iterator[Option]:
+    def _options(self, rides: Iterator[_Ride], aboard: bool, new: bool) -> Iterator[Fit]:
         needs = None
         if self.origin.location.stop_time or self.destination.location.stop_time:
             needs = HandlingTimes(self.loading, self.unloading, self.request.onward)
@@ -76,7 +76,7 @@ class Insertion(Screen):
             in_time = depart <= self.request.terms.pickup_by
             if loading and not loading.seconds and in_time:
                 loading = None if self.origin.next_open(depart) == depart else loading
-            yield Option(hops, aboard, loading, unless_at(unloading, hops[-1].arrive), needs, new)
+            yield Fit(hops, aboard, loading, unless_at(unloading, hops[-1].arrive), needs, new)
 
     def _onward_from(self, index: int, leg: int) -> Iterator[_Ride]:
         """The load is aboard at the start of that gap, with that leg to go next."""
@@ -99,7 +99,7 @@ class Insertion(Screen):
         `earlier` is the load's own work in this gap, if it has come by way of the vehicle's home.
         """
         stops, head = self.request.stops, roads[-1].head
-        stage = Stage(roads, sum(road.seconds for road in roads), boards, leg + 1 == self._legs)
+        stage = NewTrips(roads, sum(road.seconds for road in roads), boards, leg + 1 == self._legs)
         if stage.alights:
             for ride, _ in self._timings(index, stage, earlier):
                 yield ride
@@ -173,7 +173,7 @@ class Insertion(Screen):
         return None
 
     def _timings(
-        self, index: int, stage: Stage, earlier: list[Activity] | None
+        self, index: int, stage: NewTrips, earlier: list[Activity] | None
     ) -> Iterator[tuple[_Ride, list[Activity]]]:
         """The stage's soonest timing in each shift that may hold it, and the work until its end."""
         crew, before, load = self.crew, self._before(index), self.request.load.id
@@ -199,7 +199,7 @@ class Insertion(Screen):
     def _place(
         self,
         index: int,
-        stage: Stage,
+        stage: NewTrips,
         opening: Opening,
         earlier: list[Activity],
         free: Moment | None,

@@ -29,7 +29,7 @@ from groupage.schedule.base import (
 from groupage.schedule.crew import Crew
 from groupage.schedule.gaps import NO_DAYS, Gap, GapPlanner
 from groupage.schedule.history import resumed
-from groupage.schedule.insertion import Insertion, Option
+from groupage.schedule.insertion import Fit, Insertion
 from groupage.schedule.screening import Screen
 from groupage.schedule.spells import spells_of
 from groupage.schedule.stowage import EMPTY, Cargo
@@ -261,7 +261,7 @@ class OwnSchedule(Schedule):
         gap = bisect_left(self._departs, request.ready)
         return self._first_lawful(request, insertion.staying_aboard(gap))
 
-    def _first_lawful(self, request: Request, options: Iterable[Option]) -> Placement | None:
+    def _first_lawful(self, request: Request, options: Iterable[Fit]) -> Placement | None:
         for hops, aboard, loading, unloading, needs, new in options:
             booking = Booking(
                 request.load, self.carrier, self.vehicle.id, hops, aboard, loading, unloading, needs

@@ -17,7 +17,7 @@ from groupage.schedule.visits import LoadedTrip
 from groupage.travel.roads import Road
 
 
-class Stage(NamedTuple):
+class NewTrips(NamedTuple):
     """New trips in a row, with the load aboard."""
 
     roads: tuple[Road, ...]
@@ -75,7 +75,7 @@ class Screen:
             gap, found = gaps[index], []
             for road in self.roads:
                 if gap.until - gap.since >= road.seconds:
-                    stage = Stage((road,), road.seconds, True, whole)
+                    stage = NewTrips((road,), road.seconds, True, whole)
                     if opening := next(self.openings(stage, trips, gaps, index), None):
                         cost = self._cost(road, opening, trips, gaps, index) if whole else -inf
                         found.append((opening.depart, opening.arrive, cost))
@@ -93,7 +93,7 @@ class Screen:
 
     def openings(
         self,
-        stage: Stage,
+        stage: NewTrips,
         trips: Sequence[LoadedTrip],
         gaps: Sequence[Gap],
         index: int,
@@ -162,7 +162,7 @@ class Screen:
         return Miss("shift", 0) if crew.duty.shift and len(self.request.stops) == 2 else None
 
     def _times(
-        self, stage: Stage, there: Moment, leaves: Moment, new_visit: bool
+        self, stage: NewTrips, there: Moment, leaves: Moment, new_visit: bool
     ) -> tuple[Moment, Moment, Moment] | None:
         """The departure, the arrival and the end of unloading, if the order's limits allow them."""
         terms, shifts = self.request.terms, self.crew.duty.shift
@@ -183,13 +183,13 @@ class Screen:
             done += self.destination.location.stop_time + self.unloading
         return (depart, arrive, done) if arrive <= self.end_by else None
 
-    def _onward(self, stage: Stage, head: int, gap: Gap) -> Seconds:
+    def _onward(self, stage: NewTrips, head: int, gap: Gap) -> Seconds:
         if not stage.alights:
             return 0
         crew = self.crew
         return crew.seconds(head, crew.finish_from(head) if gap.head is None else gap.head)
 
-    def _handling_away(self, stage: Stage) -> Seconds:
+    def _handling_away(self, stage: NewTrips) -> Seconds:
         """At home, a load may be loaded in an earlier shift, or unloaded in a later one."""
         homes, seconds = self.crew.homes, 0
         if stage.boards and stage.roads[0].tail not in homes:
@@ -209,7 +209,7 @@ class Screen:
             home = crew.seconds(road.head, crew.home_between(road.head, road.head))
             finish = crew.seconds(road.head, crew.finish_from(road.head))
             driving = out + road.seconds + min(home, finish)
-            work = driving + self._handling_away(Stage((road,), road.seconds, True, True))
+            work = driving + self._handling_away(NewTrips((road,), road.seconds, True, True))
             stop = self.origin.location.stop_time if out else 0
             least = min(least, work + stop + crew.least_pauses(driving))
         return least - crew.longest_shift

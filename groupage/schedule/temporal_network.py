@@ -13,7 +13,7 @@ from typing import Any, Final, Protocol
 import numpy as np
 
 from groupage.compiling import inner
-from groupage.schedule.forward_pass import Record, Records
+from groupage.schedule.forward_pass import Row, Rows
 from groupage.schedule.transfers import after_transfer, before_transfer
 
 NONE: Final[Any] = np.int64(-1)
@@ -40,23 +40,23 @@ CHAINS: Final = ("noted", "pending")
 """The first trip of the trail, which has the times from before a change, and that of the stack."""
 
 
-class Network(Protocol):
+class TemporalNetwork(Protocol):
     """Records with at least the fields above. A ride also has a `quantity`."""
 
     @property
-    def trips(self) -> Records: ...
+    def trips(self) -> Rows: ...
     @property
-    def rides(self) -> Records: ...
+    def rides(self) -> Rows: ...
     @property
-    def places(self) -> Records: ...
+    def places(self) -> Rows: ...
     @property
-    def periods(self) -> Records: ...
+    def periods(self) -> Rows: ...
     @property
-    def state(self) -> Records: ...
+    def state(self) -> Rows: ...
 
 
 @inner
-def ready(network: Network, ride: Record) -> int:
+def ready(network: TemporalNetwork, ride: Row) -> int:
     """When the load could leave on that ride."""
     if ride.before == NONE:
         return int(ride.ready)
@@ -68,7 +68,7 @@ def ready(network: Network, ride: Record) -> int:
 
 
 @inner
-def tighten(network: Network, first: int) -> bool:
+def tighten(network: TemporalNetwork, first: int) -> bool:
     """Pass on the effect of a load's new rides, from its first. False if the ties cannot hold."""
     holds, number = True, first
     while holds and number != NONE:
@@ -88,7 +88,7 @@ def tighten(network: Network, first: int) -> bool:
 
 
 @inner
-def loosen(network: Network) -> None:
+def loosen(network: TemporalNetwork) -> None:
     """Work out anew the times of the trips in the trail, which lost rides or got wider limits."""
     number = network.state[0].noted
     while number != NONE:
@@ -99,7 +99,7 @@ def loosen(network: Network) -> None:
 
 
 @inner
-def note(network: Network, number: int) -> None:
+def note(network: TemporalNetwork, number: int) -> None:
     """Put a trip in the trail, before its times or its rides change."""
     trip, state = network.trips[number], network.state[0]
     if not trip.noted:
@@ -108,7 +108,7 @@ def note(network: Network, number: int) -> None:
 
 
 @inner
-def end_trail(network: Network, rewind: bool) -> None:
+def end_trail(network: TemporalNetwork, rewind: bool) -> None:
     state = network.state[0]
     while state.noted != NONE:
         trip = network.trips[state.noted]
@@ -118,7 +118,7 @@ def end_trail(network: Network, rewind: bool) -> None:
 
 
 @inner
-def keeps_waiting(network: Network, trip: Record, depart: int) -> bool:
+def keeps_waiting(network: TemporalNetwork, trip: Row, depart: int) -> bool:
     """Whether to leave then makes a load on the trip wait too long."""
     number = trip.first_ride
     while number != NONE:
@@ -130,7 +130,7 @@ def keeps_waiting(network: Network, trip: Record, depart: int) -> bool:
 
 
 @inner
-def _leave_by(network: Network, ride: Record) -> int:
+def _leave_by(network: TemporalNetwork, ride: Row) -> int:
     arrive_by = ride.arrive_by
     if ride.after != NONE:
         onward = network.rides[ride.after]
@@ -142,7 +142,7 @@ def _leave_by(network: Network, ride: Record) -> int:
 
 
 @inner
-def _hold_back(network: Network, ride: Record) -> bool:
+def _hold_back(network: TemporalNetwork, ride: Row) -> bool:
     """Have the ride's trip wait for the load."""
     trip, time = network.trips[ride.trip], ready(network, ride)
     if trip.earliest < time <= trip.latest:
@@ -152,7 +152,7 @@ def _hold_back(network: Network, ride: Record) -> bool:
 
 
 @inner
-def _bring_forward(network: Network, ride: Record) -> bool:
+def _bring_forward(network: TemporalNetwork, ride: Row) -> bool:
     """Have the ride's trip leave in time for the load's next, or for its delivery."""
     trip, time = network.trips[ride.trip], _leave_by(network, ride)
     if trip.earliest <= time < trip.latest:
@@ -162,7 +162,7 @@ def _bring_forward(network: Network, ride: Record) -> bool:
 
 
 @inner
-def _widen(network: Network, trip: Record) -> None:
+def _widen(network: TemporalNetwork, trip: Row) -> None:
     """Give a trip the times that its rides allow. Trips that it was holding are then pending."""
     earliest, latest, number = trip.floor, trip.ceiling, trip.first_ride
     while number != NONE:
@@ -188,7 +188,7 @@ def _widen(network: Network, trip: Record) -> None:
 
 
 @inner
-def _push(network: Network, number: int) -> None:
+def _push(network: TemporalNetwork, number: int) -> None:
     trip, state = network.trips[number], network.state[0]
     note(network, number)
     if not trip.pending:
@@ -196,7 +196,7 @@ def _push(network: Network, number: int) -> None:
 
 
 @inner
-def _pop(network: Network) -> Record:
+def _pop(network: TemporalNetwork) -> Row:
     state = network.state[0]
     trip = network.trips[state.pending]
     trip.pending, state.pending = 0, trip.next_pending

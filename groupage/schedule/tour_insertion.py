@@ -9,7 +9,7 @@ from typing import Final
 
 from groupage.compiling import inlined, inner
 from groupage.schedule.activities import record
-from groupage.schedule.forward_pass import Record, Records, lateness
+from groupage.schedule.forward_pass import Row, Rows, lateness
 from groupage.schedule.tours import (
     SHORTLIST,
     Model,
@@ -46,7 +46,7 @@ INSERTION: Final = record(
 
 
 @inlined
-def scan_tour(model: Model, plan: Tours, number: int, shipment: int, best: Record) -> None:
+def scan_tour(model: Model, plan: Tours, number: int, shipment: int, best: Row) -> None:
     """Note in `best` any better position in that vehicle's tour."""
     vehicle, tour, slots = model.vehicles[number], plan.tours[number], plan.slots[number]
     pickup, origin = model.stops[shipment], model.nodes[vehicle.roads, shipment]
@@ -84,7 +84,7 @@ def scan_tour(model: Model, plan: Tours, number: int, shipment: int, best: Recor
 
 
 @inner
-def _may_follow(stops: Records, here: Record, after: Record, pickup: Record, driving: int) -> bool:
+def _may_follow(stops: Rows, here: Row, after: Row, pickup: Row, driving: int) -> bool:
     """Whether the pickup does as well after the next stop, which is at its own place.
 
     A visit to a depot can have dozens of stops, and only the end of it is worth a try.
@@ -109,7 +109,7 @@ def _scan_deliveries(
     clock: int,
     detour: int,
     cost: float,
-    best: Record,
+    best: Row,
 ) -> None:
     """The shipment is loaded after slot i, by `clock`, which adds that much driving and cost."""
     vehicle, slots, last = model.vehicles[number], plan.slots[number], plan.tours[number].length - 1
@@ -154,7 +154,7 @@ def _scan_deliveries(
 
 
 @inner
-def _fits_shift(duty: Record, slot: Record, driving: int, handling: int) -> bool:
+def _fits_shift(duty: Row, slot: Row, driving: int, handling: int) -> bool:
     """Whether the slot's shift is long enough for that much more work, with the breaks it needs."""
     in_all = slot.shift_driving + driving
     breaks = (in_all - 1) // duty.driving_before_break * duty.full_break if in_all > 0 else 0
@@ -162,14 +162,14 @@ def _fits_shift(duty: Record, slot: Record, driving: int, handling: int) -> bool
 
 
 @inner
-def _is_day_off(stops: Records, here: Record, after: Record) -> bool:
+def _is_day_off(stops: Rows, here: Row, after: Row) -> bool:
     anchors = stops[here.stop].anchor and stops[after.stop].anchor
     return bool(anchors and here.node == after.node)
 
 
 @inlined
 def _consider(
-    model: Model, plan: Tours, number: int, shipment: int, i: int, j: int, cost: float, best: Record
+    model: Model, plan: Tours, number: int, shipment: int, i: int, j: int, cost: float, best: Row
 ) -> None:
     best.skip_in -= 1
     if best.skip_in == 0:
@@ -184,7 +184,7 @@ def _consider(
 
 
 @inner
-def _shortlist(shortlist: Records, number: int, i: int, j: int, cost: float, best: Record) -> None:
+def _shortlist(shortlist: Rows, number: int, i: int, j: int, cost: float, best: Row) -> None:
     """It is kept in order of cost. Once it is full, its last is the one to beat."""
     if cost > best.floor:
         index = min(best.listed, SHORTLIST - 1)
@@ -199,7 +199,7 @@ def _shortlist(shortlist: Records, number: int, i: int, j: int, cost: float, bes
 
 
 @inlined
-def confirm_shortlist(model: Model, plan: Tours, shipment: int, best: Record) -> bool:
+def confirm_shortlist(model: Model, plan: Tours, shipment: int, best: Row) -> bool:
     """Time the listed positions, cheapest first. False if another scan may find a better one."""
     for index in range(best.listed):
         entry = plan.shortlist[index]
@@ -214,7 +214,7 @@ def confirm_shortlist(model: Model, plan: Tours, shipment: int, best: Record) ->
 
 @inner
 def _confirm(
-    model: Model, plan: Tours, number: int, shipment: int, i: int, j: int, best: Record
+    model: Model, plan: Tours, number: int, shipment: int, i: int, j: int, best: Row
 ) -> None:
     plan.trials[number] -= 1
     best.steps += steps_to_refresh(model, plan, number)

@@ -21,8 +21,8 @@ from groupage.ontology.units import NEVER
 from groupage.schedule.activities import ALWAYS, DRIVE, HANDLE, MARK, record
 from groupage.schedule.forward_pass import (
     FIRST,
-    Record,
-    Records,
+    Row,
+    Rows,
     Workspace,
     forward_pass,
     lateness,
@@ -82,23 +82,23 @@ SHORTLIST: Final = 3
 class Model(NamedTuple):
     """What stays the same during a search."""
 
-    stops: Records
-    vehicles: Records
-    duties: Records
+    stops: Rows
+    vehicles: Rows
+    duties: Rows
     """By kind of vehicle."""
     nodes: NDArray[np.int64]
     """By roads and stop."""
     admits: NDArray[np.bool_]
     """By kind of vehicle and pickup."""
-    legs: Records
+    legs: Rows
     """By roads, then from and to. Each is a whole path."""
-    legs_in: Records
+    legs_in: Rows
     """The same by to and from, so that the paths to one node are adjacent in memory."""
     trips: NDArray[np.int16]
     """How many trips each path has."""
-    periods: Records
+    periods: Rows
     first_trips: NDArray[np.int32]
-    path_trips: Records
+    path_trips: Rows
     """The trips of each path, one after another from the index in `first_trips`.
 
     Both are empty unless a vehicle has a limit on its km.
@@ -108,11 +108,11 @@ class Model(NamedTuple):
 class Tours(NamedTuple):
     """By vehicle, with one more row for trying out a change."""
 
-    slots: Records
-    tours: Records
-    activities: Records
+    slots: Rows
+    tours: Rows
+    activities: Rows
     workspace: Workspace
-    shortlist: Records
+    shortlist: Rows
     """The best few positions for a shipment, by the screen."""
     trials: NDArray[np.int64]
     """By vehicle: how many more of a shipment's positions may be timed in full."""
@@ -158,7 +158,7 @@ def remove(plan: Tours, row: int, pickup: int) -> None:
 
 
 @inner
-def copy_tour(slots: Records, tour: Records, to_slots: Records, to_tour: Records) -> None:
+def copy_tour(slots: Rows, tour: Rows, to_slots: Rows, to_tour: Rows) -> None:
     """Copy `tour[0]` and its slots to `to_tour[0]`. Slices are how numba assigns a record."""
     to_tour[0] = tour[0]
     for position in range(tour[0].length):
@@ -186,13 +186,13 @@ def refresh(model: Model, plan: Tours, row: int, number: int) -> bool:
 
 
 @inner
-def handling_time(stop: Record, same_visit: bool) -> int:
+def handling_time(stop: Row, same_visit: bool) -> int:
     """Only the first handling of a visit takes the place's time for a stop."""
     return int(stop.seconds if same_visit else stop.seconds + stop.stop_time)
 
 
 @inner
-def first_start(periods: Records, stop: Record, arrival: int) -> int:
+def first_start(periods: Rows, stop: Row, arrival: int) -> int:
     start = max(arrival, stop.earliest)
     index = stop.period
     while periods[index].end < start:
@@ -201,17 +201,17 @@ def first_start(periods: Records, stop: Record, arrival: int) -> int:
 
 
 @inner
-def last_start(stop: Record, seconds: int) -> int:
+def last_start(stop: Row, seconds: int) -> int:
     return int(min(stop.latest, stop.end_by - seconds))
 
 
 @inner
-def continues_visit(stops: Records, before: Record, node: int) -> bool:
+def continues_visit(stops: Rows, before: Row, node: int) -> bool:
     return bool(before.node == node and not stops[before.stop].anchor)
 
 
 @inner
-def has_room(vehicle: Record, slot: Record, pickup: Record) -> bool:
+def has_room(vehicle: Row, slot: Row, pickup: Row) -> bool:
     return bool(
         slot.quantity + pickup.quantity <= vehicle.capacity + TOLERANCE
         and slot.weight + pickup.weight <= vehicle.max_weight + TOLERANCE
@@ -221,7 +221,7 @@ def has_room(vehicle: Record, slot: Record, pickup: Record) -> bool:
 
 
 @inlined
-def _load_and_price(model: Model, vehicle: Record, slots: Records, tour: Record) -> bool:
+def _load_and_price(model: Model, vehicle: Row, slots: Rows, tour: Row) -> bool:
     legs = model.legs[vehicle.roads]
     slots[0].quantity = slots[0].weight = slots[0].volume = 0
     for position in range(tour.length):
@@ -250,7 +250,7 @@ def _load_and_price(model: Model, vehicle: Record, slots: Records, tour: Record)
 
 
 @inlined
-def _boards(model: Model, slots: Records, position: int) -> bool:
+def _boards(model: Model, slots: Rows, position: int) -> bool:
     """Whether the pickup is allowed. A load may not be unloaded and reloaded in one visit."""
     load, earlier = model.stops[slots[position].stop].load, position - 1
     while earlier > 0 and slots[earlier].node == slots[position].node:
@@ -261,7 +261,7 @@ def _boards(model: Model, slots: Records, position: int) -> bool:
 
 
 @inlined
-def _time_plainly(model: Model, vehicle: Record, slots: Records, tour: Record) -> bool:
+def _time_plainly(model: Model, vehicle: Row, slots: Rows, tour: Row) -> bool:
     legs = model.legs[vehicle.roads]
     tour.penalty = 0
     for position in range(1, tour.length):
@@ -279,9 +279,7 @@ def _time_plainly(model: Model, vehicle: Record, slots: Records, tour: Record) -
 
 
 @inlined
-def _time_sections(
-    model: Model, plan: Tours, vehicle: Record, slots: Records, tour: Record
-) -> bool:
+def _time_sections(model: Model, plan: Tours, vehicle: Row, slots: Rows, tour: Row) -> bool:
     first, stale = FIRST, False
     tour.penalty = 0
     for last in range(1, tour.length):
@@ -308,7 +306,7 @@ def _time_sections(
 
 @entry
 def list_activities(
-    model: Model, vehicle: Record, slots: Records, first: int, last: int, activities: Records
+    model: Model, vehicle: Row, slots: Rows, first: int, last: int, activities: Rows
 ) -> int:
     """The work from slot `first` to slot `last`. Each slot notes the index of its own activity."""
     count, counts_km = 0, model.duties[vehicle.kind].km_days != ALWAYS
@@ -337,7 +335,7 @@ def list_activities(
 
 
 @inner
-def _note_shifts(model: Model, vehicle: Record, slots: Records, tour: Record) -> None:
+def _note_shifts(model: Model, vehicle: Row, slots: Rows, tour: Row) -> None:
     """Note in each slot where its shift begins, and that shift's driving time and spare time."""
     first, driving, work = 0, 0, 0
     for position in range(1, tour.length):
@@ -353,7 +351,7 @@ def _note_shifts(model: Model, vehicle: Record, slots: Records, tour: Record) ->
 
 
 @inlined
-def _note_latest(model: Model, vehicle: Record, slots: Records, tour: Record) -> None:
+def _note_latest(model: Model, vehicle: Row, slots: Rows, tour: Row) -> None:
     legs = model.legs[vehicle.roads]
     latest = wanted = NEVER
     for position in range(tour.length - 1, 0, -1):
@@ -375,7 +373,7 @@ def _note_latest(model: Model, vehicle: Record, slots: Records, tour: Record) ->
 
 
 @inner
-def _last_open(periods: Records, stop: Record, latest: int, wanted: int) -> tuple[int, int]:
+def _last_open(periods: Rows, stop: Row, latest: int, wanted: int) -> tuple[int, int]:
     """Move `latest` and `wanted` back to closing time, each if the place is closed then."""
     index = stop.period
     while periods[index + 1].start <= wanted:
@@ -387,7 +385,7 @@ def _last_open(periods: Records, stop: Record, latest: int, wanted: int) -> tupl
 
 
 @inner
-def _overlong_waits(model: Model, vehicle: Record, slots: Records, tour: Record) -> int:
+def _overlong_waits(model: Model, vehicle: Row, slots: Rows, tour: Row) -> int:
     """Count the visits at which a load waits longer than `max_wait` for another to be ready."""
     waits, position = 0, 1
     while position < tour.length - 1:

@@ -9,14 +9,14 @@ from typing import Final
 from groupage.compiling import inner
 from groupage.ontology.units import NEVER
 from groupage.schedule.activities import ALWAYS
-from groupage.schedule.forward_pass import Record, Records, period_from, period_index
+from groupage.schedule.forward_pass import Row, Rows, period_from, period_index
 
 TERMINAL_WHOLE: Final = ("hours", "stop_time", "transfer_time")
 TERMINAL_REAL: Final = ("unit_time",)
 
 
 @inner
-def after_transfer(periods: Records, terminal: Record, quantity: float, arrival: int) -> int:
+def after_transfer(periods: Rows, terminal: Row, quantity: float, arrival: int) -> int:
     """The first departure that a load can catch."""
     handling = _handling(terminal, quantity)
     unloaded = next_open(periods, terminal.hours, arrival) + handling
@@ -24,7 +24,7 @@ def after_transfer(periods: Records, terminal: Record, quantity: float, arrival:
 
 
 @inner
-def before_transfer(periods: Records, terminal: Record, quantity: float, departure: int) -> int:
+def before_transfer(periods: Rows, terminal: Row, quantity: float, departure: int) -> int:
     """The last arrival that lets a load catch that departure."""
     handling = _handling(terminal, quantity)
     loading = _last_open(periods, terminal.hours, departure - handling)
@@ -32,14 +32,14 @@ def before_transfer(periods: Records, terminal: Record, quantity: float, departu
 
 
 @inner
-def next_open(periods: Records, hours: int, moment: int) -> int:
+def next_open(periods: Rows, hours: int, moment: int) -> int:
     if hours == ALWAYS:
         return moment
     return max(moment, int(period_from(periods, hours, moment).start))
 
 
 @inner
-def _last_open(periods: Records, hours: int, moment: int) -> int:
+def _last_open(periods: Rows, hours: int, moment: int) -> int:
     if hours == ALWAYS:
         return moment
     index = period_index(periods, hours, moment)
@@ -49,6 +49,6 @@ def _last_open(periods: Records, hours: int, moment: int) -> int:
 
 
 @inner
-def _handling(terminal: Record, quantity: float) -> int:
+def _handling(terminal: Row, quantity: float) -> int:
     by_the_unit = round(terminal.unit_time * quantity) if terminal.unit_time else 0
     return int(terminal.stop_time + by_the_unit)

@@ -13,7 +13,7 @@ from groupage.behaviours.link import Link
 from groupage.market.budget import Budget
 from groupage.market.clearing import selection
 from groupage.market.clearing.orders import OpenOrder, cut_finer, may_be_cut
-from groupage.market.clearing.pacing import Pace, is_worth_a_round
+from groupage.market.clearing.pacing import ClearingPace, is_worth_a_round
 from groupage.market.directory import Market
 from groupage.market.exchange.scope import trading_lines
 from groupage.market.guarantees import LEAST_SAVING
@@ -61,7 +61,7 @@ class OfferRounds:
             for vehicle in line.vehicles
         }
         """Of the vehicles in play. An agent that falls silent leaves, and keeps what it carries."""
-        self._pace: Pace | None = None
+        self._pace: ClearingPace | None = None
         self._batches: list[list[str]] = []
         """The orders that are left of this sweep."""
         self._in_sweep = 0
@@ -110,7 +110,7 @@ class OfferRounds:
         if orders := [one.order for one in in_play]:
             if self._pace is None:
                 fills_time = turn.seconds is not None and not self._is_mostly_crewed()
-                self._pace = Pace(fills_time, turn.cores or 1)
+                self._pace = ClearingPace(fills_time, turn.cores or 1)
                 self._starts += 1
             self._batches, self._in_sweep = selection.batches(orders, self._pace.sweep), len(orders)
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from groupage.carrier.router.moves import (
     NOWHERE,
-    Search,
+    RouterState,
     begin_move,
     recreate,
     ruin,
@@ -19,11 +19,12 @@ from groupage.carrier.router.moves import (
 from groupage.chance import random
 from groupage.compiling import entry, inlined, inner
 from groupage.schedule.activities import record
-from groupage.schedule.forward_pass import FIRST, Record, Records
+from groupage.schedule.forward_pass import FIRST, Row, Rows
 from groupage.schedule.tours import Model
 
 NOTICEABLE: Final = 1e-6
 
+ANY_COST: Final = 1e300
 NOTE: Final = record(
     whole=("key", "vehicle", "length", "penalty", "plan_penalty"),
     real=("cost", "plan_unserved", "plan_cost"),
@@ -33,7 +34,7 @@ NOTE: Final = record(
 class Notebook(NamedTuple):
     """Tours, each with the score of the best plan that it was seen in. Length 0 is a blank page."""
 
-    notes: Records
+    notes: Rows
     stops: NDArray[np.int64]
     times: NDArray[np.int64]
     """For a pickup, when it must begin at the latest; for a delivery, when it can be done."""
@@ -42,7 +43,7 @@ class Notebook(NamedTuple):
 @entry
 def anneal(
     model: Model,
-    search: Search,
+    search: RouterState,
     best: Notebook,
     seen: Notebook,
     groups: NDArray[np.int64],
@@ -79,7 +80,7 @@ def anneal(
 @entry
 def price_bundles(
     model: Model,
-    search: Search,
+    search: RouterState,
     vehicles: NDArray[np.int64],
     bundles: NDArray[np.int64],
     tries: int,
@@ -91,7 +92,7 @@ def price_bundles(
     """
     now, counters = search.scores[0], search.counters[0]
     # Any finite limit ends a try at the first shipment that does not fit on time.
-    limit = np.inf if counters.soft else 1e300
+    limit = np.inf if counters.soft else ANY_COST
     for page in range(len(vehicles)):
         vehicle, bundle, note = vehicles[page], bundles[page], found.notes[page]
         tour = search.plan.tours[vehicle]
@@ -112,21 +113,21 @@ def price_bundles(
 
 
 @inlined
-def _add_all_absent(search: Search) -> None:
+def _add_all_absent(search: RouterState) -> None:
     for stop in search.seeds:
         if search.shipments[stop & ~1].vehicle == NOWHERE:
             take_out(search, stop & ~1)
 
 
 @inner
-def _beats(score: Record, unserved: float, penalty: int, cost: float) -> bool:
+def _beats(score: Row, unserved: float, penalty: int, cost: float) -> bool:
     if abs(score.unserved - unserved) > 0.5:
         return bool(score.unserved < unserved)
     return bool(score.penalty < penalty or (score.penalty == penalty and score.cost < cost))
 
 
 @inlined
-def _is_only_about_cost(search: Search) -> bool:
+def _is_only_about_cost(search: RouterState) -> bool:
     """Then the cost only rises as shipments go back, and a move can be given up half way."""
     counters = search.counters[0]
     for index in range(counters.touched):
@@ -140,7 +141,7 @@ def _is_only_about_cost(search: Search) -> bool:
 
 
 @inner
-def _keep_if_best(search: Search, best: Notebook) -> None:
+def _keep_if_best(search: RouterState, best: Notebook) -> None:
     record = search.scores[2]
     if _beats(search.scores[0], record.unserved, record.penalty, record.cost - NOTICEABLE):
         search.scores[2] = search.scores[0]
@@ -149,7 +150,7 @@ def _keep_if_best(search: Search, best: Notebook) -> None:
 
 
 @inner
-def _write(search: Search, vehicle: int, notebook: Notebook, page: int) -> None:
+def _write(search: RouterState, vehicle: int, notebook: Notebook, page: int) -> None:
     tour, note = search.plan.tours[vehicle], notebook.notes[page]
     note.vehicle, note.length, note.penalty, note.cost = (
         vehicle,
@@ -164,7 +165,9 @@ def _write(search: Search, vehicle: int, notebook: Notebook, page: int) -> None:
 
 
 @inner
-def _note_seen(search: Search, seen: Notebook, vehicle: int, groups: NDArray[np.int64]) -> None:
+def _note_seen(
+    search: RouterState, seen: Notebook, vehicle: int, groups: NDArray[np.int64]
+) -> None:
     """Two tours whose keys point to one page compete for it by the scores of their plans."""
     tour, now, key = search.plan.tours[vehicle], search.scores[0], groups[vehicle]
     for position in range(tour.length):
@@ -183,7 +186,7 @@ def _note_seen(search: Search, seen: Notebook, vehicle: int, groups: NDArray[np.
 
 
 @inlined
-def _make_room(search: Search, vehicle: int, bundle: NDArray[np.int64], afresh: bool) -> None:
+def _make_room(search: RouterState, vehicle: int, bundle: NDArray[np.int64], afresh: bool) -> None:
     """Take out the vehicle's movable shipments that are not in the bundle or, afresh, all."""
     for stop in search.seeds:
         if not stop & 1 and search.shipments[stop].vehicle == vehicle:
@@ -195,7 +198,7 @@ def _make_room(search: Search, vehicle: int, bundle: NDArray[np.int64], afresh: 
 
 
 @inlined
-def _to_the_back(search: Search, pickup: int, first: int) -> int:
+def _to_the_back(search: RouterState, pickup: int, first: int) -> int:
     """Have a shipment among those of the move that go back, which begin at the index returned."""
     moved = search.moved
     for index in range(first):
@@ -207,7 +210,7 @@ def _to_the_back(search: Search, pickup: int, first: int) -> int:
 
 
 @inlined
-def _worth(search: Search, first: int) -> float:
+def _worth(search: RouterState, first: int) -> float:
     worth = 0.0
     for index in range(first, search.counters[0].moved):
         worth += search.shipments[search.moved[index]].worth

@@ -12,7 +12,7 @@ from groupage.chance import below, random
 from groupage.compiling import inlined, inner
 from groupage.ontology.units import NEVER
 from groupage.schedule.activities import record
-from groupage.schedule.forward_pass import Record, Records
+from groupage.schedule.forward_pass import Row, Rows
 from groupage.schedule.tour_insertion import confirm_shortlist, scan_tour, steps_to_refresh
 from groupage.schedule.tours import Model, Tours, copy_tour, insert, refresh, remove
 
@@ -26,6 +26,10 @@ MOST_NEWCOMERS: Final = 8
 """In one move: the shipments that are tried although they were in no tour."""
 SKIP_EVERY: Final = 97
 BOLD_MOVES: Final = 0.3
+SORTED: Final = 0.15
+"""The share of moves for each of the three sorted orders in which shipments go back."""
+OVER_CHANCE: Final = 1000
+PRIZE_NOISE: Final = 0.2
 STEPS_A_MOVE: Final = 30
 WHOLE_TOURS: Final = 0.03
 """The share of moves that empty a whole day's tour, which is how a vehicle or a day is saved."""
@@ -61,9 +65,9 @@ COUNTERS: Final = record(
 )
 
 
-class Search(NamedTuple):
+class RouterState(NamedTuple):
     plan: Tours
-    shipments: Records
+    shipments: Rows
     """By stop. Only the pickups' rows are used."""
     seeds: NDArray[np.int64]
     """The stops that may move."""
@@ -77,17 +81,17 @@ class Search(NamedTuple):
     touched_in: NDArray[np.int64]
     scanned_in: NDArray[np.int64]
     """By vehicle, the last move that changed it; by kind, the last scan of an idle one."""
-    saved_slots: Records
-    saved_tours: Records
+    saved_slots: Rows
+    saved_tours: Rows
     """The touched tours as they were before this move."""
-    counters: Records
-    insertion: Records
-    scores: Records
+    counters: Rows
+    insertion: Rows
+    scores: Rows
     """Now, before this move, and the best."""
 
 
 @inlined
-def begin_move(search: Search) -> None:
+def begin_move(search: RouterState) -> None:
     counters = search.counters[0]
     counters.move += 1
     search.insertion[0].steps += STEPS_A_MOVE
@@ -96,7 +100,7 @@ def begin_move(search: Search) -> None:
 
 
 @inner
-def undo_move(search: Search) -> None:
+def undo_move(search: RouterState) -> None:
     plan, counters = search.plan, search.counters[0]
     for index in range(counters.touched):
         row = search.touched[index]
@@ -110,7 +114,7 @@ def undo_move(search: Search) -> None:
 
 
 @inner
-def take_out(search: Search, pickup: int) -> None:
+def take_out(search: RouterState, pickup: int) -> None:
     """Add a shipment to this move, out of its tour if it is in one."""
     counters, shipment, score = search.counters[0], search.shipments[pickup], search.scores[0]
     if shipment.moved_in == counters.move or not shipment.movable:
@@ -127,7 +131,7 @@ def take_out(search: Search, pickup: int) -> None:
 
 
 @inlined
-def settle(model: Model, search: Search) -> bool:
+def settle(model: Model, search: RouterState) -> bool:
     """Time the tours that have lost shipments. That can fail where a detour was a short cut."""
     for index in range(search.counters[0].touched):
         if not _rescore(model, search, search.touched[index]):
@@ -136,7 +140,7 @@ def settle(model: Model, search: Search) -> bool:
 
 
 @inner
-def ruin(model: Model, search: Search) -> None:
+def ruin(model: Model, search: RouterState) -> None:
     """Take strings of stops out of the tours near a random stop, and add the absent ones there."""
     counters, seed = search.counters[0], _seed(search)
     strings, newcomers = 1 + below(counters, counters.most_tours), MOST_NEWCOMERS
@@ -157,7 +161,7 @@ def ruin(model: Model, search: Search) -> None:
 
 
 @inner
-def recreate(model: Model, search: Search, first: int, limit: float, bold: bool) -> bool:
+def recreate(model: Model, search: RouterState, first: int, limit: float, bold: bool) -> bool:
     """Put the move's shipments back, from index `first` on, each where it adds least.
 
     It gives up as soon as one must be left out to keep the cost below `limit`.
@@ -172,7 +176,9 @@ def recreate(model: Model, search: Search, first: int, limit: float, bold: bool)
         shipment, most = search.shipments[pickup], limit - score.cost
         if not shipment.worth:
             to_come = (counters.moved - index - 1) / (counters.moved - first)
-            most = shipment.prize * (0.8 + 0.4 * random(counters) + boldness * to_come)
+            most = shipment.prize * (
+                1 + PRIZE_NOISE * (2 * random(counters) - 1) + boldness * to_come
+            )
         best = _best_insertion(model, search, pickup, most)
         if best.vehicle != NOWHERE:
             _touch(search, best.vehicle)
@@ -189,7 +195,7 @@ def recreate(model: Model, search: Search, first: int, limit: float, bold: bool)
 
 
 @inlined
-def _seed(search: Search) -> int:
+def _seed(search: RouterState) -> int:
     """An index into `seeds`. While shipments are left out, half the moves try to start at one."""
     counters = search.counters[0]
     seed = below(counters, len(search.seeds))
@@ -203,7 +209,7 @@ def _seed(search: Search) -> int:
 
 
 @inlined
-def _add_newcomer(search: Search, pickup: int) -> None:
+def _add_newcomer(search: RouterState, pickup: int) -> None:
     """With the shipments of its load's other journeys, which would keep it out."""
     take_out(search, pickup)
     other = search.shipments[pickup].sibling
@@ -214,7 +220,7 @@ def _add_newcomer(search: Search, pickup: int) -> None:
 
 
 @inlined
-def _may_ruin(model: Model, search: Search, vehicle: int) -> bool:
+def _may_ruin(model: Model, search: RouterState, vehicle: int) -> bool:
     """One string from each tour, but a vehicle that sleeps at home has a tour for each day."""
     tour = search.plan.tours[vehicle]
     has_nights = tour.length - 2 * tour.shipments > 2
@@ -222,7 +228,7 @@ def _may_ruin(model: Model, search: Search, vehicle: int) -> bool:
 
 
 @inlined
-def _take_string(model: Model, search: Search, vehicle: int, stop: int, whole: bool) -> None:
+def _take_string(model: Model, search: RouterState, vehicle: int, stop: int, whole: bool) -> None:
     """A run of stops around that one, between two anchors."""
     slots, counters, position = search.plan.slots[vehicle], search.counters[0], 1
     while slots[position].stop != stop:
@@ -245,7 +251,7 @@ def _take_string(model: Model, search: Search, vehicle: int, stop: int, whole: b
 
 
 @inner
-def _touch(search: Search, row: int) -> None:
+def _touch(search: RouterState, row: int) -> None:
     plan, counters = search.plan, search.counters[0]
     if search.touched_in[row] != counters.move:
         search.touched_in[row], search.touched[counters.touched] = counters.move, row
@@ -256,7 +262,7 @@ def _touch(search: Search, row: int) -> None:
 
 
 @inlined
-def _rescore(model: Model, search: Search, vehicle: int) -> bool:
+def _rescore(model: Model, search: RouterState, vehicle: int) -> bool:
     tour, score = search.plan.tours[vehicle], search.scores[0]
     penalty, cost = tour.penalty, tour.cost
     possible = refresh(model, search.plan, vehicle, vehicle)
@@ -267,7 +273,7 @@ def _rescore(model: Model, search: Search, vehicle: int) -> bool:
 
 
 @inlined
-def _choose_manner(search: Search, bold: bool) -> None:
+def _choose_manner(search: RouterState, bold: bool) -> None:
     """Where lateness and left-out shipments are at stake, the best position for one shipment is
     often the wrong one for the next. So some of those moves are careless, or skip far more.
     """
@@ -281,19 +287,19 @@ def _choose_manner(search: Search, bold: bool) -> None:
 
 
 @inlined
-def _shuffle(model: Model, search: Search, first: int) -> None:
+def _shuffle(model: Model, search: RouterState, first: int) -> None:
     """At random, or with the largest, the longest or the most pressing shipments first."""
     counters, moved, shipments = search.counters[0], search.moved, search.shipments
     order, roads = random(counters), model.vehicles[search.vehicles[0]].roads
     for index in range(first, counters.moved):
         pickup = moved[index]
         stop, delivery, rank = model.stops[pickup], model.stops[pickup + 1], random(counters)
-        if order < 0.15:
-            rank -= 1000 * stop.quantity
-        elif order < 0.3:
+        if order < SORTED:
+            rank -= OVER_CHANCE * stop.quantity
+        elif order < 2 * SORTED:
             ends = model.nodes[roads, pickup], model.nodes[roads, pickup + 1]
             rank -= model.legs[roads, ends[0], ends[1]].seconds
-        elif order < 0.45:
+        elif order < 3 * SORTED:
             rank += min(delivery.latest, delivery.due, NEVER) - stop.earliest
         shipments[pickup].rank = rank
         while index > first and shipments[moved[index - 1]].rank > rank:
@@ -303,7 +309,7 @@ def _shuffle(model: Model, search: Search, first: int) -> None:
 
 
 @inlined
-def _best_insertion(model: Model, search: Search, pickup: int, most: float) -> Record:
+def _best_insertion(model: Model, search: RouterState, pickup: int, most: float) -> Row:
     """The cheapest position below `most` that adds no penalty or, if need be, the least late."""
     best, counters, shipment = search.insertion[0], search.counters[0], search.shipments[pickup]
     may_be_late = counters.soft > 0 and shipment.worth > 0 and most == np.inf
@@ -326,13 +332,13 @@ def _best_insertion(model: Model, search: Search, pickup: int, most: float) -> R
 
 
 @inlined
-def _grant_trials(search: Search, best: Record) -> None:
+def _grant_trials(search: RouterState, best: Row) -> None:
     for vehicle in search.vehicles:
         search.plan.trials[vehicle] = MOST_LATE_TRIALS if best.late else MOST_TRIALS
 
 
 @inner
-def _scan_fleet(model: Model, search: Search, pickup: int, best: Record) -> None:
+def _scan_fleet(model: Model, search: RouterState, pickup: int, best: Row) -> None:
     """Of the idle vehicles, only one of each kind is asked."""
     counters, alone = search.counters[0], search.shipments[pickup].sibling == pickup
     counters.scan += 1
@@ -349,7 +355,7 @@ def _scan_fleet(model: Model, search: Search, pickup: int, best: Record) -> None
 
 
 @inlined
-def _may_carry(search: Search, vehicle: int, pickup: int) -> bool:
+def _may_carry(search: RouterState, vehicle: int, pickup: int) -> bool:
     """A fleet carries a load on one journey only, and a vehicle on one leg of that."""
     other = search.shipments[pickup].sibling
     while other != pickup:

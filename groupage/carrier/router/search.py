@@ -37,7 +37,7 @@ class Tour(NamedTuple):
     """By stop: the latest start of a pickup, and the earliest end of a delivery."""
 
 
-class Score(NamedTuple):
+class ToursScore(NamedTuple):
     """The lower the better, in this order."""
 
     unserved: float
@@ -68,7 +68,7 @@ class Search:
         seeds = np.array([stop for pickup in movable for stop in (pickup, pickup + 1)], np.int64)
         self._vehicles = np.array(sorted(tours), np.int64)
         counters, insertion = self._controls(seed)
-        self._search = moves.Search(
+        self._search = moves.RouterState(
             plan,
             shipments,
             seeds,
@@ -166,9 +166,9 @@ class Search:
         slots, lengths = self._search.plan.slots["stop"], self._search.plan.tours["length"]
         return {v: slots[v, : lengths[v]].astype(np.int64) for v in self._vehicles.tolist()}
 
-    def score(self, best: bool = True) -> Score:
+    def score(self, best: bool = True) -> ToursScore:
         penalty, unserved, cost = self._search.scores.item(2 if best else 0)
-        return Score(round(unserved), penalty, cost)
+        return ToursScore(round(unserved), penalty, cost)
 
     def collected(self, most: int) -> list[Tour]:
         """Those of the best plans first."""

@@ -12,7 +12,7 @@ from groupage.ontology.acl import PeerError
 from groupage.ontology.adverts import Line, Service
 from groupage.ontology.messages.waves import Revision
 from groupage.ontology.money import cents, money
-from groupage.ontology.offers import Departure, Offers, Quote
+from groupage.ontology.offers import Departure, LanePrice, Offers
 from groupage.ontology.plan import Itinerary
 from groupage.ontology.positions import Booking, Hop
 from groupage.ontology.scenario import Run, Settings
@@ -87,7 +87,7 @@ def check_offers(carrier: str, offers: Offers, vehicles: Container[str]) -> None
     )
     quotes = [quote for offer in offers.hires for quote in offer.quotes]
     departures = [departure for offer in offers.timetables for departure in offer.departures]
-    priced: list[Quote | Departure] = [*quotes, *departures]
+    priced: list[LanePrice | Departure] = [*quotes, *departures]
     require(
         all(0 <= one.price <= DEAREST and 0 <= one.unit_price <= DEAREST for one in priced)
         and all(0 < quote.duration <= LATEST for quote in quotes)

@@ -10,7 +10,7 @@ from groupage.market.auction.copies import Copies
 from groupage.market.auction.relaying import for_first_release, with_terms, worth_showing
 from groupage.market.auction.reopening import Reopening
 from groupage.market.auction.shortlist import FEW_ORDERS, Shortlist, is_enough
-from groupage.market.auction.validation import Choice, Validation
+from groupage.market.auction.validation import BestBid, Validation
 from groupage.market.directory import Market, TeamKey
 from groupage.market.ledger import Ledger
 from groupage.market.routes.reasons import bookings_void
@@ -64,7 +64,7 @@ class Blackboard:
         self._validation, self._copies = Validation(), Copies()
         self._shortlist = Shortlist(market) if orders > FEW_ORDERS else None
         self._longest_queue: Seconds | None = None
-        self._choices: dict[str, Choice] = {}
+        self._choices: dict[str, BestBid] = {}
         self._results: dict[str, StepResult] = {}
         self._released: list[Booking] = []
         self._rebid: set[str] = set()
@@ -274,7 +274,7 @@ class Blackboard:
                 self._reopening.note_refused(posting.tasks[0], self.cycle)
             return
         bid, validated = posting.shown[verdict.ranking[0]], verdict.result == "validated"
-        self._choices[verdict.load] = Choice(
+        self._choices[verdict.load] = BestBid(
             posting.tasks[0], bid, validated, verdict.tolerable, posting.shortlisted
         )
         self._judged.add(verdict.load)

@@ -19,7 +19,7 @@ MOST_FAILURES: Final = 16
 
 
 @dataclass(slots=True)
-class Candidate:
+class RouteChoice:
     route: Route
     avoid: Avoid
     """What the path finder was told to avoid in finding it."""
@@ -31,10 +31,10 @@ class Candidate:
         return any(section.stops == stops for section in self.route.sections)
 
 
-class Candidates:
+class RouteChoices:
     def __init__(self, order: Order) -> None:
         self._order = order
-        self._others: list[Candidate] = []
+        self._others: list[RouteChoice] = []
         self._known: set[tuple[str, ...]] = set()
         self._changes = self._failures = 0
         self.asked: set[tuple[Avoid, bool]] = set()
@@ -45,10 +45,10 @@ class Candidates:
         for route in new:
             self._known.add(route.stops)
             worth = merit(self._order, route.delivery, route.price)
-            self._others.append(Candidate(route, avoid, worth))
+            self._others.append(RouteChoice(route, avoid, worth))
         return new
 
-    def take_best(self) -> Candidate | None:
+    def take_best(self) -> RouteChoice | None:
         if not self._others or self._failures >= MOST_FAILURES:
             return None
         best = min(self._others, key=lambda other: other.merit)
@@ -66,7 +66,9 @@ class Candidates:
     def exploring(self) -> bool:
         return self._changes < MOST_TRIALS
 
-    def change(self, current: Candidate, stops: tuple[str, ...], hope: Merit) -> Candidate | None:
+    def change(
+        self, current: RouteChoice, stops: tuple[str, ...], hope: Merit
+    ) -> RouteChoice | None:
         """A route without that task which beats `hope`. The current one is kept in reserve."""
         if self._changes >= MOST_TRIALS + MOST_RETURNS:
             return None
@@ -79,10 +81,10 @@ class Candidates:
         if not better:
             return None
         self._changes += 1
-        self._others.append(Candidate(current.route, current.avoid, hope, tried=True))
+        self._others.append(RouteChoice(current.route, current.avoid, hope, tried=True))
         return self._others.pop(min(better)[1])
 
-    def _promise(self, other: Candidate) -> Merit:
+    def _promise(self, other: RouteChoice) -> Merit:
         if other.tried:
             return other.merit
         # A bid is a real price, so it is held against what the route costs with no one to share.

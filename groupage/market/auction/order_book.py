@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from groupage.market.auction.shipment import Asking, Outbox, Shipment
+from groupage.market.auction.in_play import Asking, OrderInPlay, Outbox
 from groupage.ontology.adverts import Route
 from groupage.ontology.cargo import Load, order_of
 from groupage.ontology.messages.auction import Confirmation, Moves
@@ -21,7 +21,7 @@ class OrderBook:
     def __init__(self, timezone: str, choices: Mapping[str, Choice] | None = None) -> None:
         """`choices` are by shipper."""
         self._timezone, self._choices = timezone, choices or {}
-        self._shipments: dict[str, Shipment] = {}
+        self._in_play: dict[str, OrderInPlay] = {}
         self._outbox = Outbox()
         self._waiting: list[tuple[Asking[None], RouteQuery]] = []
         self._touched: list[str] = []
@@ -32,23 +32,23 @@ class OrderBook:
     def open(self, orders: Iterable[Order]) -> None:
         for order in orders:
             choice = self._choices.get(order.shipper)
-            shipment = Shipment(order, self._timezone, self._outbox, self._forecast, choice)
-            self._shipments[order.id] = shipment
-            self._start(order.id, shipment.open())
+            in_play = OrderInPlay(order, self._timezone, self._outbox, self._forecast, choice)
+            self._in_play[order.id] = in_play
+            self._start(order.id, in_play.open())
 
     def judge(self, bids: Mapping[str, Sequence[Bid]]) -> None:
         by_order: dict[str, dict[str, Sequence[Bid]]] = {}
         for load, own in bids.items():
             by_order.setdefault(order_of(load), {})[load] = own
         for order, its_bids in by_order.items():
-            self._start(order, self._shipments[order].judge(its_bids))
+            self._start(order, self._in_play[order].judge(its_bids))
 
     def confirm(self, confirmations: Iterable[Confirmation]) -> None:
         by_order: dict[str, list[Confirmation]] = {}
         for confirmation in confirmations:
             by_order.setdefault(order_of(confirmation.load), []).append(confirmation)
         for order, own in by_order.items():
-            self._start(order, self._shipments[order].confirm(own))
+            self._start(order, self._in_play[order].confirm(own))
 
     def queries(self) -> tuple[RouteQuery, ...]:
         return tuple(query for _, query in self._waiting)
@@ -75,8 +75,8 @@ class OrderBook:
         for part in (box.verdicts, box.withdrawn, box.wishes, box.unserved, box.routes):
             part.clear()
         for order in self._touched:
-            if self._shipments[order].settled:
-                del self._shipments[order]
+            if self._in_play[order].settled:
+                del self._in_play[order]
         self._touched.clear()
         return moves
 

@@ -19,7 +19,7 @@ LEAST_SHARE: Final = 0.2
 SHORTEST_QUEUE: Final = HOUR
 
 
-class Choice(Struct, frozen=True, gc=False):
+class BestBid(Struct, frozen=True, gc=False):
     """A confirmable task with its order's best bid."""
 
     task: Task
@@ -48,7 +48,7 @@ class Validation:
         self.longest_queue: Seconds | None = None
 
     def confirmations(
-        self, choices: Mapping[str, Choice], orders_moved: bool, hurry: bool
+        self, choices: Mapping[str, BestBid], orders_moved: bool, hurry: bool
     ) -> dict[str, StepResult]:
         """By load. `orders_moved` says that this cycle has already rerouted or dropped something.
 
@@ -69,7 +69,7 @@ class Validation:
             cycle.impose(cycle.by_readiness(choices)[:1])
         return cycle.results
 
-    def _move_crowd(self, cycle: "_Cycle", choices: Mapping[str, Choice]) -> None:
+    def _move_crowd(self, cycle: "_Cycle", choices: Mapping[str, BestBid]) -> None:
         wanted = LEAST_SHARE * len(choices)
         if self.longest_queue is None:
             if len(cycle.results) < wanted:
@@ -84,7 +84,7 @@ class Validation:
 
 
 class _Cycle:
-    def __init__(self, choices: Mapping[str, Choice]) -> None:
+    def __init__(self, choices: Mapping[str, BestBid]) -> None:
         self._choices = choices
         self.results: dict[str, StepResult] = {}
         self._trips: dict[tuple[object, ...], list[str]] = {}

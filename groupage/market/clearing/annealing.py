@@ -8,7 +8,7 @@ import numpy as np
 from groupage.chance import below, random
 from groupage.compiling import entry, inlined, inner
 from groupage.market.clearing import ruins
-from groupage.market.clearing.arrays import BEFORE, BEST, Search, Solution
+from groupage.market.clearing.arrays import BEFORE, BEST, ClearingState, Solution
 from groupage.market.clearing.insertion import find, find_least_late, insert
 from groupage.market.clearing.solution import (
     begin_move,
@@ -22,7 +22,7 @@ from groupage.market.clearing.solution import (
     take_off_chosen,
 )
 from groupage.schedule.activities import record
-from groupage.schedule.forward_pass import Record, Records
+from groupage.schedule.forward_pass import Row, Rows
 from groupage.schedule.temporal_network import NONE, loosen
 
 MANNER: Final = record(
@@ -42,7 +42,13 @@ MANNER: Final = record(
     ),
 )
 
+BY_TIME: Final = 0.25
+"""The share of a small instance's plain moves that take out shipments near each other in time."""
+LARGEST_FIRST: Final = 0.4
+TIGHTEST_FIRST: Final = 0.2
+"""The shares of the moves that put shipments back in these orders. The others go at random."""
 BLINKS: Final = 150
+"""Of 1,024 trips, a blinking move overlooks this many."""
 MOVE_WORK: Final = 30
 NOTICEABLE: Final = 1e-7
 DROPPED: Final = 2
@@ -50,7 +56,7 @@ DROPPED: Final = 2
 
 
 @entry
-def anneal(solution: Solution, search: Search, manners: Records, until: int) -> None:
+def anneal(solution: Solution, search: ClearingState, manners: Rows, until: int) -> None:
     """Make moves until that much work is done in all, and keep the best solution seen."""
     state, query, manner = solution.state[0], search.query[0], manners[0]
     columns = solution.service.shape[1] if manner.level == NONE else manner.level + 1
@@ -77,7 +83,7 @@ def anneal(solution: Solution, search: Search, manners: Records, until: int) -> 
 
 
 @inlined
-def _seed(solution: Solution, query: Record, manner: Record) -> int:
+def _seed(solution: Solution, query: Row, manner: Row) -> int:
     shipments = solution.shipments
     seed = below(query, len(shipments))
     if random(query) < manner.troubled:
@@ -93,7 +99,7 @@ def _seed(solution: Solution, query: Record, manner: Record) -> int:
 
 
 @inlined
-def _ruin(solution: Solution, search: Search, manner: Record, number: int) -> bool:
+def _ruin(solution: Solution, search: ClearingState, manner: Row, number: int) -> bool:
     """Choose the move's shipments and its ways. True if it makes room for an unserved order."""
     query, seed = search.query[0], solution.shipments[number]
     size, unserved = 2 + below(query, manner.most_removed - 1), seed.itinerary == NONE
@@ -111,7 +117,7 @@ def _ruin(solution: Solution, search: Search, manner: Record, number: int) -> bo
     elif draw < manner.for_a_lane + manner.for_a_vehicle:
         ruins.for_an_offer(solution, search, seed, size, draw < manner.for_a_vehicle)
         query.share = random(query) / 2
-    elif query.small and random(query) < 0.25:
+    elif query.small and random(query) < BY_TIME:
         ruins.contemporaries(solution, search, size)
     elif kind < manner.companions:
         ruins.companions(solution, search, size)
@@ -135,7 +141,7 @@ def _add_absent_parts(solution: Solution) -> bool:
 
 
 @inner
-def _shuffle(solution: Solution, search: Search, for_service: bool) -> None:
+def _shuffle(solution: Solution, search: ClearingState, for_service: bool) -> None:
     """Into a random order, or the largest first, or those with the least time first.
 
     For service it may also be the seed's order first, or by priority and the smallest first.
@@ -145,9 +151,9 @@ def _shuffle(solution: Solution, search: Search, for_service: bool) -> None:
     for index in range(solution.state[0].moved):
         number, key = moved[index], random(query)
         one = solution.shipments[number]
-        if way < 0.4:
+        if way < LARGEST_FIRST:
             key = key * 1e-3 - one.quantity
-        elif way < 0.6:
+        elif way < LARGEST_FIRST + TIGHTEST_FIRST:
             key += one.target - one.ready
         elif way > 1.5:
             key += one.order != solution.shipments[first].order
@@ -160,7 +166,7 @@ def _shuffle(solution: Solution, search: Search, for_service: bool) -> None:
 
 
 @inlined
-def _recreate_for_cost(solution: Solution, search: Search, limit: float) -> bool:
+def _recreate_for_cost(solution: Solution, search: ClearingState, limit: float) -> bool:
     """All were on target and must be so again. It gives up once the cost must pass `limit`."""
     state, query, to_come = solution.state[0], search.query[0], 0.0
     for index in range(state.moved):
@@ -176,7 +182,7 @@ def _recreate_for_cost(solution: Solution, search: Search, limit: float) -> bool
 
 
 @inlined
-def _recreate_for_service(solution: Solution, search: Search) -> bool:
+def _recreate_for_service(solution: Solution, search: ClearingState) -> bool:
     """Better service is worth any price. Any of them may end up late, or with no place."""
     query, count = search.query[0], solution.state[0].moved
     # An order is as late as its last part, so the others may as well wait for a cheaper trip.
@@ -197,7 +203,7 @@ def _recreate_for_service(solution: Solution, search: Search) -> bool:
 
 
 @inlined
-def _last_part(solution: Solution, shipment: Record) -> int:
+def _last_part(solution: Solution, shipment: Row) -> int:
     """Its target, or as much later as the other parts of its order arrive."""
     order, arrive_by = solution.orders[shipment.order], shipment.target
     for number in range(order.first_part, order.end_part):
@@ -208,7 +214,7 @@ def _last_part(solution: Solution, shipment: Record) -> int:
 
 
 @inlined
-def _drop(solution: Solution, order: Record) -> None:
+def _drop(solution: Solution, order: Row) -> None:
     for number in range(order.first_part, order.end_part):
         choose(solution, number)
         take_off(solution, solution.shipments[number])
@@ -217,14 +223,14 @@ def _drop(solution: Solution, order: Record) -> None:
 
 
 @inner
-def _next_turn(query: Record, left: int) -> None:
+def _next_turn(query: Row, left: int) -> None:
     """The later a load is inserted, the fewer are left to share a new trip with it."""
     query.share += (1 - query.share) / left
     query.salt = query.random >> 33 | 1
 
 
 @inlined
-def _keep_if_best(solution: Solution, query: Record) -> None:
+def _keep_if_best(solution: Solution, query: Row) -> None:
     """Of equally good small solutions, the one that delivers sooner is kept."""
     state = solution.state[0]
     service = compare(solution.service, BEST, solution.service.shape[1])

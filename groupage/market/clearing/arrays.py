@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from groupage.schedule.activities import record
-from groupage.schedule.forward_pass import Records
+from groupage.schedule.forward_pass import Rows
 from groupage.schedule.temporal_network import CHAINS, RIDE_TIMES, TRIP_TIMES
 from groupage.schedule.transfers import TERMINAL_REAL, TERMINAL_WHOLE
 
@@ -100,16 +100,16 @@ BEST: Final[Any] = np.int64(2)
 class Solution(NamedTuple):
     """The offers, and the shipments on their trips."""
 
-    places: Records
-    periods: Records
-    lanes: Records
+    places: Rows
+    periods: Rows
+    lanes: Rows
     """In order of origin."""
-    trips: Records
+    trips: Rows
     """The offered ones, and then a stock for new ones."""
-    rides: Records
-    shipments: Records
+    rides: Rows
+    shipments: Rows
     """By order, and the orders by ready time."""
-    orders: Records
+    orders: Rows
     paid: NDArray[np.float64]
     """By vehicle: the price of its timetable up to the last trip that is used."""
     service: NDArray[np.int64]
@@ -119,7 +119,7 @@ class Solution(NamedTuple):
     """
     moved: NDArray[np.int64]
     """The shipments of this move."""
-    state: Records
+    state: Rows
 
 
 BOUND: Final = record(whole=("time_to", "time_from"), real=("price_to",))
@@ -150,17 +150,17 @@ QUERY: Final = record(
 )
 
 
-class Search(NamedTuple):
+class ClearingState(NamedTuple):
     """What finding itineraries and choosing shipments need besides the solution."""
 
-    bounds: Records
+    bounds: Rows
     """By row and place: the least time and unit price to the row's place, and time from it."""
     admits: NDArray[np.bool_]
     """By kind of shipment and kind of lane. It leaves sizes out."""
-    labels: Records
-    queue: Records
+    labels: Rows
+    queue: Rows
     reached: NDArray[np.int64]
     """By hand-overs and place: the soonest time of a label that was taken from the queue."""
-    candidates: Records
-    route: Records
-    query: Records
+    candidates: Rows
+    route: Rows
+    query: Rows

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from groupage.market.clearing.arrays import LEG
 from groupage.market.clearing.itineraries import bid
 from groupage.market.clearing.offer_book import OfferBook
-from groupage.schedule.forward_pass import Records
+from groupage.schedule.forward_pass import Rows
 from groupage.schedule.temporal_network import NONE
 
 AMOUNTS: Final = {"quantity": "room", "weight": "max_weight", "volume": "max_volume"}
@@ -20,7 +20,7 @@ AMOUNTS: Final = {"quantity": "room", "weight": "max_weight", "volume": "max_vol
 
 
 class Bids(NamedTuple):
-    legs: Records
+    legs: Rows
     bid_of_leg: NDArray[np.int64]
     shipments: NDArray[np.int64]
     prices: NDArray[np.float64]
@@ -31,7 +31,7 @@ class Bids(NamedTuple):
     """Both are by claim."""
 
 
-def bids_of(book: OfferBook, legs: Records, starts: NDArray[np.bool_] | None = None) -> Bids:
+def bids_of(book: OfferBook, legs: Rows, starts: NDArray[np.bool_] | None = None) -> Bids:
     """`starts` marks the legs that begin an itinerary. Without it, a shipment has only one."""
     solution = book.solution
     starts = first_legs(legs) if starts is None else starts
@@ -56,17 +56,17 @@ def bids_of(book: OfferBook, legs: Records, starts: NDArray[np.bool_] | None = N
     )
 
 
-def first_legs(legs: Records) -> NDArray[np.bool_]:
+def first_legs(legs: Rows) -> NDArray[np.bool_]:
     return np.asarray(np.diff(legs["shipment"], prepend=NONE) != 0)
 
 
-def present_legs(book: OfferBook) -> Records:
+def present_legs(book: OfferBook) -> Rows:
     return book.legs(enumerate(book.itineraries()))
 
 
 def best_bids(
     book: OfferBook, rents: NDArray[np.float64], worth: NDArray[np.float64]
-) -> tuple[Records, NDArray[np.float64]]:
+) -> tuple[Rows, NDArray[np.float64]]:
     """The legs of each served shipment's best itinerary, if it costs less than its `worth`.
 
     With them come their prices, rents included. The other shipments keep their worth as a price.

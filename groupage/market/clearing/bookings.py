@@ -7,11 +7,11 @@ from msgspec.structs import replace
 
 from groupage.market.clearing.offer_book import OfferBook
 from groupage.market.clearing.orders import rejoined, spliced
-from groupage.market.clearing.shipments import Shipment
+from groupage.market.clearing.shipments import OpenPiece
 from groupage.market.proposal import Journey, Proposal
 from groupage.ontology.positions import Booking, Hop
 from groupage.schedule.appointments import hired_trip
-from groupage.schedule.connections import Ends
+from groupage.schedule.connections import TerminalTimes
 from groupage.schedule.handling import Site
 
 
@@ -69,7 +69,7 @@ def _bookings(
 
 
 def _journeys(
-    parts: Sequence[Shipment], journeys: Sequence[Journey], sites: Mapping[str, Site]
+    parts: Sequence[OpenPiece], journeys: Sequence[Journey], sites: Mapping[str, Site]
 ) -> dict[str, Journey] | None:
     """An order's journeys, by load. There are none if it was dropped. None means as planned."""
     opened, order = parts[0].opened, parts[0].opened.order
@@ -87,6 +87,6 @@ def _journeys(
 
     loads = rejoined(opened, journeys, any_size_is_as_quick)
     return loads and {
-        id: Ends(order, journey[0].load.quantity, sites).handled(journey)
+        id: TerminalTimes(order, journey[0].load.quantity, sites).handled(journey)
         for id, journey in loads.items()
     }

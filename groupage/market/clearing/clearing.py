@@ -9,12 +9,12 @@ from typing import Final
 import numpy as np
 
 from groupage.market.clearing.bids import spare_room
-from groupage.market.clearing.cooling import Allowance, cool, make_room
+from groupage.market.clearing.cooling import Ration, cool, make_room
 from groupage.market.clearing.itineraries import rebook
 from groupage.market.clearing.offer_book import OfferBook
-from groupage.market.clearing.pacing import Effort, Result
+from groupage.market.clearing.pacing import Result, RoundEffort
 from groupage.market.clearing.relaxation import lower_bound, relax
-from groupage.market.clearing.winners import Winners
+from groupage.market.clearing.winners import RoomAuction
 
 FEW_LOADS: Final = 12
 """Annealing alone finds the best trips for this many, sooner than HiGHS is loaded."""
@@ -37,16 +37,16 @@ class Clearing:
         self._query = book.search.query[0]
         self._query["random"] = rng.getrandbits(62)
         self._rents = np.zeros(len(spare_room(book)))
-        self._winners: Winners | None = None
+        self._winners: RoomAuction | None = None
         self._rents_are_for: tuple[list[int], bytes] | None = None
         """The service and the served shipments at the time. Other orders have other rents."""
         self._for_winners = FOR_WINNERS
         self._filled = False
 
-    def run(self, effort: Effort) -> Result:
+    def run(self, effort: RoundEffort) -> Result:
         """Leave the solution in the best state found."""
         book, cost, service = self._book, self._book.cost, self._book.service
-        allowance = Allowance(effort, self._over)
+        allowance = Ration(effort, self._over)
         if not self._filled:
             self._fill()
         if self._query["timetables"]:
@@ -91,7 +91,7 @@ class Clearing:
                 rebook(book.solution, book.search, parts, no_legs)
         self._filled = True
 
-    def _serve_more(self, allowance: Allowance) -> None:
+    def _serve_more(self, allowance: Ration) -> None:
         """Look for room for the unserved orders, one priority after another from the highest."""
         book, shipments = self._book, self._book.solution.shipments
         waiting = shipments["order"][~book.served() & (shipments["least"] < np.inf)]
@@ -100,7 +100,7 @@ class Clearing:
         for number, level in enumerate(levels, 1):
             make_room(book.solution, book.search, allowance, level, share * number / len(levels))
 
-    def _determine_winners(self, allowance: Allowance) -> bool:
+    def _determine_winners(self, allowance: Ration) -> bool:
         book = self._book
         if book.served().sum() <= FEW_LOADS:
             return False
@@ -108,7 +108,7 @@ class Clearing:
             self._rents_are_for, self._winners = now, None
             if relaxed := relax(book, allowance.share_of_the_time(FOR_WINNERS)):
                 self._rents = relaxed.rents
-                self._winners = Winners(book, relaxed, self._rng) if self._rents.any() else None
+                self._winners = RoomAuction(book, relaxed, self._rng) if self._rents.any() else None
         if not self._winners:
             return False
         used = allowance.used()

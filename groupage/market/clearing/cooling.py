@@ -9,8 +9,8 @@ from typing import Final, NamedTuple
 import numpy as np
 
 from groupage.market.clearing.annealing import MANNER, anneal
-from groupage.market.clearing.arrays import BEST, NOW, Search, Solution
-from groupage.market.clearing.pacing import Effort
+from groupage.market.clearing.arrays import BEST, NOW, ClearingState, Solution
+from groupage.market.clearing.pacing import RoundEffort
 from groupage.market.clearing.solution import return_to_best
 from groupage.market.clearing.tables import table
 from groupage.market.stopwatch import Stopwatch
@@ -40,10 +40,10 @@ LONGEST_STEP: Final = 200_000
 """The temperature and the clock are looked at after at most this much work."""
 
 
-class Allowance:
+class Ration:
     """A pass's work and time, handed out in steps."""
 
-    def __init__(self, effort: Effort, over: Callable[[], bool]) -> None:
+    def __init__(self, effort: RoundEffort, over: Callable[[], bool]) -> None:
         self._work, self._over = effort.work, over
         self._stopwatch = Stopwatch(effort.seconds, over)
         self.done = 0
@@ -68,8 +68,8 @@ class _Walk(NamedTuple):
     """One annealing, on arrays that no other thread changes."""
 
     solution: Solution
-    search: Search
-    allowance: Allowance
+    search: ClearingState
+    allowance: Ration
 
     def cool(self, hot: float) -> None:
         shipments, allowance = self.solution.shipments, self.allowance
@@ -94,14 +94,14 @@ class _Walk(NamedTuple):
         search = self.search
         own = (one if one is search.bounds else one.copy() for one in search)
         twin = _Walk(
-            Solution(*map(np.copy, self.solution)), Search._make(own), copy(self.allowance)
+            Solution(*map(np.copy, self.solution)), ClearingState._make(own), copy(self.allowance)
         )
         twin.search.query["random"] = rng.getrandbits(62)
         return twin
 
 
 def cool(
-    solution: Solution, search: Search, allowance: Allowance, effort: Effort, rng: Random
+    solution: Solution, search: ClearingState, allowance: Ration, effort: RoundEffort, rng: Random
 ) -> None:
     """Anneal for the rest of the allowance, in each of the effort's threads, and keep the best."""
     first, hot = _Walk(solution, search, allowance), max(HOT * effort.temperature, COLD)
@@ -117,7 +117,7 @@ def cool(
 
 
 def make_room(
-    solution: Solution, search: Search, allowance: Allowance, level: int, until: float
+    solution: Solution, search: ClearingState, allowance: Ration, level: int, until: float
 ) -> None:
     """Look for room for the unserved orders of one level, until that share of the allowance.
 

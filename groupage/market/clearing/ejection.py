@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from groupage.chance import below, random
 from groupage.compiling import entry, inlined, inner
 from groupage.schedule.activities import record
-from groupage.schedule.forward_pass import FIRST, Record, Records
+from groupage.schedule.forward_pass import FIRST, Row, Rows
 from groupage.schedule.temporal_network import NONE
 
 BIDDER: Final = record(("first_bid", "end_bid", "chosen", "best"))
@@ -38,15 +38,15 @@ FALL: Final = 0.993
 
 
 class Contest(NamedTuple):
-    bidders: Records
-    bids: Records
-    claims: Records
-    limits: Records
+    bidders: Rows
+    bids: Rows
+    claims: Rows
+    limits: Rows
     claimants: NDArray[np.int64]
     """The bids that claim each limit."""
     chain: NDArray[np.int64]
     """The bids that this move has given up, in turn."""
-    tally: Records
+    tally: Rows
 
 
 @entry
@@ -141,7 +141,7 @@ def _grant(contest: Contest, number: int) -> float:
 
 
 @inlined
-def _harm(contest: Contest, bid: Record, sign: float) -> float:
+def _harm(contest: Contest, bid: Row, sign: float) -> float:
     """What taking a bid on, or with a negative sign off, would add to the price and the fines."""
     harm = sign * bid.price
     for index in range(bid.first_claim, bid.end_claim):

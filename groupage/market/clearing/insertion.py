@@ -10,10 +10,10 @@ from typing import Final
 import numpy as np
 
 from groupage.compiling import inlined, inner
-from groupage.market.clearing.arrays import TOKEN_PRICE, Search, Solution
+from groupage.market.clearing.arrays import TOKEN_PRICE, ClearingState, Solution
 from groupage.market.clearing.solution import add_ride, as_good_as, put_on, trucks, waits_too_long
 from groupage.ontology.units import NEVER
-from groupage.schedule.forward_pass import FIRST, Record, Records
+from groupage.schedule.forward_pass import FIRST, Row, Rows
 from groupage.schedule.temporal_network import NONE
 from groupage.schedule.transfers import after_transfer
 
@@ -23,7 +23,9 @@ RIDE_WORK: Final = 30
 
 
 @inner
-def find(solution: Solution, search: Search, shipment: Record, arrive_by: int, bound: float) -> int:
+def find(
+    solution: Solution, search: ClearingState, shipment: Row, arrive_by: int, bound: float
+) -> int:
     """The last label of the cheapest itinerary that is in time and below `bound`, or NONE.
 
     If the query is in a hurry, it is that of the quickest.
@@ -46,7 +48,9 @@ def find(solution: Solution, search: Search, shipment: Record, arrive_by: int, b
 
 
 @inner
-def find_least_late(solution: Solution, search: Search, shipment: Record, arrive_by: int) -> int:
+def find_least_late(
+    solution: Solution, search: ClearingState, shipment: Row, arrive_by: int
+) -> int:
     """The cheapest itinerary that arrives by then or, failing that, of those least late."""
     query = search.query[0]
     found = find(solution, search, shipment, arrive_by, np.inf)
@@ -61,7 +65,7 @@ def find_least_late(solution: Solution, search: Search, shipment: Record, arrive
 
 
 @inner
-def insert(solution: Solution, search: Search, number: int, last: int) -> bool:
+def insert(solution: Solution, search: ClearingState, number: int, last: int) -> bool:
     """Put a shipment on the itinerary that was found. After False, the move must be undone."""
     legs, label = 0, last
     while label > 0:
@@ -77,7 +81,7 @@ def insert(solution: Solution, search: Search, number: int, last: int) -> bool:
 
 
 @inner
-def admits(search: Search, lane: Record, shipment: Record) -> bool:
+def admits(search: ClearingState, lane: Row, shipment: Row) -> bool:
     """Whether an empty trip could take it."""
     return bool(
         shipment.quantity <= lane.room
@@ -88,7 +92,7 @@ def admits(search: Search, lane: Record, shipment: Record) -> bool:
 
 
 @inner
-def has_room(lane: Record, trip: Record, shipment: Record) -> bool:
+def has_room(lane: Row, trip: Row, shipment: Row) -> bool:
     return bool(
         trip.quantity + shipment.quantity <= lane.room
         and trip.weight + shipment.weight <= lane.max_weight
@@ -98,7 +102,7 @@ def has_room(lane: Record, trip: Record, shipment: Record) -> bool:
 
 
 @inner
-def first_departure(trips: Records, lane: Record, time: int) -> int:
+def first_departure(trips: Rows, lane: Row, time: int) -> int:
     """On a timetable's lane: the first trip that leaves then or later, or else `end_trip`."""
     low, high = lane.first_trip, lane.end_trip
     while low < high:
@@ -111,7 +115,7 @@ def first_departure(trips: Records, lane: Record, time: int) -> int:
 
 
 @inlined
-def _begin(search: Search, shipment: Record) -> None:
+def _begin(search: ClearingState, shipment: Row) -> None:
     query = search.query[0]
     for number in range(query.labels):
         search.reached[search.labels[number].changes, search.labels[number].place] = NEVER
@@ -122,7 +126,7 @@ def _begin(search: Search, shipment: Record) -> None:
 
 
 @inlined
-def _leave(solution: Solution, search: Search, shipment: Record, parent: int) -> None:
+def _leave(solution: Solution, search: ClearingState, shipment: Row, parent: int) -> None:
     """Queue the ways of boarding a vehicle at the label's place."""
     query, label, draft = search.query[0], search.labels[parent], search.labels[-1]
     place, ready, cost = solution.places[label.place], label.time, label.cost
@@ -153,7 +157,7 @@ def _leave(solution: Solution, search: Search, shipment: Record, parent: int) ->
 
 @inlined
 def _leads_on(
-    solution: Solution, search: Search, shipment: Record, lane: Record, time: int
+    solution: Solution, search: ClearingState, shipment: Row, lane: Row, time: int
 ) -> bool:
     """False if the lane's end was reached sooner for less, or is a dead end."""
     to = lane.destination
@@ -163,7 +167,7 @@ def _leads_on(
 
 
 @inlined
-def _hire(solution: Solution, search: Search, shipment: Record, ready: int) -> None:
+def _hire(solution: Solution, search: ClearingState, shipment: Row, ready: int) -> None:
     """Queue a new trip on the draft's lane, and the trips there that need fewer new trucks."""
     query, draft, quantity = search.query[0], search.labels[-1], shipment.quantity
     lane = solution.lanes[draft.lane]
@@ -198,14 +202,14 @@ def _hire(solution: Solution, search: Search, shipment: Record, ready: int) -> N
 
 
 @inlined
-def _may_wait(solution: Solution, trip: Record, ready: int, depart: int) -> bool:
+def _may_wait(solution: Solution, trip: Row, ready: int, depart: int) -> bool:
     lane = solution.lanes[trip.lane]
     itself = depart <= lane.opens or depart - ready <= lane.max_wait
     return bool(itself) and not waits_too_long(solution, trip, depart)
 
 
 @inlined
-def _catch(solution: Solution, search: Search, shipment: Record, ready: int) -> None:
+def _catch(solution: Solution, search: ClearingState, shipment: Row, ready: int) -> None:
     """Queue the departures on the draft's lane, until no later one can be better."""
     query, draft = search.query[0], search.labels[-1]
     lane = solution.lanes[draft.lane]
@@ -225,7 +229,7 @@ def _catch(solution: Solution, search: Search, shipment: Record, ready: int) -> 
 
 
 @inlined
-def _rides_on(solution: Solution, query: Record, trip: Record, shipment: Record) -> bool:
+def _rides_on(solution: Solution, query: Row, trip: Row, shipment: Row) -> bool:
     """Whether staying aboard gives no reason to prefer a later departure."""
     if not solution.lanes[trip.lane].continues:
         return True
@@ -236,7 +240,7 @@ def _rides_on(solution: Solution, query: Record, trip: Record, shipment: Record)
 
 
 @inlined
-def _stay_aboard(solution: Solution, search: Search, shipment: Record, parent: int) -> None:
+def _stay_aboard(solution: Solution, search: ClearingState, shipment: Row, parent: int) -> None:
     query, label, draft = search.query[0], search.labels[parent], search.labels[-1]
     before = solution.trips[label.trip]
     # An earlier label of this search, which was no dearer, may have stayed aboard here.
@@ -256,14 +260,14 @@ def _stay_aboard(solution: Solution, search: Search, shipment: Record, parent: i
 
 
 @inner
-def _is_open(query: Record, lane: Record, trip: Record, number: int, shipment: Record) -> bool:
+def _is_open(query: Row, lane: Row, trip: Row, number: int, shipment: Row) -> bool:
     """Whether a trip has room and is not overlooked, which leaves it to the other loads."""
     overlooked = ((number + query.salt) * query.salt >> 16) & 1023 < query.blinks
     return bool(query.relaxed) or (not overlooked and has_room(lane, trip, shipment))
 
 
 @inner
-def _share(query: Record, number: int, lane: Record) -> float:
+def _share(query: Row, number: int, lane: Row) -> float:
     on_lane = query.lane == NONE or query.lane == number
     return (
         query.share if on_lane and (query.vehicle == NONE or query.vehicle == lane.vehicle) else 1.0
@@ -271,7 +275,7 @@ def _share(query: Record, number: int, lane: Record) -> float:
 
 
 @inner
-def _fixed_price(query: Record, lane: Record, trip: Record, paid: float) -> float:
+def _fixed_price(query: Row, lane: Row, trip: Row, paid: float) -> float:
     """What it costs to run a timetable as far as that trip."""
     if query.relaxed or trip.fixed_cost <= paid:
         return 0.0
@@ -279,7 +283,7 @@ def _fixed_price(query: Record, lane: Record, trip: Record, paid: float) -> floa
 
 
 @inner
-def _rent(query: Record, trip: Record, shipment: Record) -> float:
+def _rent(query: Row, trip: Row, shipment: Row) -> float:
     """What a relaxed query pays in place of the timetable's price."""
     if not query.relaxed:
         return 0.0
@@ -289,7 +293,7 @@ def _rent(query: Record, trip: Record, shipment: Record) -> float:
 
 @inner
 def _queue(
-    solution: Solution, search: Search, shipment: Record, trip: int, arrival: int, price: float
+    solution: Solution, search: ClearingState, shipment: Row, trip: int, arrival: int, price: float
 ) -> None:
     """Queue a copy of the draft, with that trip and its added price."""
     query, draft = search.query[0], search.labels[-1]
@@ -311,7 +315,7 @@ def _queue(
 
 
 @inner
-def _push(queue: Records, query: Record, rank: float, time: int) -> None:
+def _push(queue: Rows, query: Row, rank: float, time: int) -> None:
     """Put the newest label in the queue, which is a binary heap."""
     entry, at = queue[-1], query.queued
     entry.rank, entry.time, entry.label = rank, time, query.labels
@@ -321,7 +325,7 @@ def _push(queue: Records, query: Record, rank: float, time: int) -> None:
 
 
 @inlined
-def _pop(queue: Records, query: Record) -> int:
+def _pop(queue: Rows, query: Row) -> int:
     first, query.queued = queue[0].label, query.queued - 1
     last, at = queue[query.queued], FIRST
     while 2 * at + 1 < query.queued:
@@ -335,5 +339,5 @@ def _pop(queue: Records, query: Record) -> int:
 
 
 @inner
-def _precedes(one: Record, other: Record) -> bool:
+def _precedes(one: Row, other: Row) -> bool:
     return bool(one.rank < other.rank or (one.rank == other.rank and one.time < other.time))

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from groupage.compiling import entry, inner
 from groupage.market.clearing.annealing import NOTICEABLE, sum_of_arrivals
-from groupage.market.clearing.arrays import BEFORE, Search, Solution
+from groupage.market.clearing.arrays import BEFORE, ClearingState, Solution
 from groupage.market.clearing.insertion import admits, find, find_least_late, has_room, insert
 from groupage.market.clearing.solution import (
     add_ride,
@@ -18,12 +18,12 @@ from groupage.market.clearing.solution import (
     put_on,
     take_off_chosen,
 )
-from groupage.schedule.forward_pass import FIRST, Record, Records
+from groupage.schedule.forward_pass import FIRST, Row, Rows
 from groupage.schedule.temporal_network import KEEP, NONE, end_trail, loosen, note, ready
 
 
 @entry
-def adopt(solution: Solution, search: Search, legs: Records, movable: NDArray[np.int64]) -> int:
+def adopt(solution: Solution, search: ClearingState, legs: Rows, movable: NDArray[np.int64]) -> int:
     """Put the shipments on their planned legs, and free the times of the `movable` trips.
 
     It returns a shipment whose journey the offers rule out, or NONE.
@@ -51,7 +51,9 @@ def adopt(solution: Solution, search: Search, legs: Records, movable: NDArray[np
 
 
 @entry
-def rebook(solution: Solution, search: Search, shipments: NDArray[np.int64], legs: Records) -> bool:
+def rebook(
+    solution: Solution, search: ClearingState, shipments: NDArray[np.int64], legs: Rows
+) -> bool:
     """Move those shipments, unless the solution would rank lower. It then counts as the best.
 
     Those that have `legs` take them if there is room. The rest take the cheapest way, in turn.
@@ -80,7 +82,7 @@ def rebook(solution: Solution, search: Search, shipments: NDArray[np.int64], leg
 
 
 @entry
-def bid(solution: Solution, search: Search, worth: NDArray[np.float64], legs: Records) -> int:
+def bid(solution: Solution, search: ClearingState, worth: NDArray[np.float64], legs: Rows) -> int:
     """Find each served shipment's cheapest relaxed itinerary that serves its order no worse.
 
     If that costs less than its `worth`, the price replaces the worth and its legs are written
@@ -102,18 +104,18 @@ def bid(solution: Solution, search: Search, worth: NDArray[np.float64], legs: Re
 
 
 @inner
-def _keep(solution: Solution, search: Search) -> None:
+def _keep(solution: Solution, search: ClearingState) -> None:
     keep_as_best(solution)
     search.query[0].best_arrivals = sum_of_arrivals(solution) if search.query[0].small else 0
 
 
 @inner
-def _ask_plainly(query: Record) -> None:
+def _ask_plainly(query: Row) -> None:
     query.share, query.blinks, query.lane, query.vehicle = 1.0, 0, NONE, NONE
 
 
 @inner
-def _end_of_itinerary(legs: Records, first: int) -> int:
+def _end_of_itinerary(legs: Rows, first: int) -> int:
     end = first + 1
     while end < len(legs) and legs[end].shipment == legs[first].shipment:
         end += 1
@@ -121,7 +123,7 @@ def _end_of_itinerary(legs: Records, first: int) -> int:
 
 
 @inner
-def _fit(solution: Solution, search: Search, legs: Records, first: int, end: int) -> bool:
+def _fit(solution: Solution, search: ClearingState, legs: Rows, first: int, end: int) -> bool:
     for index in range(first, end):
         leg = legs[index]
         one, lane = solution.shipments[leg.shipment], solution.lanes[leg.lane]
@@ -132,7 +134,7 @@ def _fit(solution: Solution, search: Search, legs: Records, first: int, end: int
 
 
 @inner
-def _follow(solution: Solution, legs: Records, first: int, end: int) -> bool:
+def _follow(solution: Solution, legs: Rows, first: int, end: int) -> bool:
     number, itinerary = legs[first].shipment, NONE
     if end - first > solution.state[0].spare_rides:
         return False
@@ -153,7 +155,7 @@ def _excuse_waits(solution: Solution) -> None:
 
 
 @inner
-def _write(labels: Records, last: int, shipment: int, legs: Records, count: int) -> int:
+def _write(labels: Rows, last: int, shipment: int, legs: Rows, count: int) -> int:
     end, number = count, last
     while number > 0:
         end, number = end + 1, labels[number].parent

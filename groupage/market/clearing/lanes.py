@@ -13,15 +13,15 @@ from groupage.ontology.cargo import TOLERANCE
 from groupage.ontology.offers import (
     Departure,
     HireOffer,
+    LanePrice,
     OfferedTrip,
     Offers,
-    Quote,
     Taken,
     TimetableOffer,
 )
 from groupage.ontology.positions import Hop
 from groupage.ontology.units import NEVER
-from groupage.schedule.forward_pass import Records
+from groupage.schedule.forward_pass import Rows
 from groupage.schedule.temporal_network import NONE
 
 TripKey: TypeAlias = tuple[str, str, Hop]
@@ -38,7 +38,7 @@ class Lane:
     origin: str
     destination: str
     unit_price: float
-    quote: Quote | None = None
+    quote: LanePrice | None = None
     """Of a hired truck."""
     trips: list[OfferedTrip | Departure] = field(default_factory=list)
 
@@ -57,9 +57,7 @@ class Lanes:
         keys = ((*lane.vehicle, trip.hop) for lane in self.all for trip in lane.trips)
         self.trip_of: dict[TripKey, int] = {key: number for number, key in enumerate(keys)}
 
-    def arrays(
-        self, place_of: Mapping[str, int], mask: Mask, stock: int
-    ) -> tuple[Records, Records]:
+    def arrays(self, place_of: Mapping[str, int], mask: Mask, stock: int) -> tuple[Rows, Rows]:
         """The lanes, and their trips with a stock of so many new ones. Nothing is in play yet."""
         lanes = self._lanes(place_of)
         trips, offered = np.zeros(len(self.trip_of) + stock, TRIP), len(self.trip_of)
@@ -75,7 +73,7 @@ class Lanes:
         _chain(lanes, trips[:offered])
         return lanes, trips
 
-    def _lanes(self, place_of: Mapping[str, int]) -> Records:
+    def _lanes(self, place_of: Mapping[str, int]) -> Rows:
         vehicle_of = {vehicle: number for number, vehicle in enumerate(self.offers)}
         return table(
             LANE,
@@ -91,7 +89,7 @@ class Lanes:
             ],
         )
 
-    def _fill_offered(self, lanes: Records, trips: Records, mask: Mask) -> None:
+    def _fill_offered(self, lanes: Rows, trips: Rows, mask: Mask) -> None:
         offered = [trip for lane in self.all for trip in lane.trips]
         taken = [trip.taken or Taken(0) for trip in offered]
         trips["lane"] = [number for number, lane in enumerate(self.all) for _ in lane.trips]
@@ -153,9 +151,7 @@ def _terms(lane: Lane) -> dict[str, float]:
     return terms | {"hired": 0, "duration": duration, "price": 0, "opens": 0, "closes": NEVER}
 
 
-def _fill_timetable(
-    lanes: Records, trips: Records, offer: TimetableOffer, numbers: list[int]
-) -> None:
+def _fill_timetable(lanes: Rows, trips: Rows, offer: TimetableOffer, numbers: list[int]) -> None:
     departures = offer.departures
     prices = [one.price for one in departures]
     last_at = dict(zip(prices, numbers, strict=True))
@@ -172,7 +168,7 @@ def _fill_timetable(
     lanes["continues"][trips["lane"][numbers][trips["onward"][numbers] != NONE]] = 1
 
 
-def _chain(lanes: Records, trips: Records) -> None:
+def _chain(lanes: Rows, trips: Rows) -> None:
     """Link each lane's trips. A hired one only joins its lane's chain when it has a load."""
     listed = np.flatnonzero((lanes["hired"][trips["lane"]] == 0) | (trips["loads"] > 0))
     on = trips["lane"][listed]

@@ -9,15 +9,15 @@ from groupage.market.clearing.arrays import BOUND, PLACE
 from groupage.market.clearing.tables import table
 from groupage.ontology.units import NEVER, Moment
 from groupage.schedule.activities import Almanac
-from groupage.schedule.forward_pass import Records
+from groupage.schedule.forward_pass import Rows
 from groupage.schedule.handling import Site
 from groupage.schedule.temporal_network import NONE
 from groupage.travel.paths import ShortestPaths
 
 
 def place_records(
-    sites: Sequence[Site], lanes: Records, timezone: str, period: tuple[Moment, Moment]
-) -> tuple[Records, Records]:
+    sites: Sequence[Site], lanes: Rows, timezone: str, period: tuple[Moment, Moment]
+) -> tuple[Rows, Rows]:
     """The places, and the periods of their hours. The lanes are chained by their destinations."""
     since, until = period
     almanac = Almanac(timezone, since, max(site.next_open(until) for site in sites))
@@ -46,14 +46,14 @@ def place_records(
     return places, almanac.periods
 
 
-def bound_records(size: int, lanes: Records, shipments: Records) -> Records:
+def bound_records(size: int, lanes: Rows, shipments: Rows) -> Rows:
     """A row for each place at which a shipment starts or ends. The shipments are told theirs."""
     ends = np.concatenate([shipments["origin"], shipments["destination"]])
     places, rows = np.unique(ends, return_inverse=True)
     shipments["from_row"], shipments["to_row"] = rows.reshape(2, -1)
     tails, heads, targets = lanes["origin"], lanes["destination"], places.tolist()
 
-    def least(tails: NDArray[np.int64], heads: NDArray[np.int64], measure: str) -> Records:
+    def least(tails: NDArray[np.int64], heads: NDArray[np.int64], measure: str) -> Rows:
         order = np.lexsort((lanes[measure], heads, tails))
         _, first = np.unique((tails * size + heads)[order], return_index=True)
         best = order[first]

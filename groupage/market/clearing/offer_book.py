@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from groupage.market.clearing import arrays
-from groupage.market.clearing.arrays import NOW, Search, Solution
+from groupage.market.clearing.arrays import NOW, ClearingState, Solution
 from groupage.market.clearing.itineraries import adopt
 from groupage.market.clearing.lanes import Lanes
 from groupage.market.clearing.network import bound_records, place_records
@@ -23,7 +23,7 @@ from groupage.market.clearing.tables import table
 from groupage.market.directory import Market
 from groupage.ontology.offers import Offers
 from groupage.ontology.units import NEVER, Moment
-from groupage.schedule.forward_pass import Records
+from groupage.schedule.forward_pass import Rows
 from groupage.schedule.temporal_network import NONE
 
 SMALL: Final = 24
@@ -84,7 +84,7 @@ class OfferBook:
 
         return [tuple(trips(n)) for n in self.solution.shipments["itinerary"][first:end].tolist()]
 
-    def legs(self, itineraries: Iterable[tuple[int, Sequence[int]]]) -> Records:
+    def legs(self, itineraries: Iterable[tuple[int, Sequence[int]]]) -> Rows:
         """For shipments that are given with their trips, at those trips' present times."""
         pairs = [(shipment, trip) for shipment, trips in itineraries for trip in trips]
         legs, trips = np.zeros(len(pairs), arrays.LEG), self.solution.trips
@@ -133,14 +133,14 @@ class OfferBook:
             state=table(arrays.STATE, [state]),
         )
 
-    def _search(self) -> Search:
+    def _search(self) -> ClearingState:
         solution, kinds = self.solution, admission(self.shipments, self.lanes.all, self.market)
         places, lanes, shipments = solution.places, solution.lanes, solution.shipments
         shipments["kind"], lanes["kind"], admits = kinds
         layers = max(0, shipments["hand_overs"].max()) + 1
         size = 4 * (len(lanes) + len(self.lanes.trip_of) + len(shipments)) + 1000
         query = {"timetables": not lanes["hired"].all(), "small": len(shipments) <= SMALL}
-        return Search(
+        return ClearingState(
             bound_records(len(places), lanes, shipments),
             admits,
             labels=np.zeros(size, arrays.LABEL),

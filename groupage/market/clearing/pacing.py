@@ -16,6 +16,8 @@ A core does about a hundred million units a second.
 """
 
 LEAST_WORK: Final = 100_000
+LEAST_GAIN: Final = 1e-3
+NEARLY_ALL: Final = 0.9
 MOST_WORK: Final = 300_000_000
 """For a whole sweep, where there is no time limit to say how long the user will wait."""
 
@@ -35,7 +37,7 @@ LEAST_LOADS: Final = 400
 
 
 @dataclass(frozen=True)
-class Effort:
+class RoundEffort:
     work: float
     """In the search's own units, which are the same on every machine."""
     temperature: float
@@ -60,7 +62,7 @@ class Result:
     """The bound shows that next to nothing is left to gain."""
 
 
-class Pace:
+class ClearingPace:
     def __init__(self, fills_time: bool, cores: int = 1) -> None:
         self.sweep = 0
         self._threads = min(cores, MOST_THREADS)
@@ -70,7 +72,7 @@ class Pace:
         self._work = self._seconds = 0.0
         self._least = inf
 
-    def effort(self, loads: int, share: float, left: float, seconds: float | None) -> Effort:
+    def effort(self, loads: int, share: float, left: float, seconds: float | None) -> RoundEffort:
         """For a pass with that share of the sweep's orders, when `left` of them are still to do.
 
         `seconds` are for all the passes to come.
@@ -84,10 +86,12 @@ class Pace:
             affordable = seconds * self._work / self._seconds
             # One long anneal beats two short ones, so a sweep that leaves little time takes it all.
             if affordable < GROWTH * work:
-                return Effort(inf, self._temperature(affordable / loads), seconds, self._threads)
+                return RoundEffort(
+                    inf, self._temperature(affordable / loads), seconds, self._threads
+                )
             if work >= WORTH_THREADS:
-                return Effort(work, self._temperature(work / loads), seconds, self._threads)
-        return Effort(work, self._temperature(work / loads), seconds)
+                return RoundEffort(work, self._temperature(work / loads), seconds, self._threads)
+        return RoundEffort(work, self._temperature(work / loads), seconds)
 
     def note(self, result: Result, seconds: float = 0) -> None:
         self._results.append(result)
@@ -108,14 +112,14 @@ class Pace:
             saving = min(cost, self._least) - reached
             self._least = reached if results[0].served_better else min(self._least, reached)
         enough = cost * (WORTH_MORE_TIME if self._fills_time else WORTH_MORE_WORK)
-        fruitful = saving > max(enough, 1e-3) or any(r.served_better for r in results)
+        fruitful = saving > max(enough, LEAST_GAIN) or any(r.served_better for r in results)
         self._fruitless = 0 if fruitful or self.sweep == 0 else self._fruitless + 1
         self.sweep += 1
         if len(results) == 1 and results[0].is_best and not in_other_parts:
             return False
         # An order's being served at all is worth more tries than a saving is.
         patience = 2 + self._fills_time + any(r.room_is_short for r in results)
-        exhausted = not self._fills_time and sum(r.work for r in results) >= 0.9 * MOST_WORK
+        exhausted = not self._fills_time and sum(r.work for r in results) >= NEARLY_ALL * MOST_WORK
         return self._fruitless < patience and not exhausted
 
     def _temperature(self, work_each: float) -> float:

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from groupage.market.clearing.bids import Bids, best_bids, bids_of, present_legs, spare_room
 from groupage.market.clearing.offer_book import OfferBook
 from groupage.market.stopwatch import Stopwatch
-from groupage.schedule.forward_pass import Records
+from groupage.schedule.forward_pass import Rows
 from groupage.schedule.temporal_network import NONE
 
 MOST_BIDDING_ROUNDS: Final = 25
@@ -27,7 +27,7 @@ ROUNDING: Final = 1e-6
 class Relaxed(NamedTuple):
     rents: NDArray[np.float64]
     """By limit: what a unit of its room is worth."""
-    favourites: Records
+    favourites: Rows
     """The legs of the itinerary that has the largest part of each shipment."""
 
 
@@ -86,7 +86,7 @@ class _Program:
         highs.addCols(count, bids.prices, np.zeros(count), np.full(count, np.inf), *entries)
         self._columns.append(bids)
 
-    def favourites(self) -> Records:
+    def favourites(self) -> Rows:
         shipments = np.concatenate([bids.shipments for bids in self._columns])
         largest_first = np.argsort(-np.array(self._highs.getSolution().col_value), kind="stable")
         chosen = np.zeros(len(shipments), np.bool_)

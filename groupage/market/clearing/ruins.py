@@ -9,10 +9,10 @@ from typing import Final
 
 from groupage.chance import below, random
 from groupage.compiling import inlined, inner
-from groupage.market.clearing.arrays import Search, Solution
+from groupage.market.clearing.arrays import ClearingState, Solution
 from groupage.market.clearing.insertion import admits, first_departure
 from groupage.market.clearing.solution import choose, is_troubled
-from groupage.schedule.forward_pass import FIRST, Record
+from groupage.schedule.forward_pass import FIRST, Row
 from groupage.schedule.temporal_network import NONE
 
 FULL_TRIP: Final = 16
@@ -22,7 +22,7 @@ SHIPMENTS_SEEN: Final = 60
 
 
 @inner
-def companions(solution: Solution, search: Search, size: int) -> None:
+def companions(solution: Solution, search: ClearingState, size: int) -> None:
     """Everyone on one of the seed's trips, then on a trip of one of those, and so on."""
     state, query = solution.state[0], search.query[0]
     for _ in range(4):
@@ -32,7 +32,7 @@ def companions(solution: Solution, search: Search, size: int) -> None:
 
 
 @inner
-def neighbours(solution: Solution, search: Search, seed: Record, size: int) -> None:
+def neighbours(solution: Solution, search: ClearingState, seed: Row, size: int) -> None:
     """The loads of trips that leave, or reach, the same place at about the same time."""
     query = search.query[0]
     trip, leaving = _any_trip(solution, query, seed), random(query) < 0.5
@@ -54,7 +54,7 @@ def neighbours(solution: Solution, search: Search, seed: Record, size: int) -> N
 
 
 @inner
-def rivals(solution: Solution, search: Search, seed: Record, size: int) -> None:
+def rivals(solution: Solution, search: ClearingState, seed: Row, size: int) -> None:
     """Loads on a route that it might take instead, which may have to make room or may meet it."""
     query = search.query[0]
     _walk(solution, search, seed)
@@ -76,7 +76,7 @@ def rivals(solution: Solution, search: Search, seed: Record, size: int) -> None:
 
 
 @inner
-def blockers(solution: Solution, search: Search, seed: Record, size: int) -> None:
+def blockers(solution: Solution, search: ClearingState, seed: Row, size: int) -> None:
     """A late or unserved order, and as many loads as must leave some departures to make it room.
 
     A few other such orders come too, since one large load may be in the way of several.
@@ -93,7 +93,7 @@ def blockers(solution: Solution, search: Search, seed: Record, size: int) -> Non
 
 
 @inner
-def contemporaries(solution: Solution, search: Search, size: int) -> None:
+def contemporaries(solution: Solution, search: ClearingState, size: int) -> None:
     """Loads that are ready at about the same time, anywhere."""
     first, end = _near(solution, size)
     for number in range(first, end):
@@ -102,7 +102,9 @@ def contemporaries(solution: Solution, search: Search, size: int) -> None:
 
 
 @inner
-def for_an_offer(solution: Solution, search: Search, seed: Record, size: int, whole: bool) -> None:
+def for_an_offer(
+    solution: Solution, search: ClearingState, seed: Row, size: int, whole: bool
+) -> None:
     """Favour a lane that it might take instead, or its `whole` vehicle, with loads to share it."""
     query = search.query[0]
     _walk(solution, search, seed)
@@ -119,7 +121,7 @@ def for_an_offer(solution: Solution, search: Search, seed: Record, size: int, wh
 
 
 @inlined
-def _list_meeting(solution: Solution, search: Search, step: Record) -> None:
+def _list_meeting(solution: Solution, search: ClearingState, step: Row) -> None:
     """The loads that could meet the seed on that step, keyed by how much longer their way gets."""
     lane, (first, end) = solution.lanes[step.lane], _near(solution, FIRST + SHIPMENTS_SEEN)
     for number in range(first, end):
@@ -135,7 +137,7 @@ def _list_meeting(solution: Solution, search: Search, step: Record) -> None:
 
 
 @inner
-def _walk(solution: Solution, search: Search, shipment: Record) -> None:
+def _walk(solution: Solution, search: ClearingState, shipment: Row) -> None:
     """Fill in a route at random, the promising more often: each lane with when it could leave."""
     query, at, time = search.query[0], shipment.origin, shipment.ready
     arrive_by = shipment.deadline if shipment.itinerary == NONE else shipment.arrive_by
@@ -160,7 +162,7 @@ def _walk(solution: Solution, search: Search, shipment: Record) -> None:
 
 
 @inlined
-def _clear_a_way(solution: Solution, search: Search, shipment: Record) -> None:
+def _clear_a_way(solution: Solution, search: ClearingState, shipment: Row) -> None:
     """Choose the loads in its way on one departure of each timetabled lane of a random route."""
     query, time = search.query[0], shipment.ready
     _walk(solution, search, shipment)
@@ -178,7 +180,7 @@ def _clear_a_way(solution: Solution, search: Search, shipment: Record) -> None:
 
 
 @inlined
-def _choose_in_the_way(solution: Solution, search: Search, shipment: Record, trip: Record) -> None:
+def _choose_in_the_way(solution: Solution, search: ClearingState, shipment: Row, trip: Row) -> None:
     """Loads without which the trip could take it, half the time the lowest priority first."""
     query, lane = search.query[0], solution.lanes[trip.lane]
     quantity = trip.quantity + shipment.quantity - lane.room
@@ -208,7 +210,7 @@ def _near(solution: Solution, each_side: int) -> tuple[int, int]:
 
 
 @inner
-def _any_trip(solution: Solution, query: Record, shipment: Record) -> Record:
+def _any_trip(solution: Solution, query: Row, shipment: Row) -> Row:
     chosen = number = shipment.itinerary
     seen = FIRST
     while number != NONE:
@@ -218,7 +220,7 @@ def _any_trip(solution: Solution, query: Record, shipment: Record) -> Record:
 
 
 @inner
-def _choose_aboard(solution: Solution, query: Record, trip: Record, size: int) -> None:
+def _choose_aboard(solution: Solution, query: Row, trip: Row, size: int) -> None:
     wanted = trip.loads if trip.loads <= FULL_TRIP else min(size, FULL_TRIP) // 2 + 1
     left, number = trip.loads, trip.first_ride
     while number != NONE and wanted:
@@ -230,7 +232,7 @@ def _choose_aboard(solution: Solution, query: Record, trip: Record, size: int) -
 
 
 @inner
-def _list_aboard(solution: Solution, search: Search, trip: Record) -> None:
+def _list_aboard(solution: Solution, search: ClearingState, trip: Row) -> None:
     number = trip.first_ride
     while number != NONE:
         _list(search, solution.rides[number].shipment, random(search.query[0]))
@@ -238,7 +240,7 @@ def _list_aboard(solution: Solution, search: Search, trip: Record) -> None:
 
 
 @inner
-def _choose_listed(solution: Solution, search: Search, size: int) -> None:
+def _choose_listed(solution: Solution, search: ClearingState, size: int) -> None:
     query = search.query[0]
     while query.candidates and solution.state[0].moved < size:
         choose(solution, _take(search))
@@ -246,7 +248,7 @@ def _choose_listed(solution: Solution, search: Search, size: int) -> None:
 
 
 @inner
-def _list(search: Search, item: int, key: float) -> None:
+def _list(search: ClearingState, item: int, key: float) -> None:
     query = search.query[0]
     if query.candidates < len(search.candidates):
         search.candidates[query.candidates].item = item
@@ -255,7 +257,7 @@ def _list(search: Search, item: int, key: float) -> None:
 
 
 @inner
-def _take(search: Search) -> int:
+def _take(search: ClearingState) -> int:
     """Take the candidate with the lowest key off the list."""
     query, candidates, lowest = search.query[0], search.candidates, FIRST
     for index in range(query.candidates):

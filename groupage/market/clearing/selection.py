@@ -4,11 +4,12 @@ from collections.abc import Container, Iterable, Sequence
 from dataclasses import replace
 from itertools import pairwise, permutations
 from math import ceil, inf
-from typing import Final, TypeAlias
+from typing import Final
 
 import numpy as np
 
 from groupage.market.clearing.orders import OpenOrder, opened
+from groupage.market.coverage import Ends
 from groupage.market.directory import Market
 from groupage.market.ledger import Ledger
 from groupage.market.preferences import barred
@@ -22,8 +23,6 @@ MOST_ORDERS: Final = 2000
 MOST_LEGS: Final = 3000
 LOOK_AHEAD: Final = 15 * DAY
 """Timetables repeat weekly, so waiting longer than this opens no new way."""
-
-Ends: TypeAlias = tuple[str, str]
 
 
 def lines_in_play(market: Market) -> list[Line]:

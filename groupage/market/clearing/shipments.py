@@ -13,19 +13,19 @@ from groupage.market.clearing.tables import table
 from groupage.market.directory import Market
 from groupage.ontology.cargo import NO_TERMS
 from groupage.ontology.units import NEVER, Moment
-from groupage.schedule.connections import Ends
+from groupage.schedule.connections import TerminalTimes
 from groupage.schedule.forward_pass import Records
 from groupage.schedule.handling import Site
 from groupage.schedule.temporal_network import NONE
 
 
-class Shipment(NamedTuple):
+class OpenPiece(NamedTuple):
     """A piece of an order, on its way between two places."""
 
     number_of_order: int
     opened: OpenOrder
     piece: Piece
-    ends: Ends
+    ends: TerminalTimes
 
 
 class Products:
@@ -44,9 +44,9 @@ class Products:
         return self.mask(other for group in groups for other in group if other != product)
 
 
-def shipments_of(orders: Sequence[OpenOrder], sites: Mapping[str, Site]) -> list[Shipment]:
+def shipments_of(orders: Sequence[OpenOrder], sites: Mapping[str, Site]) -> list[OpenPiece]:
     return [
-        Shipment(n, one, p, Ends(one.order, p.part.quantity, sites, p.before, p.after))
+        OpenPiece(n, one, p, TerminalTimes(one.order, p.part.quantity, sites, p.before, p.after))
         for n, one in enumerate(orders)
         for p in one.pieces
     ]
@@ -74,7 +74,7 @@ def order_records(orders: Sequence[OpenOrder]) -> Records:
 
 
 def shipment_records(
-    shipments: Sequence[Shipment],
+    shipments: Sequence[OpenPiece],
     place_of: Mapping[str, int],
     products: Products,
     period: tuple[Moment, Moment],
@@ -100,7 +100,7 @@ def shipment_records(
 
 
 def admission(
-    shipments: Sequence[Shipment], lanes: Sequence[Lane], market: Market
+    shipments: Sequence[OpenPiece], lanes: Sequence[Lane], market: Market
 ) -> tuple[list[int], list[int], NDArray[np.bool_]]:
     """The kind of each shipment and of each lane, and which kinds go together, sizes apart."""
     demands, supplies = [_demand(one) for one in shipments], [_supply(one, market) for one in lanes]
@@ -136,7 +136,7 @@ class _Supply(NamedTuple):
         )
 
 
-def _demand(shipment: Shipment) -> _Demand:
+def _demand(shipment: OpenPiece) -> _Demand:
     order, has_terms = shipment.opened.order, shipment.ends.terms != NO_TERMS
     carrier = order.carrier if order.private else None
     return _Demand(order.product, has_terms, carrier, order.vehicle, shipment.opened.barred)
@@ -159,7 +159,7 @@ def _hand_overs(piece: Piece, places: int) -> int:
     return NONE if piece.hand_overs is None or piece.hand_overs >= places else piece.hand_overs
 
 
-def _times(opened: OpenOrder, ends: Ends, since: Moment, until: Moment) -> dict[str, Any]:
+def _times(opened: OpenOrder, ends: TerminalTimes, since: Moment, until: Moment) -> dict[str, Any]:
     order, ready = opened.order, max(ends.ready, since)
     deadline = min(ends.arrive_by(opened.deadline), until)
     wanted = max(min(order.due, max(opened.wish, order.ready)), ends.delivery(ready))

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from groupage.compiling import entry, inner
 from groupage.market.clearing.arrays import BEFORE, BEST, NOW, Solution
 from groupage.ontology.cargo import TOLERANCE
-from groupage.schedule.forward_pass import Record, Records
+from groupage.schedule.forward_pass import Row, Rows
 from groupage.schedule.temporal_network import (
     KEEP,
     NONE,
@@ -100,13 +100,13 @@ def compare(service: NDArray[np.int64], row: int, columns: int) -> int:
 
 
 @inner
-def is_troubled(order: Record) -> bool:
+def is_troubled(order: Row) -> bool:
     """Whether it is unserved, late or delayed."""
     return bool(order.absent > 0 or order.delivery > min(order.due, order.wish))
 
 
 @inner
-def add_ride(solution: Solution, number: int, leg: Record, after: int) -> int:
+def add_ride(solution: Solution, number: int, leg: Row, after: int) -> int:
     """Build an itinerary backwards: put a ride for a leg or a label before the ride `after`."""
     state, lane = solution.state[0], solution.lanes[leg.lane]
     index = state.spare_ride
@@ -123,7 +123,7 @@ def add_ride(solution: Solution, number: int, leg: Record, after: int) -> int:
 
 
 @inner
-def put_on(solution: Solution, shipment: Record, itinerary: int, arrival: int) -> bool:
+def put_on(solution: Solution, shipment: Row, itinerary: int, arrival: int) -> bool:
     """After False, the solution is of no use until the move is undone."""
     ride = solution.rides[itinerary]
     ride.hub, ride.ready = NONE, shipment.ready
@@ -135,7 +135,7 @@ def put_on(solution: Solution, shipment: Record, itinerary: int, arrival: int) -
 
 
 @inner
-def take_off(solution: Solution, shipment: Record) -> None:
+def take_off(solution: Solution, shipment: Row) -> None:
     """Then `loosen` is due. A shipment that is on no trip is passed over."""
     itinerary = number = shipment.itinerary
     if itinerary == NONE:
@@ -150,7 +150,7 @@ def take_off(solution: Solution, shipment: Record) -> None:
 
 
 @inner
-def as_good_as(solution: Solution, shipment: Record, arrival: int) -> int:
+def as_good_as(solution: Solution, shipment: Row, arrival: int) -> int:
     """The last arrival that serves it as well. That is later where the load waits for opening."""
     if arrival <= shipment.target:
         return int(shipment.target)
@@ -178,19 +178,19 @@ def overwaits(solution: Solution) -> bool:
 
 
 @inner
-def waits_too_long(solution: Solution, trip: Record, depart: int) -> bool:
+def waits_too_long(solution: Solution, trip: Row, depart: int) -> bool:
     """A truck that leaves as soon as it is for hire holds nobody back."""
     lane = solution.lanes[trip.lane]
     return bool(lane.hired) and depart > lane.opens and keeps_waiting(solution, trip, depart)
 
 
 @inner
-def trucks(lane: Record, quantity: float) -> int:
+def trucks(lane: Row, quantity: float) -> int:
     return ceil(float(quantity - TOLERANCE) / float(lane.capacity))
 
 
 @inner
-def _link(solution: Solution, shipment: Record, itinerary: int) -> None:
+def _link(solution: Solution, shipment: Row, itinerary: int) -> None:
     """Put its rides on their trips, whatever that means for the times."""
     if itinerary == NONE:
         return
@@ -204,7 +204,7 @@ def _link(solution: Solution, shipment: Record, itinerary: int) -> None:
 
 
 @inner
-def _delivery(solution: Solution, shipment: Record, arrival: int) -> int:
+def _delivery(solution: Solution, shipment: Row, arrival: int) -> int:
     if arrival <= shipment.target or not shipment.delivery_on_target:
         return int(shipment.delivery_on_target)
     hours = solution.places[shipment.destination].hours
@@ -212,7 +212,7 @@ def _delivery(solution: Solution, shipment: Record, arrival: int) -> int:
 
 
 @inner
-def _count_absent(solution: Solution, order: Record, more: int) -> None:
+def _count_absent(solution: Solution, order: Row, more: int) -> None:
     """An order needs all its shipments, and is as late as the last."""
     order.absent += more
     if order.absent == 0:
@@ -226,7 +226,7 @@ def _count_absent(solution: Solution, order: Record, more: int) -> None:
 
 
 @inner
-def _by_the_unit(solution: Solution, ride: Record) -> float:
+def _by_the_unit(solution: Solution, ride: Row) -> float:
     price = solution.lanes[solution.trips[ride.trip].lane].unit_price
     if ride.hub != NONE:
         price += solution.places[ride.hub].transfer_cost
@@ -234,7 +234,7 @@ def _by_the_unit(solution: Solution, ride: Record) -> float:
 
 
 @inner
-def _board(solution: Solution, shipment: Record, number: int) -> float:
+def _board(solution: Solution, shipment: Row, number: int) -> float:
     """Put a ride on its trip. It returns what that adds to the price of trucks or the timetable."""
     ride = solution.rides[number]
     trip = solution.trips[ride.trip]
@@ -259,7 +259,7 @@ def _board(solution: Solution, shipment: Record, number: int) -> float:
 
 
 @inner
-def _alight(solution: Solution, shipment: Record, ride: Record) -> float:
+def _alight(solution: Solution, shipment: Row, ride: Row) -> float:
     """The reverse of `_board`. It returns what is saved."""
     trip = solution.trips[ride.trip]
     lane = solution.lanes[trip.lane]
@@ -284,12 +284,12 @@ def _alight(solution: Solution, shipment: Record, ride: Record) -> float:
 
 
 @inner
-def _more_trucks(lane: Record, aboard: float, quantity: float) -> float:
+def _more_trucks(lane: Row, aboard: float, quantity: float) -> float:
     return float(lane.price * (trucks(lane, aboard + quantity) - trucks(lane, aboard)))
 
 
 @inner
-def _products(solution: Solution, trip: Record) -> int:
+def _products(solution: Solution, trip: Row) -> int:
     products, number = trip.taken_products, trip.first_ride
     while number != NONE:
         ride = solution.rides[number]
@@ -311,7 +311,7 @@ def _shorten_timetable(solution: Solution, vehicle: int, number: int) -> float:
 
 
 @inner
-def _list(trips: Records, lane: Record, number: int) -> None:
+def _list(trips: Rows, lane: Row, number: int) -> None:
     trips[number].previous_on_lane, trips[number].next_on_lane = NONE, lane.first_trip
     if lane.first_trip != NONE:
         trips[lane.first_trip].previous_on_lane = number
@@ -319,7 +319,7 @@ def _list(trips: Records, lane: Record, number: int) -> None:
 
 
 @inner
-def _unlist(trips: Records, lane: Record, trip: Record) -> None:
+def _unlist(trips: Rows, lane: Row, trip: Row) -> None:
     if trip.previous_on_lane == NONE:
         lane.first_trip = trip.next_on_lane
     else:
@@ -342,7 +342,7 @@ def _new_trip(solution: Solution, on: int) -> int:
 
 
 @inner
-def _release(solution: Solution, shipment: Record, number: int) -> None:
+def _release(solution: Solution, shipment: Row, number: int) -> None:
     """Give an itinerary's rides and new trips back to the stock, unless it may still be needed."""
     state = solution.state[0]
     if number == shipment.itinerary or number == shipment.saved or number == shipment.best:

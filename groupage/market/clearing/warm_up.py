@@ -8,9 +8,9 @@ from groupage.market.clearing.bids import present_legs
 from groupage.market.clearing.clearing import Clearing
 from groupage.market.clearing.offer_book import OfferBook
 from groupage.market.clearing.orders import opened
-from groupage.market.clearing.pacing import Effort
+from groupage.market.clearing.pacing import RoundEffort
 from groupage.market.clearing.relaxation import Relaxed
-from groupage.market.clearing.winners import Winners
+from groupage.market.clearing.winners import RoomAuction
 from groupage.market.directory import Market
 from groupage.ontology.adverts import Line
 from groupage.ontology.cargo import Hold
@@ -28,5 +28,5 @@ def warm_up() -> None:
     timetable = TimetableOffer("V", hold, (Departure(Hop("A", "B", start, start + 1)),))
     order = opened(Order("O", "A", "B", start, start + DAY, 1), {}, ())
     book = OfferBook([order], [Offers("C", (), (timetable,))], market, (start, start + DAY))
-    Clearing(book, rng, lambda: False).run(Effort(100, 0))
-    Winners(book, Relaxed(np.array([1.0, 0, 0]), present_legs(book)), rng).determine([(0, 1)])
+    Clearing(book, rng, lambda: False).run(RoundEffort(100, 0))
+    RoomAuction(book, Relaxed(np.array([1.0, 0, 0]), present_legs(book)), rng).determine([(0, 1)])

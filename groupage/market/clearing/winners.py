@@ -25,7 +25,7 @@ from groupage.market.clearing.itineraries import rebook
 from groupage.market.clearing.offer_book import OfferBook
 from groupage.market.clearing.relaxation import Relaxed
 from groupage.market.clearing.tables import columns, table
-from groupage.schedule.forward_pass import Records
+from groupage.schedule.forward_pass import Rows
 from groupage.schedule.temporal_network import NONE
 
 HOT: Final = 0.03
@@ -48,7 +48,7 @@ then get a discount at random, so that dearer room is bid for too.
 """
 
 
-class Winners:
+class RoomAuction:
     """The bids for one set of rents, of which some must be above 0."""
 
     def __init__(self, book: OfferBook, relaxed: Relaxed, rng: Random) -> None:
@@ -130,7 +130,7 @@ class Winners:
         )
 
 
-def _distinct(book: OfferBook, batches: list[Records]) -> tuple[Bids, list[NDArray[np.int64]]]:
+def _distinct(book: OfferBook, batches: list[Rows]) -> tuple[Bids, list[NDArray[np.int64]]]:
     """Each itinerary once, in order of shipment, and the numbers of those in each batch."""
     legs, starts = np.concatenate(batches), np.concatenate([first_legs(one) for one in batches])
     hired = book.solution.lanes["hired"][legs["lane"]] == 1

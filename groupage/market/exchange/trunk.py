@@ -6,19 +6,18 @@ from dataclasses import dataclass, field
 from itertools import islice
 from math import fsum, inf
 from operator import attrgetter
-from typing import Final, TypeAlias
+from typing import Final
 
 from msgspec.structs import replace
 
+from groupage.market.coverage import Ends
 from groupage.ontology.cargo import Load
-from groupage.ontology.offers import HireOffer, Offers, Quote, Taken, TimetableOffer
+from groupage.ontology.offers import HireOffer, LanePrice, Offers, Taken, TimetableOffer
 from groupage.ontology.positions import Hop
 from groupage.ontology.units import NEVER, Moment
 from groupage.schedule.appointments import hired_trip
 from groupage.schedule.stowage import EMPTY, Cargo, Stowage
 from groupage.travel.paths import ShortestPaths
-
-Ends: TypeAlias = tuple[str, str]
 
 MOST_DEPARTURES: Final = 4
 _departure: Final = attrgetter("hop.depart")
@@ -67,7 +66,7 @@ class Trunk:
         self._keep_apart = keep_apart
         self.trips: dict[tuple[str, str, Hop], TrunkTrip] = {}
         self._on_leg: dict[Ends, list[TrunkTrip]] = {}
-        self._quotes: dict[Ends, list[tuple[str, HireOffer, Quote]]] = {}
+        self._quotes: dict[Ends, list[tuple[str, HireOffer, LanePrice]]] = {}
         self._least: dict[Ends, tuple[float, float]] = {}
         """The least time and the least price of a unit."""
         for team in offers:
@@ -156,7 +155,7 @@ class Trunk:
             before = trip
 
     def _hired(
-        self, carrier: str, offer: HireOffer, quote: Quote, hop: Hop, taken: Taken | None
+        self, carrier: str, offer: HireOffer, quote: LanePrice, hop: Hop, taken: Taken | None
     ) -> TrunkTrip:
         stowage, prices = Stowage(offer.hold, self._keep_apart), (quote.price, quote.unit_price)
         trip = TrunkTrip(

@@ -5,7 +5,7 @@ from msgspec.structs import replace
 from groupage.market.routes import reasons
 from groupage.market.routes.network import Edge, Network
 from groupage.market.routes.parts import for_part, is_allowed, rooms, taking
-from groupage.market.routes.search import Search
+from groupage.market.routes.search import RouteSearch
 from groupage.ontology.cargo import NO_TERMS
 from groupage.ontology.messages.routes import RouteQuery
 from groupage.ontology.plan import Reason
@@ -16,7 +16,7 @@ from groupage.schedule.stowage import accepts
 
 def diagnose(network: Network, query: RouteQuery) -> Reason:
     def connects(query: RouteQuery, usable: list[bool]) -> bool:
-        return bool(Search(network, query, usable, timed=False, strict=False).arrivals())
+        return bool(RouteSearch(network, query, usable, timed=False, strict=False).arrivals())
 
     load, any_hold = query.load, [True] * len(network.holds)
     unlimited = replace(query, max_hand_overs=None)
@@ -58,14 +58,14 @@ def _untimely(network: Network, query: RouteQuery) -> Reason:
     """For a load that vehicles of the right kind connect to its destination."""
     usable, ends = taking(network, query.load), (query.origin, query.destination)
     soonest = replace(query, terms=without_deadlines(query.terms), objective="early")
-    if found := Search(network, soonest, usable).arrivals():
+    if found := RouteSearch(network, soonest, usable).arrivals():
         dwell = Dwell(network.sites, query.load.quantity, query.terms)
         miss = dwell.missed_pickup(query.origin, query.ready) or dwell.missed_delivery(
             query.destination, found[0].time
         )
         if miss:
             return reasons.no_time(*ends, miss)
-    for search in (Search(network, one, usable, strict=False) for one in (query, soonest)):
+    for search in (RouteSearch(network, one, usable, strict=False) for one in (query, soonest)):
         edges = [edge for label in search.arrivals()[:1] for edge in label.edges()]
         if excess := max((_least_excess(search, edge) for edge in edges), default=0):
             return reasons.out_of_range(*ends, excess)
@@ -75,5 +75,5 @@ def _untimely(network: Network, query: RouteQuery) -> Reason:
     return reasons.no_departure(query, network.settings.timezone)
 
 
-def _least_excess(search: Search, edge: Edge) -> float:
+def _least_excess(search: RouteSearch, edge: Edge) -> float:
     return min(rival.beyond_range for rival in search.rivals(edge.origin, edge.destination))

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from groupage.market.routes.diagnosis import diagnose
 from groupage.market.routes.network import Edge, Network
 from groupage.market.routes.parts import for_part, is_allowed, rooms, taking
-from groupage.market.routes.search import Label, Search
+from groupage.market.routes.search import Label, RouteSearch
 from groupage.ontology.adverts import Route, Section
 from groupage.ontology.messages.routes import PartSize, RouteAnswer, RouteQuery, RoutesFound
 from groupage.schedule.splitting import usable_size
@@ -37,7 +37,7 @@ def find_routes(network: Network, queries: Iterable[RouteQuery]) -> RoutesFound:
 
 
 def answer(network: Network, query: RouteQuery) -> RouteAnswer:
-    routes = _best_routes(Search(network, query, taking(network, query.load)))
+    routes = _best_routes(RouteSearch(network, query, taking(network, query.load)))
     sizes: tuple[PartSize, ...] = ()
     if query.parts == "all" or (query.parts == "fewest" and not routes):
         wanted = MOST_SIZES if query.parts == "all" else 1
@@ -47,7 +47,7 @@ def answer(network: Network, query: RouteQuery) -> RouteAnswer:
     return RouteAnswer(reason=diagnose(network, query))
 
 
-def _best_routes(search: Search) -> tuple[Route, ...]:
+def _best_routes(search: RouteSearch) -> tuple[Route, ...]:
     routes: dict[tuple[str, ...], Route] = {}
     for label in search.arrivals():
         edges = label.edges()
@@ -62,7 +62,7 @@ def _best_routes(search: Search) -> tuple[Route, ...]:
     return tuple(routes.values())
 
 
-def _route(search: Search, label: Label) -> Route:
+def _route(search: RouteSearch, label: Label) -> Route:
     network, quantity = search.network, search.query.load.quantity
     groups: list[tuple[bool, list[Edge]]] = []
     rough = False
@@ -123,7 +123,7 @@ def _part_sizes(
         part = for_part(query, size)
         for avoid in avoids:
             smaller = replace(part, avoid=avoid)
-            search = Search(network, smaller, taking(network, part.load), avoided=large)
+            search = RouteSearch(network, smaller, taking(network, part.load), avoided=large)
             found = search.arrivals()
             if found and not all(large[edge.hold] for edge in found[0].edges()):
                 yield PartSize(size, _route(search, found[0]))

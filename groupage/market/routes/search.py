@@ -47,7 +47,7 @@ class Label(Struct, frozen=True, gc=False):
         return [step.edge for step in self.steps() if step.edge]
 
 
-class Search:
+class RouteSearch:
     """`usable` says, for each of the network's holds, whether it may be used.
 
     The query's `avoid` binds only the holds that are `avoided`, by default all. Two switches help

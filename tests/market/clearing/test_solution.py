@@ -11,7 +11,7 @@ import pytest
 from groupage.behaviours.renegotiation.offers import OfferRounds
 from groupage.market.budget import Budget
 from groupage.market.clearing.clearing import Clearing
-from groupage.market.clearing.pacing import Effort
+from groupage.market.clearing.pacing import RoundEffort
 from groupage.market.clearing.shipments import Products
 from tests.behaviours.renegotiation.table import unplanned
 from tests.behaviours.renegotiation.test_working_day import working_week
@@ -25,7 +25,7 @@ def cleared(seed):
         unplanned(working_week(seed)).renegotiate(Budget(rounds=1), [OfferRounds])
     book = spy.call_args.args[0]
     clearing = Clearing(book, Random(seed), lambda: False)
-    clearing.run(Effort(500_000, 10, threads=1 + seed % 2))
+    clearing.run(RoundEffort(500_000, 10, threads=1 + seed % 2))
     return book, clearing
 
 

@@ -11,7 +11,7 @@ from groupage.market.clearing.itineraries import rebook
 from groupage.market.clearing.offer_book import OfferBook
 from groupage.market.clearing.orders import opened
 from groupage.market.clearing.relaxation import lower_bound, relax
-from groupage.market.clearing.winners import Winners
+from groupage.market.clearing.winners import RoomAuction
 from groupage.market.directory import Market
 from groupage.market.stopwatch import Stopwatch
 from groupage.ontology.units import NEVER
@@ -65,7 +65,7 @@ def test_scarce_room_goes_to_the_loads_that_save_most_by_it(seed, max_weight_kg)
     orders = some_orders(seed)
     book = first_come_first_served(orders, max_weight_kg=max_weight_kg)
     relaxed, least = relax(book, UNHURRIED), least_cost(orders, max_weight_kg)
-    assert Winners(book, relaxed, Random(0)).determine((n / 30, 20_000) for n in range(30))
+    assert RoomAuction(book, relaxed, Random(0)).determine((n / 30, 20_000) for n in range(30))
     assert book.cost == pytest.approx(least, rel=1e-6)
     assert 0.9 * least < lower_bound(book, relaxed.rents) <= book.cost
 
@@ -95,7 +95,7 @@ def test_winners_hire_new_trucks_since_those_of_an_old_bid_may_be_gone():
     assert (relaxed.favourites["trip"] >= len(good.offered)).any()
     # The same shipments again, but those for B have the barge, and the hired trips are others.
     bad = first_come_first_served(orders, in_turn=np.arange(len(orders))[::-1].copy())
-    assert Winners(bad, relaxed, Random(0)).determine([(0, 1000)])
+    assert RoomAuction(bad, relaxed, Random(0)).determine([(0, 1000)])
     assert bad.cost == pytest.approx(good.cost)
     lanes, trips = bad.lanes.all, bad.solution.trips
     ends = [lanes[trips["lane"][way[-1]]].destination for way in bad.itineraries()]

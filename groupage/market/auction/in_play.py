@@ -8,7 +8,7 @@ from collections.abc import Callable, Generator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias, TypeVar
 
-from groupage.market.auction.candidates import Avoid, Candidate, Candidates
+from groupage.market.auction.candidates import Avoid, RouteChoice, RouteChoices
 from groupage.market.auction.judging import Judgement, judge
 from groupage.market.auction.progress import Progress, merit
 from groupage.market.auction.sizings import FAILED, Sizing, Sizings, into_spare_room
@@ -43,13 +43,13 @@ class Outbox:
 
 
 @dataclass(slots=True)
-class Part:
-    candidates: Candidates
-    candidate: Candidate
+class PartInPlay:
+    candidates: RouteChoices
+    candidate: RouteChoice
     progress: Progress
 
 
-class Shipment:
+class OrderInPlay:
     def __init__(
         self,
         order: Order,
@@ -63,7 +63,7 @@ class Shipment:
         self._whole = Load(
             order.id, order.quantity, order.weight_kg, order.volume_m3, order.product
         )
-        self._parts: dict[str, Part] = {}
+        self._parts: dict[str, PartInPlay] = {}
         self._numbered = 0
         self._answers: dict[tuple[float, Avoid, Parts, bool], RouteAnswer] = {}
         self._sizings = Sizings(order) if order.split == "yes" else None
@@ -103,7 +103,7 @@ class Shipment:
             ):
                 yield from self._give_up(reason)
 
-    def _judge(self, part: Part, bids: Sequence[Bid]) -> Asking[None]:
+    def _judge(self, part: PartInPlay, bids: Sequence[Bid]) -> Asking[None]:
         progress = part.progress
         judgement = judge(progress, bids, self._choice)
         portions = [portion for bid in bids for portion in bid.portions]
@@ -128,7 +128,7 @@ class Shipment:
             if moved:
                 self._wish(progress)
 
-    def _better_route(self, part: Part, judgement: Judgement) -> Asking[Candidate | None]:
+    def _better_route(self, part: PartInPlay, judgement: Judgement) -> Asking[RouteChoice | None]:
         """When the bids fall short of what was advertised."""
         order, progress, hope = self._order, part.progress, judgement.hope
         route, stops = progress.route, progress.section.stops
@@ -144,7 +144,7 @@ class Shipment:
         return part.candidates.change(part.candidate, stops, hope)
 
     def _find_another_way(
-        self, part: Part, judgement: Judgement | None, portions: Sequence[Portion]
+        self, part: PartInPlay, judgement: Judgement | None, portions: Sequence[Portion]
     ) -> Asking[None]:
         progress, candidates = part.progress, part.candidates
         stops, slow = progress.section.stops, progress.slow
@@ -187,7 +187,7 @@ class Shipment:
             answer = yield from self._ask(load, (), "all" if all_sizes else self._splits)
             if self._sizings and all_sizes:
                 self._sizings.note_sizes(answer.sizes[0 if answer.routes else 1 :])
-            candidates = Candidates(self._order)
+            candidates = RouteChoices(self._order)
             self._consider(load, candidates.add(answer.routes, ()))
             if best := candidates.take_best():
                 self._numbered += 1
@@ -214,7 +214,7 @@ class Shipment:
         self._outbox.unserved[self._order.id] = reason
 
     def _learn_routes(
-        self, load: Load, candidates: Candidates, avoid: Avoid, other_vehicles: bool = False
+        self, load: Load, candidates: RouteChoices, avoid: Avoid, other_vehicles: bool = False
     ) -> Asking[None]:
         if (avoid, other_vehicles) not in candidates.asked:
             candidates.asked.add((avoid, other_vehicles))
@@ -248,12 +248,12 @@ class Shipment:
             for route in routes
         ]
 
-    def _follow(self, load: Load, candidates: Candidates, candidate: Candidate) -> None:
+    def _follow(self, load: Load, candidates: RouteChoices, candidate: RouteChoice) -> None:
         if load.id in self._parts:
             self._withdraw(load.id)
         order, route = self._order, candidate.route
         progress = Progress(order, load, route, self._forecast(order, load, route))
-        self._parts[load.id] = Part(candidates, candidate, progress)
+        self._parts[load.id] = PartInPlay(candidates, candidate, progress)
         self._wish(progress)
 
     def _oversize(self, progress: Progress) -> bool:
