@@ -14,7 +14,7 @@ from groupage.market.directory import Market
 from groupage.ontology.cargo import NO_TERMS
 from groupage.ontology.units import NEVER, Moment
 from groupage.schedule.connections import TerminalTimes
-from groupage.schedule.forward_pass import Records
+from groupage.schedule.forward_pass import Rows
 from groupage.schedule.handling import Site
 from groupage.schedule.temporal_network import NONE
 
@@ -52,7 +52,7 @@ def shipments_of(orders: Sequence[OpenOrder], sites: Mapping[str, Site]) -> list
     ]
 
 
-def order_records(orders: Sequence[OpenOrder]) -> Records:
+def order_records(orders: Sequence[OpenOrder]) -> Rows:
     """As if none were served."""
     priorities = sorted({one.order.priority for one in orders}, reverse=True)
     level_of = {priority: level for level, priority in enumerate(priorities)}
@@ -78,7 +78,7 @@ def shipment_records(
     place_of: Mapping[str, int],
     products: Products,
     period: tuple[Moment, Moment],
-) -> Records:
+) -> Rows:
     rows = [
         {
             "order": order,
