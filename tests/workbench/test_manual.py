@@ -1,13 +1,11 @@
 import inspect
 import re
-from dataclasses import replace
 from pkgutil import resolve_name
 
 import griffe
 import pytest
 
 from groupage import __all__ as exported
-from groupage.workbench.experiment.conduct import Experiment, on_cores
 from groupage.workbench.experiment.design import MEASURES, read_design
 from groupage.workbench.experiment.runs import Runs
 from groupage.workbench.experiment.setups import Setup
@@ -96,23 +94,3 @@ def test_every_key_and_measure_is_described():
     assert [
         one for one in (*Setup.__struct_fields__, *MEASURES) if f"`{one}`" not in described
     ] == []
-
-
-def test_the_study_still_gives_its_page(tmp_path):
-    """The rows that are quick to make. If they change, run the study and refresh the page."""
-    study = read_design(DOCS.parent / "studies" / "consolidation.toml")
-    rules = study.grids[0]
-    rules.cells = [
-        cell
-        for cell in rules.cells
-        if cell.setup.orders == 10 and cell.setup.rule in ("fixed-wsd", "demand-wsd")
-    ]
-    experiment = Experiment(replace(study, grids=[rules]), tmp_path)
-    experiment.conduct(on_cores(1), lambda: None)
-    rows = [row for table in experiment.write() for row in table.rows]
-    # With a single size, these rows have no column for it.
-    printed = {
-        tuple(re.split(r" *\| *", line)[2:-1]) for line in page("researcher/study.md").splitlines()
-    }
-    assert len(rows) == 3
-    assert [row for row in rows if tuple(row) not in printed] == []

@@ -1,0 +1,1 @@
+"""The study of docs/researcher/study.md: an experiment file and a module for each question."""
