@@ -26,7 +26,9 @@ messages travel and in what order. A field in **bold** is required, and the
 from the source.
 
 The *environment* is the platform, a *vehicle agent* is a carrier, and an *order agent* is a
-shipper. A *team* is a group of one carrier's vehicles that bid together.
+shipper. A *team* is a group of one carrier's vehicles that bid together, and a *line* is one or
+more of its vehicles that are alike. A *load* is an order or a part of one, and a *task* is one step
+of its route.
 """
 
 

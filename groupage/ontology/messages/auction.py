@@ -1,4 +1,4 @@
-"""The messages of the auction. A cycle sends each agent one batch, with only what changed."""
+"""The messages of the auction. In each cycle an agent gets one batch, with only what changed."""
 
 from typing import ClassVar, Literal
 
@@ -20,7 +20,7 @@ class ListOrders(Content, frozen=True, omit_defaults=True):
 
 
 class OrderList(Content, frozen=True, omit_defaults=True):
-    """An order agent's orders."""
+    """The order agent lists its orders."""
 
     performative: ClassVar[str] = "inform"
     orders: tuple[Order, ...]
@@ -29,7 +29,7 @@ class OrderList(Content, frozen=True, omit_defaults=True):
 
 
 class OpenAuction(Content, frozen=True):
-    """The environment asks an order agent to post the wishes of these orders."""
+    """The environment asks an order agent to find routes for these orders, and post their tasks."""
 
     orders: tuple[str, ...]
     path_finder: str
@@ -50,7 +50,10 @@ class Verdict(Struct, frozen=True, omit_defaults=True, gc=False):
 
 
 class Moves(Content, frozen=True, omit_defaults=True):
-    """What an order agent's orders do next. Withdrawals apply before wishes."""
+    """An order agent judges bids, withdraws loads and posts tasks with the times that it wants.
+
+    Withdrawals apply before wishes.
+    """
 
     performative: ClassVar[str] = "inform"
     verdicts: tuple[Verdict, ...] = ()
@@ -76,7 +79,7 @@ class CallForProposals(Content, frozen=True, omit_defaults=True):
 
 
 class Proposals(Content, frozen=True, omit_defaults=True):
-    """The bids for newly posted tasks, and the earlier bids that changed. The rest stand."""
+    """A vehicle agent bids for new tasks, and revises earlier bids. Its other bids still hold."""
 
     protocol: ClassVar[str] = CONTRACT_NET
     performative: ClassVar[str] = "propose"
@@ -92,7 +95,10 @@ class JudgeBids(Content, frozen=True):
 
 
 class AcceptProposals(Content, frozen=True):
-    """These loads take their effective position, or the potential one if the bid has no other."""
+    """The environment accepts the bids for these loads, and asks the vehicle agent to book them.
+
+    Each takes its effective position, or the potential one if the bid has no other.
+    """
 
     protocol: ClassVar[str] = CONTRACT_NET
     performative: ClassVar[str] = "accept-proposal"
@@ -101,7 +107,7 @@ class AcceptProposals(Content, frozen=True):
 
 
 class RejectProposals(Content, frozen=True, omit_defaults=True):
-    """The auction or the call is over, and the proposals that stand have lost. Never answered."""
+    """The auction or the call is over, and all bids still open have lost. It gets no answer."""
 
     protocol: ClassVar[str] = CONTRACT_NET
     performative: ClassVar[str] = "reject-proposal"
@@ -110,7 +116,7 @@ class RejectProposals(Content, frozen=True, omit_defaults=True):
 
 
 class Confirmed(Content, frozen=True):
-    """The vehicles have booked the accepted positions."""
+    """The vehicle agent has booked the accepted bids."""
 
     protocol: ClassVar[str] = CONTRACT_NET
     performative: ClassVar[str] = "inform"
@@ -135,7 +141,7 @@ class ListTrips(Content, frozen=True):
 
 
 class Itineraries(Content, frozen=True):
-    """Every trip of each vehicle that has any, the empty ones included."""
+    """A carrier lists the trips of each of its vehicles, including the empty ones."""
 
     performative: ClassVar[str] = "inform"
     itineraries: tuple[Itinerary, ...]

@@ -1,4 +1,6 @@
-"""What is said to price each order shipped by itself. Nothing is booked."""
+"""These messages find what the orders would cost if each were shipped alone. Nothing is booked.
+A *charter* is a ride with nothing else aboard.
+"""
 
 from typing import ClassVar
 
@@ -19,13 +21,13 @@ class Charter(Struct, frozen=True, omit_defaults=True, gc=False):
 
 
 class CharterEnquiry(Content, frozen=True):
-    """Asks what each of these rides costs with nothing else aboard."""
+    """The environment asks a vehicle agent what each of these charters would cost."""
 
     charters: tuple[Charter, ...]
 
 
 class CharterPrices(Content, frozen=True):
-    """One price for each charter, in order."""
+    """The vehicle agent gives a price for each charter, in the order in which they were asked."""
 
     performative: ClassVar[str] = "inform"
     prices: tuple[float | None, ...]
@@ -46,13 +48,13 @@ class CharterUse(Struct, frozen=True, omit_defaults=True):
 
 
 class CharterTally(Content, frozen=True):
-    """Asks for the totals of each team, were these charters all its work."""
+    """The environment asks for each team's totals if it drove these charters and nothing else."""
 
     uses: tuple[CharterUse, ...]
 
 
 class CharterTotals(Content, frozen=True):
-    """Cost, distance, empty distance and CO2e, added up by team."""
+    """The vehicle agent gives each team's cost, distance, empty distance and CO2e."""
 
     performative: ClassVar[str] = "inform"
     teams: tuple[Totals, ...]

@@ -16,7 +16,7 @@ class AskQuotes(Content, frozen=True):
 
 
 class QuotesGiven(Content, frozen=True, omit_defaults=True):
-    """One for each order. With none, the platform is still at work, and is to be asked again."""
+    """The platform gives a quote for each order. If it gives none yet, the shipper asks again."""
 
     performative: ClassVar[str] = "inform"
     quotes: tuple[Quote, ...] = ()
@@ -27,7 +27,7 @@ class AskStatement(Content, frozen=True):
 
 
 class StatementGiven(Content, frozen=True):
-    """It covers the orders and trips that the platform has not archived."""
+    """The platform gives the party's statement, for the orders and trips not yet archived."""
 
     performative: ClassVar[str] = "inform"
     statement: Statement

@@ -1,4 +1,6 @@
-"""What is said in the exchange. Nothing in it books anything: an amendment does that afterwards.
+"""In the exchange, carriers trade shipments between their `circuit` and `free` vehicles. A
+*shipment* is a load's ride on one vehicle, and a *draft* is a tour that is not booked yet. These
+messages change only drafts; an amendment books the result afterwards.
 
 Each shipment is described to a carrier once, in `shipments`, and after that goes by its id.
 """
@@ -14,11 +16,11 @@ from groupage.ontology.units import Moment, Seconds
 
 
 class ListOwnBookings(Content, frozen=True):
-    """Before the auction: asks how a carrier has planned its own customers' orders."""
+    """Before the auction, the platform asks how a carrier has planned its own customers' orders."""
 
 
 class OwnBookings(Content, frozen=True):
-    """Its private orders are left out."""
+    """The carrier gives the bookings of its own customers' orders, except the private ones."""
 
     performative: ClassVar[str] = "inform"
     journeys: dict[str, dict[str, tuple[Booking, ...]]]
@@ -26,7 +28,7 @@ class OwnBookings(Content, frozen=True):
 
 
 class OpenExchange(Content, frozen=True):
-    """The carrier makes draft tours of its crewed vehicles' bookings. Any earlier drafts lapse."""
+    """The platform asks a carrier to copy its bookings into drafts, and drop any earlier drafts."""
 
     round: int
     since: Moment
@@ -49,7 +51,7 @@ class DayTour(Struct, frozen=True, array_like=True, gc=False):
 
 
 class DraftTours(Content, frozen=True, omit_defaults=True):
-    """What the carrier's drafts hold, and what they come to.
+    """The carrier says which shipments its drafts hold, what they cost and how late they are.
 
     In answer to `open-exchange`, a shipment that is in none of them stays as it is booked.
     """
@@ -64,10 +66,10 @@ class DraftTours(Content, frozen=True, omit_defaults=True):
 
 
 class PlanTours(Content, frozen=True, omit_defaults=True):
-    """Asks the carrier to improve its drafts by itself.
+    """The platform asks a carrier to improve its drafts without trading.
 
-    A long search is asked for in slices, so that it can be stopped: this one is for the part
-    from `begin` to `end` of it, as shares.
+    A long search is asked for in slices, so that it can be stopped. `begin` and `end` say which
+    slice this is, as shares of the whole search.
     """
 
     effort: Effort
@@ -79,7 +81,7 @@ class PlanTours(Content, frozen=True, omit_defaults=True):
 
 
 class CallForTours(Content, frozen=True, omit_defaults=True):
-    """Opens some shipments to all carriers, and asks for offers for bundles of them.
+    """The platform puts some shipments up for trade, and asks for offers for bundles of them.
 
     A call has several steps. Each answer has only the offers that are new or cheaper.
     """
@@ -109,7 +111,7 @@ class CallForTours(Content, frozen=True, omit_defaults=True):
 
 
 class TourOffers(Content, frozen=True):
-    """Prices for bundles. They tell neither the vehicle nor the order of the stops."""
+    """The carrier offers prices for bundles. It names no vehicle and no order of stops."""
 
     protocol: ClassVar[str] = CONTRACT_NET
     performative: ClassVar[str] = "propose"
@@ -125,7 +127,7 @@ class TourOffers(Content, frozen=True):
 
 
 class AwardTours(Content, frozen=True, omit_defaults=True):
-    """The open shipments leave the drafts, and the winning offers take their place."""
+    """The platform names the winning offers, which replace the traded shipments in the drafts."""
 
     protocol: ClassVar[str] = CONTRACT_NET
     performative: ClassVar[str] = "accept-proposal"
@@ -135,11 +137,11 @@ class AwardTours(Content, frozen=True, omit_defaults=True):
 
 
 class CloseExchange(Content, frozen=True):
-    """Asks for the drafts as bookings, to be put to all carriers as one amendment."""
+    """The platform asks for the drafts as bookings, so that it can propose them as an amendment."""
 
 
 class DraftBookings(Content, frozen=True):
-    """By shipment."""
+    """The carrier gives the booking that its drafts would make for each shipment."""
 
     performative: ClassVar[str] = "inform"
     bookings: dict[int, Booking]

@@ -76,7 +76,7 @@ class Instruct(Content, frozen=True):
 
 
 class Receipt(Content, frozen=True, omit_defaults=True):
-    """The instructions are stored and carried out, except those that are refused."""
+    """The platform has stored and carried out the instructions, except those that it refuses."""
 
     performative: ClassVar[str] = "inform"
     refused: dict[int, str]
@@ -87,7 +87,7 @@ class Receipt(Content, frozen=True, omit_defaults=True):
 
 
 class FollowOrders(Content, frozen=True):
-    """A shipper asks for its news, again after each answer. This is also its sign of life."""
+    """A shipper asks for news of its orders. It asks again after each answer, as a sign of life."""
 
     protocol: ClassVar[str] = SUBSCRIBE
     performative: ClassVar[str] = "subscribe"
@@ -100,7 +100,7 @@ class FollowOrders(Content, frozen=True):
 
 
 class OrderNews(Content, frozen=True, omit_defaults=True):
-    """Reports on the shipper's own orders, in order of revision."""
+    """The platform reports on the shipper's orders that have changed, oldest change first."""
 
     protocol: ClassVar[str] = SUBSCRIBE
     performative: ClassVar[str] = "inform"
@@ -114,7 +114,10 @@ class OrderNews(Content, frozen=True, omit_defaults=True):
 
 
 class ListHauls(Content, frozen=True):
-    """Before an auction: the shipper's orders in it, or what is left of them, under new ids."""
+    """The platform tells a shipper which of its orders the coming auction is for.
+
+    Each is a whole order or what is left of its journey, under a new id.
+    """
 
     wave: int
     orders: tuple[Order, ...]

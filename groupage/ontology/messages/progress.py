@@ -5,7 +5,10 @@ from groupage.ontology.tracking import Disruption, Event, LateArrival
 
 
 class ReportProgress(Content, frozen=True, omit_defaults=True):
-    """Sent between waves, whenever any of it changes. To repeat it does no harm."""
+    """A carrier reports pickups, deliveries, late arrivals and disruptions. A repeat is harmless.
+
+    It is sent between waves, whenever any of these changes.
+    """
 
     events: tuple[Event, ...] = ()
     taken_back: tuple[Event, ...] = ()

@@ -26,7 +26,7 @@ class ListHoldings(Content, frozen=True):
 
 
 class HoldingsListed(Content, frozen=True, omit_defaults=True):
-    """What the carrier has committed, and what it has prepared without hearing the outcome."""
+    """The carrier gives its committed bookings, and any whose wave has no known outcome."""
 
     performative: ClassVar[str] = "inform"
     committed: Holding
@@ -40,7 +40,10 @@ class HoldingsListed(Content, frozen=True, omit_defaults=True):
 
 
 class ListReports(Content, frozen=True):
-    """A restored platform asks a shipper for its reports. A new or restored shipper asks too."""
+    """A restored platform asks a shipper for its order reports, or a shipper asks the platform.
+
+    A shipper asks when it is new or has been restored.
+    """
 
     since: int
     """Only those with a higher revision. Ask again until none is left."""

@@ -1,4 +1,6 @@
-"""What is said in a round of renegotiation: a call, offers, and a commit in two phases."""
+"""In a round of renegotiation, the platform collects offers and proposes an *amendment*, which is
+a set of changes to the bookings. Every carrier prices its part before any of them commits.
+"""
 
 from typing import ClassVar
 
@@ -9,7 +11,7 @@ from groupage.ontology.units import Moment
 
 
 class CallForOffers(Content, frozen=True, omit_defaults=True):
-    """Asks what a carrier's hired and timetabled vehicles can do in a period."""
+    """The platform asks what a carrier's hired and timetabled vehicles can do in a period."""
 
     protocol: ClassVar[str] = CONTRACT_NET
     performative: ClassVar[str] = "cfp"
@@ -22,7 +24,7 @@ class CallForOffers(Content, frozen=True, omit_defaults=True):
 
 
 class OffersMade(Content, frozen=True):
-    """Spare room, trips that may shift, and the prices of new trips. Nothing is booked."""
+    """The carrier lists its spare room, the trips that may shift, and the prices of new trips."""
 
     protocol: ClassVar[str] = CONTRACT_NET
     performative: ClassVar[str] = "propose"
@@ -30,7 +32,7 @@ class OffersMade(Content, frozen=True):
 
 
 class PrepareAmendment(Content, frozen=True):
-    """Asks for a binding price for releasing some bookings and making others."""
+    """The platform asks a carrier for a binding price to release some bookings and make others."""
 
     protocol: ClassVar[str] = CONTRACT_NET
     performative: ClassVar[str] = "cfp"
@@ -40,7 +42,7 @@ class PrepareAmendment(Content, frozen=True):
 
 
 class AmendmentPriced(Content, frozen=True, omit_defaults=True):
-    """What the whole amendment adds to the price of their trips. With none they decline it."""
+    """The carrier says what the amendment adds to its trips' price, or gives no price to refuse."""
 
     protocol: ClassVar[str] = CONTRACT_NET
     price: float | None = None

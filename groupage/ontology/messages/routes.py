@@ -25,7 +25,7 @@ class Advert(Content, frozen=True):
 
 
 class LearnNetwork(Content, frozen=True):
-    """The environment gives the path finder every line, in place of those that it knew."""
+    """The environment gives the path finder all carriers' lines, which replace those it had."""
 
     lines: tuple[Line, ...]
 
@@ -70,7 +70,7 @@ class FindRoutes(Content, frozen=True):
 
 
 class RoutesFound(Content, frozen=True, omit_defaults=True):
-    """One answer for each query, in the same order, and the passages that they refer to."""
+    """The path finder answers each query in turn. `passages` say when the legs can be travelled."""
 
     performative: ClassVar[str] = "inform"
     answers: tuple[RouteAnswer, ...]

@@ -1,4 +1,6 @@
-"""The invitation to a tour round, which a platform of version 0.1 sends. Vehicles decline it."""
+"""These messages let a carrier work with a platform of version 0.1, whose way of renegotiating
+tours the exchange has replaced.
+"""
 
 from typing import ClassVar
 
@@ -6,14 +8,14 @@ from groupage.ontology.acl import CONTRACT_NET, Content
 
 
 class TourInvitation(Content, frozen=True):
-    """Only a platform of version 0.1 sends this. Its fields are not read."""
+    """A platform of version 0.1 invites vehicles to renegotiate tours. Its fields are not read."""
 
     protocol: ClassVar[str] = CONTRACT_NET
     performative: ClassVar[str] = "cfp"
 
 
 class TourOpenings(Content, frozen=True):
-    """Names no vehicle, which tells such a platform that they all stay out of the round."""
+    """The carrier declines the invitation, by answering with an empty list."""
 
     protocol: ClassVar[str] = CONTRACT_NET
     performative: ClassVar[str] = "propose"

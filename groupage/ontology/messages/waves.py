@@ -1,4 +1,6 @@
-"""What a carrier and the platform say around a wave: attendance, and a commit in two phases."""
+"""A *wave* is one run of planning in a deployment. These messages tell the platform who is present,
+and make a wave take effect for all carriers or for none.
+"""
 
 from typing import ClassVar
 
@@ -26,7 +28,10 @@ class Attend(Content, frozen=True, omit_defaults=True):
 
 
 class Welcome(Content, frozen=True, omit_defaults=True):
-    """The answer to `attend`. It settles a prepared wave as `close-wave` does."""
+    """The platform answers `attend` with the time, and with how the last waves ended.
+
+    It settles a prepared wave as `close-wave` does.
+    """
 
     performative: ClassVar[str] = "inform"
     now: Moment
@@ -47,7 +52,10 @@ class SignOff(Content, frozen=True):
 
 
 class OpenWave(Content, frozen=True):
-    """Begins a draft from what the carrier has committed. Any earlier wave is over."""
+    """The platform starts a wave, in which the carrier works on a copy of its committed bookings.
+
+    Any earlier wave is over.
+    """
 
     wave: int
     committed: int
@@ -85,7 +93,10 @@ class Revision(Struct, frozen=True, omit_defaults=True):
 
 
 class WaveOpened(Content, frozen=True, omit_defaults=True):
-    """The carrier takes part. If anyone revises a booking, this wave only commits that."""
+    """The carrier joins the wave, and lists any bookings that it cannot keep as they are.
+
+    If any carrier lists one, the wave commits those revisions and does nothing else.
+    """
 
     performative: ClassVar[str] = "inform"
     revisions: tuple[Revision, ...] = ()
@@ -94,7 +105,7 @@ class WaveOpened(Content, frozen=True, omit_defaults=True):
 
 
 class PrepareWave(Content, frozen=True):
-    """All the bookings that the carrier will hold if the wave takes effect.
+    """The platform asks a carrier to store the bookings that it will hold if the wave commits.
 
     The carrier stores them beside those that it holds now, and only then answers with the
     `itineraries` that follow from them. From then on the platform alone decides.
@@ -106,7 +117,7 @@ class PrepareWave(Content, frozen=True):
 
 
 class CloseWave(Content, frozen=True, omit_defaults=True):
-    """What was prepared takes effect if its wave is `committed`, and otherwise lapses."""
+    """The wave is over. The prepared bookings take effect only if `committed` is their wave."""
 
     performative: ClassVar[str] = "inform"
     wave: int
