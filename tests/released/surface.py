@@ -4,10 +4,13 @@ import dataclasses
 import inspect
 
 import groupage
+import groupage.env
 from groupage.cli.main import application
 from groupage.runtime.plugins import _KINDS
 
 TASK_INTERNALS = ("step", "wanted", "objective", "confirmable", "divisible")
+WITH_HOOKS = (groupage.Rule, groupage.Pricing, groupage.Choice, groupage.Mechanism)
+WITH_METHODS = (*WITH_HOOKS, groupage.Queue, groupage.Result)
 
 
 def leaves(command, path=()):
@@ -30,13 +33,26 @@ def command_line():
 
 
 def python_api():
-    for name in groupage.__all__:
-        value = getattr(groupage, name)
-        yield f"groupage.{name}"
-        if inspect.isfunction(value):
-            yield from (f"groupage.{name}({one})" for one in inspect.signature(value).parameters)
-        else:
-            yield from (f"groupage.{name}.{one}" for one in members(value) if one[0] != "_")
+    for module in (groupage, groupage.env):
+        for name in module.__all__:
+            yield from public(f"{module.__name__}.{name}", getattr(module, name))
+
+
+def public(name, value):
+    yield name
+    if inspect.isfunction(value) or value in (groupage.LearningMarkup, groupage.env.MarketEnv):
+        yield from (f"{name}({one})" for one in inspect.signature(value).parameters)
+    if inspect.isclass(value):
+        yield from (f"{name}.{one}" for one in members(value) if one[0] != "_")
+
+
+def hooks():
+    """With all their parameters in one line, since a plug-in's method takes exactly these."""
+    for base in WITH_HOOKS:
+        for name, hook in inspect.getmembers(base, inspect.isfunction):
+            if name[0] != "_":
+                parameters = ", ".join(inspect.signature(hook).parameters)
+                yield f"groupage.{base.__name__}.{name}({parameters})"
 
 
 def members(kind):
@@ -45,8 +61,10 @@ def members(kind):
         yield from (field.name for field in dataclasses.fields(kind))
     fields = getattr(kind, "__struct_fields__", None) or getattr(kind, "_fields", ())
     yield from (name for name in fields if kind is not groupage.Task or name not in TASK_INTERNALS)
-    if kind in (groupage.Rule, groupage.Pricing, groupage.Choice, groupage.Queue, groupage.Result):
+    if kind in WITH_METHODS:
         yield from dir(kind)
+    if kind is groupage.env.MarketEnv:
+        yield from vars(kind)
 
 
 def strategies():
@@ -58,7 +76,7 @@ def strategies():
 
 
 def surface():
-    return list(dict.fromkeys([*command_line(), *python_api(), *strategies()]))
+    return list(dict.fromkeys([*command_line(), *python_api(), *hooks(), *strategies()]))
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ import sqlite3
 import tomllib
 from contextlib import closing
 from pathlib import Path
+from typing import NamedTuple
 
 import msgspec
 import pytest
@@ -16,6 +17,7 @@ from groupage import load
 from groupage.deployment.carrier.books import CarrierBooks
 from groupage.deployment.config import read_any_config
 from groupage.deployment.holdings import open_store
+from groupage.deployment.pages.repeats import FirstAnswers
 from groupage.deployment.platform.books import PlatformBooks
 from groupage.deployment.shipper.books import ShipperBooks
 from groupage.deployment.store import Store
@@ -26,16 +28,61 @@ from groupage.workbench.experiment.design import read_design
 from groupage.workbench.experiment.runs import Runs
 from tests.builders import at
 from tests.deployment.live.simulation import simulated, simulation
+from tests.released.api import breaches, descriptions
 from tests.released.surface import surface
 
-RELEASES = sorted(Path(__file__).parent.glob("[0-9]*"))
+
+class Release(NamedTuple):
+    """What is particular to one release's folder."""
+
+    plans: tuple[str, ...]
+    runs: int
+    """Of its experiment."""
+    says: dict[str, tuple[str, ...]]
+    """By command: what it prints about the stores."""
+
+
+RELEASES = {
+    "0.1": Release(
+        plans=("plan",),
+        runs=6,
+        says={
+            "status parties/platform": ("4 booked, 1 unserved, 1 cancelled",),
+            "status parties/carriers/north": ("5 bookings", "2 reports"),
+            "orders follow parties/shippers/mill": ("O3: booked", "O7: submitting"),
+        },
+    ),
+    "0.2": Release(
+        plans=("plan", "simulated"),
+        runs=8,
+        says={
+            "status parties/platform": ("4 booked, 1 unserved, 1 stranded, 1 cancelled",),
+            "status parties/carriers/north": ("3 bookings", "1 report"),
+            "orders follow parties/shippers/mill": ("O1: picked-up", "O7: submitting"),
+            "orders changes parties/shippers/mill": ("Promised:", "operator has cancelled"),
+            "fleet reports parties/carriers/north": ("declined", "gate 2", "(taken back)"),
+            "fleet changes parties/carriers/north": ("O6 (mill): No longer yours",),
+            "fleet tours parties/carriers/north": ("locked on 2027-03-02",),
+        },
+    ),
+}
+FOLDERS = sorted(Path(__file__).parent.glob("[0-9]*"))
 BOOKS = {"platform": PlatformBooks, "carrier": CarrierBooks, "shipper": ShipperBooks}
 PARTIES = ("platform", "carriers/north", "carriers/rail", "carriers/south", "shippers/mill")
 
 
-@pytest.fixture(autouse=True, params=RELEASES, ids=lambda folder: folder.name)
-def in_a_copy_of_the_release(request, tmp_path, monkeypatch):
+@pytest.fixture(autouse=True, params=FOLDERS, ids=lambda folder: folder.name)
+def release(request, tmp_path, monkeypatch):
+    """Each test runs in a copy of the release's folder."""
     monkeypatch.chdir(shutil.copytree(request.param, tmp_path / "release"))
+    return RELEASES[request.param.name]
+
+
+def where_there_is(name):
+    """For a test of a kind of file that the first releases did not have."""
+    folders = [folder for folder in FOLDERS if (folder / name).exists()]
+    assert folders
+    return pytest.mark.parametrize("release", folders, indirect=True, ids=lambda one: one.name)
 
 
 def lost(old, new, path=""):
@@ -71,23 +118,29 @@ def test_a_scenario_means_what_it_meant(scenario):
     assert lost(meant, spelt_out(load(scenario))) == []
 
 
-def test_the_plan_is_valid_and_each_order_is_explained(groupage):
-    assert groupage("check", "scenario", "plan").status == 0
-    for order in json.loads(Path("plan/plan.json").read_bytes())["orders"]:
-        assert f"Order {order['id']}" in groupage("explain", "plan", order["id"]).stdout
+def test_the_plan_is_valid_and_each_order_is_explained(groupage, release):
+    for plan in release.plans:
+        assert groupage("check", "scenario", plan).status == 0
+        for order in json.loads(Path(plan, "plan.json").read_bytes())["orders"]:
+            assert f"Order {order['id']}" in groupage("explain", plan, order["id"]).stdout
 
 
-def test_the_plan_is_read_whole_and_written_over_with_every_key_and_column():
-    def contents():
-        record = json.loads(gzip.decompress(Path("plan/record.json.gz").read_bytes()))
-        files = {"record": record, "plan": json.loads(Path("plan/plan.json").read_bytes())}
-        for table in Path("plan").glob("*.csv"):
-            files[table.name] = list(csv.DictReader(table.read_text("utf-8-sig").splitlines()))
+def test_the_plan_is_read_whole_and_written_over_with_every_key_and_column(release):
+    def contents(plan):
+        files = {"record": json.loads(gzip.decompress((plan / "record.json.gz").read_bytes()))}
+        files |= {file.name: json.loads(file.read_bytes()) for file in plan.glob("plan.*json")}
+        for table in plan.rglob("*.csv"):
+            rows = csv.DictReader(table.read_text("utf-8-sig").splitlines())
+            files[table.relative_to(plan).as_posix()] = list(rows)
         return files
 
-    released = contents()
-    write_outputs(Path("plan"), *read_outputs(Path("plan")))
-    assert lost(released, contents()) == []
+    for plan in map(Path, release.plans):
+        released, outputs = contents(plan), (*read_outputs(plan), load("scenario"))
+        write_outputs(plan, *outputs)
+        assert lost(released, contents(plan)) == []
+        # A file that is no longer written would still lie in the old folder.
+        write_outputs(afresh := Path(f"{plan}-afresh"), *outputs)
+        assert {one.name for one in plan.rglob("*")} <= {one.name for one in afresh.rglob("*")}
 
 
 @pytest.mark.parametrize("party", PARTIES)
@@ -112,21 +165,41 @@ def test_every_entry_of_a_store_is_read_whole(party, monkeypatch):
     monkeypatch.setattr(Store, "shelf", noting)
     with open_store(config) as store:
         BOOKS[config.role](store)
+        FirstAnswers(store)
         store.shelf("vitals", Vitals)
         assert len(entries) > 2
         for shelf, key, value in entries:
             assert lost(json.loads(value), plain(shelves[shelf].get(key)), f"{shelf}/{key}") == []
 
 
-def test_the_parties_still_hold_their_orders_and_bookings(groupage):
-    assert "4 booked, 1 unserved, 1 cancelled" in groupage("status", "parties/platform").stdout
-    north = groupage("status", "parties/carriers/north").stdout
-    assert ("5 bookings" in north, "2 reports" in north) == (True, True)
-    orders = groupage("orders", "follow", "parties/shippers/mill").stdout
-    assert ("O3: booked" in orders, "O7: submitting" in orders) == (True, True)
+def test_the_parties_still_hold_their_orders_and_bookings(groupage, release):
+    for command, phrases in release.says.items():
+        said = groupage(*command.split()).stdout
+        assert [phrase for phrase in phrases if phrase not in said] == [], said
     assert groupage("export", "parties/platform", "--out", "current").status == 0
     assert groupage("export", "parties/carriers/north", "--out", "sheets").status == 0
     assert "O3 (mill)" in Path("sheets/run-sheets.csv").read_text("utf-8-sig")
+
+
+@where_there_is("north.backup")
+def test_a_backup_is_restored_whole(groupage):
+    def entries(file):
+        with closing(sqlite3.connect(file)) as database:
+            rows = database.execute("SELECT shelf, key, value FROM entries")
+            return {f"{shelf}/{key}": json.loads(value) for shelf, key, value in rows}
+
+    backed_up, store = entries("north.backup"), "parties/carriers/north/state.sqlite"
+    assert lost(backed_up, entries(store)) != []
+    assert groupage("restore", "parties/carriers/north", "north.backup").status == 0
+    assert lost(backed_up, entries(store)) == []
+
+
+@where_there_is("openapi")
+@simulated
+async def test_no_route_field_or_status_of_an_api_has_gone():
+    async with simulation(load("scenario")) as world:
+        for role, described in descriptions(world, Path("parties")).items():
+            assert breaches(json.loads(Path(f"openapi/{role}.json").read_bytes()), described) == []
 
 
 @simulated
@@ -155,5 +228,5 @@ def test_the_trace_is_read_whole(groupage):
     assert "O1" in groupage("trace", "trace.jsonl", "--order", "O1").stdout
 
 
-def test_the_experiment_has_its_runs():
-    assert len(Runs(read_design(Path("experiment.toml"))).all()) == 6
+def test_the_experiment_has_its_runs(release):
+    assert len(Runs(read_design(Path("experiment.toml"))).all()) == release.runs
