@@ -11,7 +11,7 @@ LOOSE: Final = 0.05
 
 
 def bound_sentences(bound: Bound | None, words: Wording) -> list[str]:
-    if bound is None or round(bound.price, 2) <= 0:
+    if bound is None or round(min(bound.price, bound.least), 2) <= 0:
         return []
     # Rounded up, so that it stays a true "at most".
     gap = ceil(round(1e4 * bound.gap, 2)) / 1e4
