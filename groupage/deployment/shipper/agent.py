@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, Final
 
 from groupage.agents.base import Account
-from groupage.behaviours.link import Handlers
+from groupage.behaviours.link import Handlers, R
 from groupage.behaviours.shipper import ShipperRole
 from groupage.deployment.config import ShipperConfig
 from groupage.deployment.feedback import ShipperListeners
@@ -47,13 +47,15 @@ class ShipperAgent(MemberAgent):
         self._listeners = ShipperListeners([(choices or {}).get(config.name)], self.handler_failed)
         self._wave = 0
         self._judging: Handlers = {}
+        self._listings = 0
+        """How often a restored platform has asked what it knows."""
 
     def wave_handlers(self) -> Handlers:
         questions = ShipperRole(self.link, {}, "UTC").handlers()
         return {
             **dict.fromkeys(questions, self._judge),
             ListHauls: self._take_part,
-            ListReports: lambda _, request: list_reports(self._books, request, self._wave),
+            ListReports: self._list_reports,
         }
 
     async def work(self) -> None:
@@ -75,7 +77,7 @@ class ShipperAgent(MemberAgent):
 
     async def _send_instructions(self) -> None:
         while unsent := tuple(self._books.unsent(INSTRUCTIONS_AT_ONCE)):
-            receipt = await self.insist(Instruct(unsent), Receipt)
+            receipt = await self._ask_afresh(Instruct(unsent), Receipt)
             self._books.acknowledge(unsent, receipt)
             for one in unsent:
                 if reason := receipt.refused.get(one.number):
@@ -89,7 +91,7 @@ class ShipperAgent(MemberAgent):
 
     async def _hear(self, wait: float) -> None:
         following = FollowOrders(self._books.heard(), wait, self._places_digest)
-        news = await self.insist(following, OrderNews)
+        news = await self._ask_afresh(following, OrderNews)
         self.learn_places(news.places)
         self._left_out = news.left_out
         if news.unasked and news.unasked != self._books.unasked():
@@ -99,6 +101,18 @@ class ShipperAgent(MemberAgent):
             self._books.hear(news.reports)
         for report in news.reports:
             _log(report)
+
+    def _list_reports(self, _sender: str, request: ListReports) -> ReportsListed:
+        self._listings += 1
+        return list_reports(self._books, request, self._wave)
+
+    async def _ask_afresh(self, question: Content, expected: type[R]) -> R:
+        """An answer given before a restore can arrive after it, when it no longer holds."""
+        while True:
+            listings = self._listings
+            answer = await self.insist(question, expected)
+            if listings == self._listings:
+                return answer
 
     def _take_part(self, _sender: str, hauls: ListHauls) -> Done:
         if hauls.wave < self._wave:

@@ -43,13 +43,17 @@ def _check_order(world, key, submitted, states):
 def _check_events(world, books, withdrawn):
     """One about a booking that has since been given up may be gone from the order.
 
-    That holds too if the order was cancelled, submitted again and given the same booking.
+    That holds too if the order was cancelled or disrupted, and then given the same booking.
     """
     stored = Counter(event for one in books.consignments.values() for event in one.events)
     assert max(stored.values(), default=1) == 1, "an event counts twice"
     reported = {one.event for name in world.carriers for one in world.books(name).sightings()}
     assert stored.keys() <= reported, "the platform has an event that no carrier stands by"
-    standing = (one for key, one in books.consignments.items() if key not in withdrawn)
+
+    def moved(key, one):
+        return key in withdrawn or any(note.kind == "disrupted" for note in one.changes)
+
+    standing = (one for key, one in books.consignments.items() if not moved(key, one))
     bookings = [booking for one in standing for booking in one.bookings()]
     lost = [event for event in reported - stored.keys() if any(map(event.is_about, bookings))]
     assert not lost, lost

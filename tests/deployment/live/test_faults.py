@@ -22,6 +22,11 @@ def test_no_booking_and_no_cent_is_lost_or_doubled_whatever_goes_wrong(batch):
             raise
 
 
+def test_a_receipt_from_before_a_restore_does_not_count_after_it():
+    """In this schedule it arrives just after the shipper has told the platform what it knows."""
+    play(6598)
+
+
 def doubling(held):
     return replace(held, bookings=held.bookings + held.bookings[:1])
 
