@@ -9,7 +9,7 @@ from groupage.market.budget import USUAL_CORES, Budget
 
 STARTING: Final = 0.3
 FINISHING: Final = 0.5
-FINISHING_AN_ORDER: Final = 0.0012
+FINISHING_AN_ORDER: Final = 0.0008
 """The seconds before the limit is read and after the negotiation, on an idle reference machine."""
 MOST_KEPT: Final = 0.5
 """Of the limit. With less than the rest, the auction would place next to nothing."""

@@ -33,6 +33,8 @@ log = logging.getLogger(__name__)
 
 MOST_STARTS: Final = 2
 """It starts again only this often when other kinds of round have changed the plan."""
+MOST_RETRIES: Final = 8
+"""And this often when a carrier has declined an order that it was given."""
 
 AMPLE: Final = 10
 """With less time than this many times a round's set-up, there is only one round."""
@@ -65,7 +67,9 @@ class OfferRounds:
         self._batches: list[list[str]] = []
         """The orders that are left of this sweep."""
         self._in_sweep = 0
-        self._starts = 0
+        self._starts = self._retries = 0
+        self._declined = 0
+        """How many pairs of an order and a carrier the ledger had ranked, when it last looked."""
         self._may_cut = False
         self._goes_on: bool | None = None
         """Whether another sweep is worthwhile, if the last round has already asked that."""
@@ -98,6 +102,10 @@ class OfferRounds:
     def _begin_sweep(self, turn: Turn) -> None:
         """After the last it stops. Asked again, the plan has changed, and it starts afresh."""
         goes_on, self._goes_on = self._goes_on, None
+        declined, self._declined = self._declined, sum(map(len, self._ledger.ranks.values()))
+        if self._pace is not None and self._declined > declined and self._retries < MOST_RETRIES:
+            # What seemed the best plan is not to be had, so the search is not over.
+            self._pace, self._starts, self._retries = None, self._starts - 1, self._retries + 1
         if self._pace is None:
             goes_on = self._starts < MOST_STARTS
         elif goes_on is None:

@@ -271,7 +271,7 @@ async def test_bookings_follow_a_carriers_edited_files():
         world.carriers |= {"rail": edited, "north": replace(NORTH, vehicles=())}
         await world.restart("rail")
         await world.restart("north")
-        await world.until(lambda: world.told("O1").notices)
+        await world.until(lambda: len(world.told("O1").changes) > 1)
         await world.settle()
 
         assert world.rides("O1") == [("S1", "A>H", 8), ("R1", "H>C", 11)]

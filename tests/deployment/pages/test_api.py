@@ -2,12 +2,13 @@
 
 import asyncio
 import json
+from functools import partial
 from uuid import uuid4
 
 import schemathesis
 from hypothesis import HealthCheck, Phase, given, settings
 
-from tests.deployment.pages.running import ORDER, SCENARIO, running
+from tests.deployment.pages.running import ORDER, SCENARIO, eventually, running
 from tests.manual.pages import DOCS
 
 EXAMPLES = 8
@@ -50,6 +51,10 @@ def fuzz(client, description):
     return statuses
 
 
+async def is_healthy(client):
+    return (await client.get("/health"))["healthy"]
+
+
 async def test_every_api_keeps_to_its_description_and_the_commands_print_the_same(
     deploy, groupage, tmp_path
 ):
@@ -84,4 +89,5 @@ async def test_every_api_keeps_to_its_description_and_the_commands_print_the_sam
             assert [path for path in description["paths"] if f"`{path}`" not in manual] == []
             statuses = await asyncio.to_thread(fuzz, client, description)
             assert 200 in statuses
-            assert (await client.get("/health"))["healthy"]
+            # Reports in quick succession may keep a carrier out of one wave.
+            await eventually(partial(is_healthy, client))
