@@ -1,5 +1,6 @@
 """The scheduler environment: the blackboard and the clock of the negotiation."""
 
+import asyncio
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
@@ -13,7 +14,11 @@ from groupage.behaviours.renegotiation.offers import load_ahead
 from groupage.behaviours.renegotiation.price_limits import keep_price_limits
 from groupage.behaviours.trials import try_groups
 from groupage.market.budget import Budget
-from groupage.market.clearing.taking_over import auctions_part, left_by_the_auction
+from groupage.market.clearing.taking_over import (
+    auctions_part,
+    left_by_the_auction,
+    with_time_to_place,
+)
 from groupage.market.kpis import totals
 from groupage.market.ledger import Ledger
 from groupage.market.rating import Rater
@@ -88,7 +93,7 @@ class EnvironmentAgent(GroupageAgent):
             parties.path_finder,
             self._travel,
         )
-        load_ahead(market, budget)
+        loaded = load_ahead(market, budget)
         listing = ListOrders(dict(sorted(market.address_of, reverse=True)))
         lists = await link.ask_all(dict.fromkeys(parties.order_agents, listing), OrderList)
         agent_of = {order.id: agent for agent, own in lists.items() for order in own.orders}
@@ -123,8 +128,18 @@ class EnvironmentAgent(GroupageAgent):
         unserved, cost = set(ledger.reasons), auction_alone.cost
         progress.round(0, cost)
         shorter = leaving_time(budget, ledger) if baselines else budget
+        granted = shorter
+        if left and its_budget is not budget:
+            await asyncio.to_thread(loaded)
+            granted = with_time_to_place(shorter, len(orders))
+
+        def found(round: int, saving: float) -> None:
+            progress.round(round, cost - saving)
+            if granted is not shorter and shorter.spent():
+                granted.stop.set()
+
         ledger.freeze(parties.auction_only)
-        await renegotiate(link, flexible, ledger, shorter, lambda n, s: progress.round(n, cost - s))
+        await renegotiate(link, flexible, ledger, granted, found)
         if (
             await keep_price_limits(link, market, ledger, lambda _: self._rater)
             or ledger.record.rounds

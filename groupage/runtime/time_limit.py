@@ -9,13 +9,15 @@ from groupage.market.budget import USUAL_CORES, Budget
 
 STARTING: Final = 0.3
 FINISHING: Final = 0.5
-FINISHING_AN_ORDER: Final = 0.0008
+FINISHING_AN_ORDER: Final = 0.00065
 """The seconds before the limit is read and after the negotiation, on an idle reference machine."""
+GRACE: Final = 0.5
+"""The command aims to end that many seconds after the limit, as short runs need every one."""
 MOST_KEPT: Final = 0.5
 """Of the limit. With less than the rest, the auction would place next to nothing."""
 PROBE_STEPS: Final = 100_000
-PROBE_SECONDS: Final = 0.0064
-"""What the reference machine takes for them."""
+PROBE_SECONDS: Final = 0.01
+"""The most that the reference machine takes for them."""
 WINDOW: Final = 1.0
 """The seconds over which the machine's load is judged."""
 _SCHEDULER: Final = Path("/proc/self/schedstat")
@@ -57,7 +59,7 @@ class TimeLimit:
             before, self._reading, self._read_at = self._reading, _read(), now
             # Halfway, so that one bad second counts for less. It never falls, as no clock may.
             self._crowding += max(0, crowding(before, self._reading) - self._crowding) / 2
-        return now + min(self._usual * self._crowding, MOST_KEPT * self._seconds)
+        return now + min(self._usual * self._crowding - GRACE, MOST_KEPT * self._seconds)
 
 
 def cores() -> int:

@@ -32,9 +32,12 @@ def kept_back(monkeypatch, seconds=100, orders=1000, slowness=1, queueing=0):
 
 def test_it_keeps_back_more_for_more_orders_and_on_a_slow_or_busy_machine(monkeypatch):
     usual = kept_back(monkeypatch)
-    assert 0 < usual < kept_back(monkeypatch, orders=2000)
-    assert kept_back(monkeypatch, slowness=2) == pytest.approx(2 * usual)
-    assert kept_back(monkeypatch, queueing=2) == pytest.approx(3 * usual, rel=0.01)
+    usual += time_limit.GRACE
+    assert time_limit.GRACE < usual < kept_back(monkeypatch, orders=3000)
+    assert kept_back(monkeypatch, slowness=2) == pytest.approx(2 * usual - time_limit.GRACE)
+    assert kept_back(monkeypatch, queueing=2) == pytest.approx(
+        3 * usual - time_limit.GRACE, rel=0.01
+    )
 
 
 def test_it_never_keeps_back_more_than_half(monkeypatch):

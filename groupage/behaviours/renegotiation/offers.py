@@ -6,7 +6,7 @@ import sys
 import threading
 import time
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, Final
 
 from groupage.behaviours.link import Link
@@ -40,8 +40,8 @@ AMPLE: Final = 10
 """With less time than this many times a round's set-up, there is only one round."""
 
 
-def load_ahead(market: Market, budget: Budget) -> None:
-    """Load numba and the clearing's machine code while the auction waits for its messages."""
+def load_ahead(market: Market, budget: Budget) -> Callable[[], None]:
+    """Load numba and the clearing's machine code beside the auction. The result waits for that."""
 
     def load() -> None:
         from groupage.market.clearing.warm_up import warm_up
@@ -49,8 +49,11 @@ def load_ahead(market: Market, budget: Budget) -> None:
         warm_up()
 
     loaded = "groupage.market.clearing.warm_up" in sys.modules
-    if budget.rounds != 0 and not loaded and selection.lines_in_play(market):
-        threading.Thread(target=load, name="loading the clearing").start()
+    if budget.rounds == 0 or loaded or not selection.lines_in_play(market):
+        return lambda: None
+    loading = threading.Thread(target=load, name="loading the clearing")
+    loading.start()
+    return loading.join
 
 
 class OfferRounds:

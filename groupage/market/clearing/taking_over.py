@@ -3,6 +3,7 @@
 It places them many times as fast, and the auction would otherwise leave it no time at all.
 """
 
+import threading
 from collections.abc import Collection
 from dataclasses import replace
 from typing import Final
@@ -19,6 +20,10 @@ FOR_THE_AUCTION: Final = 0.5
 TO_OPEN: Final = 0.001
 TO_PLACE: Final = 0.005
 """About the seconds that the auction takes for an order: before it can be stopped, and in all."""
+
+LEAST_SECONDS: Final = 0.7
+LEAST_AN_ORDER: Final = 0.0006
+"""What the clearing gets for taking over, even if the time is up."""
 
 
 def auctions_part(
@@ -39,6 +44,15 @@ def auctions_part(
     count = max(1, int(seconds / TO_PLACE))
     ledger.reasons.update(dict.fromkeys(in_turn[count:], out_of_time()))
     return in_turn[:count], shorter
+
+
+def with_time_to_place(budget: Budget, orders: int) -> Budget:
+    """Time for one pass over that many orders, since a late plan is better than an empty one."""
+    assert budget.deadline is not None
+    deadline = budget.clock() + LEAST_SECONDS + LEAST_AN_ORDER * orders
+    if deadline <= budget.deadline or budget.stop.is_set():
+        return budget
+    return replace(budget, deadline=deadline, stop=threading.Event())
 
 
 def left_by_the_auction(ledger: Ledger) -> set[str]:
