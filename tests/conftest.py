@@ -1,3 +1,5 @@
+import compileall
+from pathlib import Path
 from typing import NamedTuple
 
 import pytest
@@ -21,6 +23,8 @@ settings.load_profile("repeatable")
 def pytest_configure(config):
     """Compile before the workers start, so that no test pays for it or hears of it."""
     if not hasattr(config, "workerinput"):
+        # Where Python is told to write no bytecode, each child process would parse it all again.
+        compileall.compile_dir(Path(__file__).parents[1] / "groupage", quiet=2)
         compile_units(EVERYTHING, print)
 
 

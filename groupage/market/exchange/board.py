@@ -92,7 +92,7 @@ class Board:
         self._as_found = dict(self.routings)
         """A load that the drafts lose can always go back to this."""
         self.geography.divide(
-            ((order, load) for order in scope.orders for load in self.loads[order.id]),
+            [(order, load) for order in scope.orders for load in self.loads[order.id]],
             self.alternatives.gateways,
             ((to, self.catalogue.shipments[id]) for id, (to, _) in self._booked.items()),
         )

@@ -1,6 +1,6 @@
 """What the platform knows of crewed vehicles from their adverts: where they go, and how soon."""
 
-from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Container, Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import Final
 
@@ -19,7 +19,8 @@ from groupage.travel.table import Matrix
 FAR: Final = 1e7
 """Seconds between two places that no crewed vehicle joins."""
 FEW_CARRIERS: Final = 8
-"""A market of more carriers, all based at depots, is divided into territories."""
+FEW_LOADS: Final = 300
+"""A market of more carriers, all based at depots, and more loads is divided into territories."""
 NEAR_A_PLACE: Final = 4
 NEAR_A_WAY: Final = 2
 """A territory has the places at which its carrier is among that many nearest, and both ends of
@@ -52,7 +53,7 @@ class Geography:
 
     def divide(
         self,
-        loads: Iterable[tuple[Order, Load]],
+        loads: Collection[tuple[Order, Load]],
         gateways: Iterable[str],
         held: Iterable[tuple[str, Shipment]],
     ) -> None:
@@ -60,7 +61,8 @@ class Geography:
         market. All have the `gateways` to the trunk, and the ends of what they have `held`.
         """
         addresses = dict.fromkeys(address for address, _ in self._lines)
-        if len(addresses) <= FEW_CARRIERS or not all(line.range for _, line in self._lines):
+        wide = len(addresses) > FEW_CARRIERS and len(loads) > FEW_LOADS
+        if not (wide and all(line.range for _, line in self._lines)):
             return
         shared = self.index.keys() & gateways
         territories = {address: set(shared) for address in addresses}

@@ -4,7 +4,7 @@ import pytest
 
 from benchmarks.shapes import pallets
 from groupage.market.budget import Budget
-from groupage.market.exchange import pacing
+from groupage.market.exchange import geography, pacing
 from groupage.ontology.messages.exchange import CallForTours, OpenExchange, TourOffers
 from groupage.runtime.faults import Faults
 from tests.negotiating import Auctioned
@@ -16,6 +16,7 @@ def negotiated(**options):
     said = []
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(pacing, "SECONDS_AN_ORDER", 0.03)
+        patch.setattr(geography, "FEW_LOADS", 0)
         result = Auctioned(
             NETWORK, budget=Budget(rounds=3), observer=lambda *one: said.append(one), **options
         )

@@ -253,6 +253,12 @@ def test_the_clearing_places_the_orders_that_the_auction_had_no_time_for():
     assert sum(trip.cost for trip in made.plan.trips) == 200
 
 
+def test_the_clearing_places_the_orders_even_if_the_time_is_up_before_the_auction():
+    budget = Budget(deadline=0, clock=lambda: 1)
+    made = asyncio.run(negotiate(two_legs(), Options("memory", budget)))
+    assert [one.id for one in made.plan.orders if one.parts] == ["O0", "O1"]
+
+
 def test_an_auction_with_no_time_to_open_every_order_gets_the_most_important():
     stated = two_legs()
     ledger = Ledger({one.id: replace(one, priority=n) for n, one in enumerate(stated.orders)})
