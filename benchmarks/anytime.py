@@ -1,6 +1,6 @@
 """Cost against time beside PyVRP and VROOM, as a plot.
 
-Each solver runs afresh with the time limit, and with a half, a quarter and an eighth of it.
+Each solver runs afresh with the time limit, and with a half and a quarter of it.
 """
 
 import sys
@@ -14,7 +14,7 @@ from benchmarks.instances import Instance
 from benchmarks.runs import parser_for, run_sets
 from benchmarks.tables import gap, markdown, publish
 
-SHARES: Final = (1 / 8, 1 / 4, 1 / 2, 1)
+SHARES: Final = (1 / 4, 1 / 2, 1)
 
 
 def measure(instance: Instance, options: Namespace) -> list[peers.Row]:
