@@ -10,7 +10,7 @@ from typing import Final
 
 from groupage.ontology.scenario import Order
 
-LEAST_ORDERS: Final = 4_000
+LEAST_ORDERS: Final = 2_000
 LEAST_JOURNEYS: Final = 2
 """A batch also lasts this many times as long as the median order has from ready to due."""
 
