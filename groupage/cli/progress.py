@@ -21,7 +21,8 @@ class ProgressLine:
             from rich.console import Console
 
             self._status = Console(stderr=True).status("Starting the agents")
-        self._began = self._logged = time.monotonic()
+        self._began = time.monotonic()
+        self._logged: float | None = None
         self.auction_cost: float | None = None
 
     def __enter__(self) -> "ProgressLine":
@@ -52,6 +53,9 @@ class ProgressLine:
         line = f"{now - self._began:.0f} s: {text}"
         if self._status:
             self._status.update(line)
+        elif self._logged is None:
+            # Counted from here, since the first run compiles before it.
+            self._logged = now
         elif now - self._logged >= LOG_EVERY:
             self._logged = now
             print(line, file=sys.stderr)
