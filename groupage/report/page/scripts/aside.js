@@ -1,6 +1,6 @@
 // The card beside the map: the selected order's journey, or else the carriers.
 
-import { badge, button, byId, el, fill, heading, table } from "./dom.js";
+import { badge, button, byId, el, fill, heading, table, titledList } from "./dom.js";
 import { flowsOf } from "./flows.js";
 import { counted, decimal, duration, percent, whole } from "./format.js";
 import { statusOf } from "./orders.js";
@@ -69,18 +69,10 @@ export function drawOrder(plan, order, close) {
 }
 
 function diagnosisOf({ obstacles, remedies }) {
-  const list = (title, items) =>
-    items.length > 0 && [
-      el("h3", title),
-      el(
-        "ul",
-        items.map((item) => el("li", item)),
-      ),
-    ];
   return el(
     "div.diagnosis",
-    list("What was in the way", obstacles),
-    list("What would help", remedies),
+    titledList("What was in the way", obstacles),
+    titledList("What would help", remedies),
   );
 }
 

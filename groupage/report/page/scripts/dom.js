@@ -109,3 +109,9 @@ export function innerWidthOf(node) {
   const { paddingLeft, paddingRight } = getComputedStyle(node);
   return node.clientWidth - parseFloat(paddingLeft) - parseFloat(paddingRight);
 }
+
+/** A heading with a list under it, or nothing if there are no items. */
+export function titledList(title, items) {
+  const rows = items.map((item) => el("li", item));
+  return items.length > 0 && [el("h3", title), el("ul", rows)];
+}

@@ -1,7 +1,7 @@
 // Starts a shipper's page: it tracks, quotes, books and cancels orders.
 
 import { announce, ask, write } from "./client.js";
-import { button, el, fill, heading, link } from "./dom.js";
+import { button, el, fill, heading, link, titledList } from "./dom.js";
 import { counted, duration, momentOf } from "./format.js";
 import { choice, field, formOf, numberField, openDialog } from "./forms.js";
 import { newestFirst, PagedList } from "./lists.js";
@@ -91,22 +91,14 @@ class OrderBook {
     const ride = ({ carrier, vehicle, quantity, stops, depart, arrive }) =>
       `${words.span(depart, arrive)}, ${words.way(stops)}: ` +
       `${counted(quantity, "unit")} on ${vehicle} (${carrier})`;
-    const list = (title, items) =>
-      items.length > 0 && [
-        el("h3", title),
-        el(
-          "ul",
-          items.map((item) => el("li", item)),
-        ),
-      ];
     return el(
       "div.more",
       el(
         "dl.facts",
         Object.entries(facts).map(([name, text]) => text && [el("dt", name), el("dd", text)]),
       ),
-      list("Journey", rides.map(ride)),
-      list("Events", events.map(event)),
+      titledList("Journey", rides.map(ride)),
+      titledList("Events", events.map(event)),
       CANCELLABLE.includes(state) &&
         button("Cancel the order", () => confirmCancelling(id), { label: `Cancel ${id}` }),
     );
